@@ -1,0 +1,93 @@
+"""`cardume run` and `cardume methods`: analyses with no server and no database."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app import methods
+from app.commands import _reading as reading
+from app.commands._terminal import AsJson, ProgressLine, SettingsOption, print_json, print_tables, read_settings
+from app.errors import InputError
+from app.i18n import _
+from app.tables import Column, Table
+
+commands = typer.Typer()
+
+
+@commands.command()
+def run(
+    name: Annotated[str, typer.Argument(metavar="METHOD", help=f"One of: {', '.join(methods.names())}.")],
+    files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE...]", help="Spreadsheets to read.")] = None,
+    sheet: reading.Sheet = None,
+    table: reading.TableNumber = None,
+    where: reading.Where = None,
+    column: reading.Columns = None,
+    unit: reading.Unit = None,
+    decimal: reading.Decimal = None,
+    year: reading.Year = None,
+    settings: SettingsOption = "{}",
+    seed: Annotated[int, typer.Option(min=0, max=2**31 - 1, help="The same seed gives the same result.")] = 1,
+    source: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=FILE", help="Build on a run that was written with --save.")
+    ] = None,
+    save: Annotated[Path | None, typer.Option(help="Write the run and its draws to this .npz file.")] = None,
+    checks: Annotated[bool, typer.Option("--checks", help="Also run the slow checks.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Run a method on spreadsheets."""
+    from app import jobs
+    from app.observations import Observations
+    from app.validation import parse
+
+    method = methods.get(name)
+    values = read_settings(settings)
+    parse(method.settings, values)
+    if save and not save.parent.is_dir():
+        raise InputError(_("--save: the folder “{path}” does not exist.", path=save.parent))
+    sources = {label: jobs.load(Path(path)) for label, path in (_pair(option) for option in source or [])}
+    if files:
+        data = reading.read_paths(files, reading.options(sheet, table, where, column, unit, decimal, year))
+    else:
+        data = next((given.data for given in sources.values()), Observations())
+    job = jobs.prepare(method, data, values, seed, sources)
+    for note in data.notes if files else []:
+        typer.echo(_("Note: {note}", note=note), err=True)
+
+    with ProgressLine() as progress:
+        done = jobs.run_here(method, replace(job, progress=progress))
+        slow = jobs.follow_ups(method, job, done.outcome.result) if checks else []
+        checked = jobs.run_steps(slow, replace(job, sources={"assessment": done}, progress=progress), parts=len(slow))
+    if save:
+        jobs.save(done, save)
+    for label, messages in checked.failures.items():
+        typer.echo(_("{step}: {fault}", step=label, fault=messages), err=True)
+    followed = {step.label: checked.sources[step.label] for step in slow if step.label in checked.sources}
+
+    if as_json:
+        extra = {label: each.outcome.result.model_dump(mode="json") for label, each in followed.items()}
+        print_json(done.outcome.result.model_dump(mode="json") | ({"follow_ups": extra} if checks else {}))
+        return
+    for each in (done, *followed.values()):
+        own = methods.get(each.method)
+        for sentence in own.sentences(each.outcome.result):
+            typer.echo(sentence)
+        print_tables(each for each in own.tables(each.outcome.result) if not each.detail)
+
+
+@commands.command("methods")
+def list_methods(
+    name: Annotated[str | None, typer.Argument(metavar="[METHOD]", help="Print its settings as JSON Schema.")] = None,
+) -> None:
+    """List the methods, or one method's settings."""
+    if name:
+        print_json(methods.get(name).settings.model_json_schema())
+        return
+    rows = [[method.name, method.summary] for method in methods.every()]
+    print_tables([Table("methods", _("Methods"), [Column(_("Name"), "text"), Column(_("Use"), "text")], rows)])
+
+
+def _pair(option: str) -> tuple[str, str]:
+    label, equals, path = option.partition("=")
+    return (label, path) if equals else ("assessment", option)

@@ -1,0 +1,60 @@
+"""A stock's data: what intake reads, a data version stores and every method receives."""
+
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from app.i18n import Text
+
+Kind = Literal["catch", "index", "export_classes", "catch_at_age", "tags"]
+Yearly = dict[int, float]
+
+
+class Recapture(BaseModel):
+    """One tagged animal. Positions are decimal degrees, north and east positive."""
+
+    tag: str
+    experiment: str | None = None
+    release_date: date
+    release_lat: float
+    release_lon: float
+    recapture_date: date
+    recapture_lat: float
+    recapture_lon: float
+
+
+class Observations(BaseModel):
+    """Named series of each kind. A year without a value is absent."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    catch: dict[str, Yearly] = Field({}, description="Tonnes, by series and year.")
+    index: dict[str, Yearly] = Field({}, description="Abundance indices, in any unit.")
+    index_se: dict[str, Yearly] = Field({}, description="Standard errors of the log index, under the index's name.")
+    effort: dict[str, Yearly] = Field({}, description="Effort, under the name of the index (tonnes/effort) it gave.")
+    monthly_catch: dict[str, dict[int, dict[int, float]]] = Field({}, description="Tonnes by series, year and month.")
+    export_classes: dict[str, dict[int, dict[str, float]]] = Field({}, description="Kg by exporter, year and class.")
+    export_totals: dict[str, Yearly] = Field({}, description="Total exports in tonnes, that the classes sample.")
+    catch_at_age: dict[str, dict[int, dict[int, float]]] = Field({}, description="Numbers by series, year and age.")
+    tags: dict[str, list[Recapture]] = Field({}, description="Recaptures, by series.")
+    incomplete_years: list[int] = Field([], description="Years that are kept, but left out of assessments.")
+    notes: list[Text] = Field([], description="What was assumed, converted or summed while reading.")
+
+    def kinds(self) -> set[Kind]:
+        """The kinds of data that are present."""
+        kinds: tuple[Kind, ...] = ("catch", "index", "export_classes", "catch_at_age", "tags")
+        return {kind for kind in kinds if getattr(self, kind)}
+
+    def complete(self) -> Self:
+        """The data without their incomplete years."""
+        if not self.incomplete_years:
+            return self
+        kept = {
+            kind: {
+                name: {year: value for year, value in series.items() if year not in self.incomplete_years}
+                for name, series in getattr(self, kind).items()
+            }
+            for kind in ("catch", "index", "index_se", "effort", "monthly_catch")
+        }
+        return self.model_copy(update=kept)

@@ -1,0 +1,1 @@
+"""Arrays in, typed results out. Knows no database, web or queue."""

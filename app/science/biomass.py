@@ -1,0 +1,76 @@
+"""The result that every biomass assessment shares, whichever model made it."""
+
+from app.i18n import Text
+from app.science.results import Band, Check, Estimate, Quadrant, Result
+
+
+class Estimates(Result):
+    """Weights are tonnes. The ratios are those of the last catch year."""
+
+    r: Estimate
+    k: Estimate
+    msy: Estimate
+    bmsy: Estimate
+    fmsy: Estimate
+    b_over_bmsy: Estimate
+    f_over_fmsy: Estimate
+    depletion: Estimate
+
+
+class Series(Result):
+    """One value per catch year. Biomass is that at the start of the year."""
+
+    year: list[int]
+    catch: list[float]
+    biomass: Band
+    b_over_bmsy: Band
+    f_over_fmsy: Band
+    y_over_msy: Band
+
+
+class Status(Result):
+    """The share of draws in each Kobe quadrant in the last catch year, and the likeliest quadrant."""
+
+    year: int
+    quadrant: Quadrant
+    probabilities: dict[Quadrant, float]
+
+
+class Diagnostics(Result):
+    """Whether the sampler's draws can be relied on."""
+
+    converged: bool
+    rhat_max: float
+    ess_min: float
+    divergences: int
+    warnings: list[Text]
+
+
+class TacRow(Result):
+    """One constant catch in tonnes, and its probabilities by year."""
+
+    catch: float
+    years: list[int]
+    p_not_overfishing: list[float]
+    p_not_overfished: list[float]
+    p_green: list[float]
+
+
+class KobeCloud(Result):
+    """A few hundred draws of the last year's position, for the Kobe plot."""
+
+    b_over_bmsy: list[float]
+    f_over_fmsy: list[float]
+
+
+class BiomassResult(Result):
+    """Stock status and catch options."""
+
+    estimates: Estimates
+    series: Series
+    status: Status
+    diagnostics: Diagnostics
+    tac_table: list[TacRow]
+    kobe: KobeCloud
+    checks: list[Check] = []
+    notes: list[Text] = []

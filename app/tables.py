@@ -1,0 +1,74 @@
+"""A table of results, described once for the terminal, the pages, CSV and xlsx."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from app.i18n import localise_number
+
+Cell = str | int | float | None
+Style = Literal["text", "year", "integer", "number", "ratio", "percent"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A heading and the way its numbers are rounded for people. Downloads keep every digit."""
+
+    title: str
+    style: Style = "number"
+    unit: str = ""
+
+    @property
+    def heading(self) -> str:
+        """The title with its unit."""
+        return f"{self.title} ({self.unit})" if self.unit else self.title
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is the stable key in download addresses. A `detail` table is left out of the terminal's summary."""
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+    detail: bool = False
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """Round to significant digits, without an exponent unless the number is tiny."""
+    if value == 0 or not math.isfinite(value) or abs(value) < 1e-4:
+        return localise_number(f"{value:.{digits}g}")
+    rounded = float(f"{value:.{digits}g}")
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
+    return localise_number(f"{rounded:,.{decimals}f}")
+
+
+def percent(share: float) -> str:
+    """A probability. Rounding never turns a likely thing into a certain one."""
+    if 0.995 <= share < 1:
+        return ">99%"
+    if 0 < share <= 0.005:
+        return "<1%"
+    return localise_number(f"{share:,.0%}")
+
+
+def show(value: Cell, style: Style = "number") -> str:
+    """A cell as people read it."""
+    if value is None:
+        return "–"
+    if isinstance(value, str):
+        return value
+    match style:
+        case "text" | "year":
+            return str(value)
+        case "integer":
+            return localise_number(f"{value:,.0f}")
+        case "ratio":
+            return localise_number(f"{value:,.2f}")
+        case "percent":
+            return percent(value)
+        case "number":
+            return localise_number(f"{value:,}") if isinstance(value, int) else significant(value)

@@ -1,0 +1,1 @@
+"""Executes runs. The Celery app and the local pool both call it."""
