@@ -23,7 +23,7 @@ def setting(default: Any, title: str, description: str = "", *, advanced: bool =
 
     `unit`, `labels` (choice -> words) and `widget` are hints for the form; other keywords go to `Field`.
     """
-    hints = {name: limits.pop(name) for name in ("unit", "labels", "widget") if name in limits}
+    hints: dict[str, Any] = {name: limits.pop(name) for name in ("unit", "labels", "widget") if name in limits}
     return Field(
         default, title=title, description=description, json_schema_extra={"advanced": advanced, **hints}, **limits
     )
