@@ -1,0 +1,45 @@
+"""The `mortality` method: natural mortality from life history."""
+
+from app.i18n import Text, _
+from app.science.method import Method, Outcome
+from app.science.mortality import ESTIMATORS, MortalityResult, MortalitySettings, estimate
+from app.tables import Cell, Column, Table
+
+
+def _sentences(result: MortalityResult) -> list[Text]:
+    low, high = result.range
+    answer = _(
+        "Natural mortality is about {mean:.3f} per year; the formulas give {low:.3f} to {high:.3f}.",
+        mean=result.mean,
+        low=low,
+        high=high,
+    )
+    if len(result.m) == 1:
+        answer = _("Natural mortality is about {mean:.3f} per year, from one formula only.", mean=result.mean)
+    lacking = [
+        _("{name} still needs: {inputs}.", name=ESTIMATORS[name].title, inputs=inputs)
+        for name, inputs in result.lacking.items()
+    ]
+    return [answer, *result.notes, *lacking]
+
+
+def _tables(result: MortalityResult) -> list[Table]:
+    rows: list[list[Cell]] = [
+        [ESTIMATORS[name].title, ESTIMATORS[name].basis.translated(), m] for name, m in result.m.items()
+    ]
+    rows += [[_("Mean"), "", result.mean], [_("Lowest"), "", result.range[0]], [_("Highest"), "", result.range[1]]]
+    columns = [Column(_("Formula"), "text"), Column(_("Based on"), "text"), Column("M", unit=_("per year"))]
+    return [Table("mortality", _("Natural mortality"), columns, rows)]
+
+
+METHOD = Method(
+    name="mortality",
+    title=_("Natural mortality"),
+    summary=_("Natural mortality from growth, maturity and longevity, by seven empirical formulas."),
+    settings=MortalitySettings,
+    result=MortalityResult,
+    run=lambda job: Outcome(estimate(job.settings)),
+    check=lambda job: estimate(job.settings),
+    tables=_tables,
+    sentences=_sentences,
+)
