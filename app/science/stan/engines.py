@@ -1,0 +1,48 @@
+"""Choosing the engine, and calling it."""
+
+import os
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from app.errors import InputError
+from app.i18n import _
+from app.science.stan import executables
+from app.science.stan.request import Fit, Inits, Request, Sampler, Tick, Values, programs
+
+
+def engine_name() -> str:
+    """`cmdstan` or `embedded`, by `CARDUME_STAN`. `auto` takes CmdStan where it, or all that it compiled, is found."""
+    asked = os.environ.get("CARDUME_STAN", "").strip().lower() or "auto"
+    if asked not in ("auto", "cmdstan", "embedded"):
+        raise InputError(_("CARDUME_STAN is “{given}”. Set it to auto, cmdstan or embedded.", given=asked))
+    if asked != "auto":
+        return asked
+    return "cmdstan" if _cmdstan_installed() or all(map(executables.find, programs())) else "embedded"
+
+
+def sample(program: str, data: Values, inits: Inits, sampler: Sampler, *, seed: int, tick: Tick | None = None) -> Fit:
+    """Run `stan_models/<program>.stan` once. Raises `SamplingError` if Stan cannot."""
+    starts = [inits] if isinstance(inits, Mapping) else inits
+    per_chain = [starts[chain % len(starts)] for chain in range(sampler.chains)]
+    fit: Fit = _engine().run(Request(program, data, per_chain, sampler, seed % 2**31, tick))
+    return fit
+
+
+def warm_up(*names: str) -> None:
+    """Load the engine, these programs and the diagnostics, so that the first fit waits for none of them."""
+    import_module("arviz_stats.base")
+    for name in names:
+        _engine().prepare(name)
+
+
+def _engine() -> ModuleType:
+    return import_module(f"app.science.stan.{engine_name()}")
+
+
+def _cmdstan_installed() -> bool:
+    """Looks where `cmdstanpy` does, without the second that importing it takes."""
+    if folder := os.environ.get("CMDSTAN"):
+        return any(Path(folder).glob("bin/stanc*"))
+    return any(Path(os.path.expanduser("~/.cmdstan")).glob("cmdstan-*/bin/stanc*"))  # noqa: PTH111 (homeless users)
