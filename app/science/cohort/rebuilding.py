@@ -19,12 +19,13 @@ _LONGEST_WAIT, _LONGEST_GOAL = 30, 50
 # Enough for a steady band, and few enough to follow a slider.
 _DRAWS = 1000
 
+REPORT_PLAN: dict[str, object] = {"legal_cut": 0.2, "legal_years": 3, "undersized_cut": 0.5}
 _SCENARIOS: Sequence[tuple[str, Text, dict[str, object]]] = (
-    ("current_f", _("Fishing as now"), {"legal_cut": 0, "undersized_cut": 0}),
-    ("report_plan", _("Half the undersized catch, and 20% less legal catch for 3 years"), {}),
-    ("report_plan_held", _("The same, then effort held at its reduced level"), {"afterwards": "hold_f"}),
-    ("cut_75", _("All catch cut by 75%"), {"legal_cut": 0.75, "undersized_cut": 0.75, "legal_years": None}),
-    ("closure", _("Closure"), {"legal_cut": 1, "undersized_cut": 1, "legal_years": None}),
+    ("current_f", _("Fishing as now"), {}),
+    ("report_plan", _("Undersized catch halved, legal catch cut 20% for 3 years"), REPORT_PLAN),
+    ("report_plan_held", _("Those cuts, then effort held down"), REPORT_PLAN | {"afterwards": "hold_f"}),
+    ("cut_75", _("All catch cut by 75%"), {"legal_cut": 0.75, "undersized_cut": 0.75}),
+    ("closure", _("Closure"), {"legal_cut": 1, "undersized_cut": 1}),
 )
 
 
@@ -127,7 +128,9 @@ def _projection(result: CohortResult, name: str, title: Text, plan: Plan) -> Pro
 
     def crossings(mark: float) -> tuple[int | None, int | None]:
         reached = next((year for year, value in ratio.items() if value >= mark), None)
-        return reached, next((year for year, value in ratio.items() if reached and year > reached and value < mark), None)
+        return reached, next(
+            (year for year, value in ratio.items() if reached and year > reached and value < mark), None
+        )
 
     limit_year, limit_lost = crossings(result.status.limit)
     target_year, target_lost = crossings(result.status.target)

@@ -214,9 +214,9 @@ class CohortSettings(Strict):
 class Plan(Strict):
     """Cuts in catch, as shares of the last year's catch. A cut of 0 leaves fishing mortality as it is."""
 
-    legal_cut: float = setting(0.2, _("Cut in legal catch"), ge=0, le=1)
-    legal_years: int | None = setting(3, _("Years of the legal cut"), _("For good, if empty."), ge=1, le=50)
-    undersized_cut: float = setting(0.5, _("Cut in undersized catch"), ge=0, le=1)
+    legal_cut: float = setting(0.0, _("Cut in legal catch"), ge=0, le=1)
+    legal_years: int | None = setting(None, _("Years of the legal cut"), _("For good, if empty."), ge=1, le=50)
+    undersized_cut: float = setting(0.0, _("Cut in undersized catch"), ge=0, le=1)
     undersized_years: int | None = setting(
         None, _("Years of the undersized cut"), _("For good, if empty."), ge=1, le=50
     )

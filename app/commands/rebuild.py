@@ -1,0 +1,79 @@
+"""`cardume rebuild`: the rebuilding planner."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.commands import _reading as reading
+from app.commands._terminal import AsJson, SettingsOption, print_json, print_tables, read_settings
+from app.errors import InputError
+from app.i18n import _
+
+commands = typer.Typer()
+
+Share = Annotated[float, typer.Option(metavar="SHARE", help="Of the last year's catch, from 0 to 1.")]
+Years = Annotated[int | None, typer.Option(metavar="N", help="How long that cut lasts. For good, if not given.")]
+
+
+@commands.command()
+def rebuild(
+    files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE...]", help="Classes or catch at age.")] = None,
+    source: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A run written by `run cohort --save`, instead of files.")
+    ] = None,
+    legal_cut: Share = 0,
+    legal_years: Years = None,
+    undersized_cut: Share = 0,
+    undersized_years: Years = None,
+    afterwards: Annotated[
+        str, typer.Option(metavar="current_f|hold_f", help="Whether effort returns or stays when a cut ends.")
+    ] = "current_f",
+    start_year: Annotated[int | None, typer.Option(metavar="YYYY", help="The first year of the cuts.")] = None,
+    target_year: Annotated[
+        int | None, typer.Option(metavar="YYYY", help="Solve for the cut that reaches the target by this year.")
+    ] = None,
+    horizon: Annotated[int, typer.Option(metavar="N", help="Years to project.")] = 20,
+    sheet: reading.Sheet = None,
+    table: reading.TableNumber = None,
+    where: reading.Where = None,
+    column: reading.Columns = None,
+    unit: reading.Unit = None,
+    decimal: reading.Decimal = None,
+    year: reading.Year = None,
+    settings: SettingsOption = "{}",
+    seed: Annotated[int, typer.Option(min=0, max=2**31 - 1, help="The same seed gives the same result.")] = 1,
+    as_json: AsJson = False,
+) -> None:
+    """Project cuts in catch from a cohort analysis, and solve for the cut that reaches the target."""
+    from app import jobs, methods
+    from app.science.cohort import rebuilding, report
+    from app.science.cohort.settings import Plan
+    from app.validation import parse
+
+    cuts = {"legal_cut": legal_cut, "undersized_cut": undersized_cut, "afterwards": afterwards}
+    years = {"legal_years": legal_years, "undersized_years": undersized_years, "horizon": horizon}
+    plan = parse(Plan, cuts | years | {"start_year": start_year, "target_year": target_year})
+    values = read_settings(settings)
+    if source and not files and not values:
+        done = jobs.load(source)
+        if done.method != "cohort":
+            raise InputError(_("“{path}” is not a cohort analysis.", path=source))
+    elif files and not source:
+        method = methods.get("cohort")
+        data = reading.read_paths(files, reading.options(sheet, table, where, column, unit, decimal, year))
+        for note in data.notes:
+            typer.echo(_("Note: {note}", note=note), err=True)
+        done = jobs.run_here(method, jobs.prepare(method, data, values, seed))
+    else:
+        raise InputError(_("Give either files with their --settings, or --source."))
+
+    for warning in done.outcome.result.warnings:
+        typer.echo(_("Warning: {warning}", warning=warning), err=True)
+    outcome = rebuilding.evaluate(done.outcome.result, done.outcome.draws, plan)
+    if as_json:
+        print_json(outcome.model_dump(mode="json"))
+        return
+    for sentence in outcome.sentences:
+        typer.echo(sentence)
+    print_tables(report.plan_tables(outcome))
