@@ -1,6 +1,9 @@
 """The result that every biomass assessment shares, whichever model made it."""
 
 from app.i18n import Text
+from app.science.advice import Advice
+from app.science.densities import Surface
+from app.science.projection import TacRow as TacRow
 from app.science.results import Band, Check, Estimate, Quadrant, Result
 
 
@@ -26,6 +29,9 @@ class Series(Result):
     b_over_bmsy: Band
     f_over_fmsy: Band
     y_over_msy: Band
+    # The same with a 99% interval.
+    y_over_msy_99: Band
+    depletion: Band
 
 
 class Status(Result):
@@ -34,6 +40,8 @@ class Status(Result):
     year: int
     quadrant: Quadrant
     probabilities: dict[Quadrant, float]
+    p_overfished: float
+    p_overfishing: float
 
 
 class Diagnostics(Result):
@@ -46,21 +54,13 @@ class Diagnostics(Result):
     warnings: list[Text]
 
 
-class TacRow(Result):
-    """One constant catch in tonnes, and its probabilities by year."""
-
-    catch: float
-    years: list[int]
-    p_not_overfishing: list[float]
-    p_not_overfished: list[float]
-    p_green: list[float]
-
-
 class KobeCloud(Result):
     """A few hundred draws of the last year's position, for the Kobe plot."""
 
     b_over_bmsy: list[float]
     f_over_fmsy: list[float]
+    # Of all the draws, with B/B_MSY across. None if nothing was caught in the last year.
+    density: Surface | None
 
 
 class BiomassResult(Result):
@@ -71,6 +71,7 @@ class BiomassResult(Result):
     status: Status
     diagnostics: Diagnostics
     tac_table: list[TacRow]
+    advice: Advice
     kobe: KobeCloud
     checks: list[Check] = []
     notes: list[Text] = []

@@ -1,0 +1,122 @@
+"""The draws of a biomass assessment, whichever model made them: all that status, projections and ensembles need."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from app.errors import InputError
+from app.i18n import _
+from app.science import curves
+from app.science.method import Draws
+from app.science.results import Array
+
+# By-year arrays are stored at this precision, which halves a run's size.
+STORED = np.float32
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """One value per draw, or (`depletion`, `catch`) draws by years. Weights are tonnes."""
+
+    years: list[int]
+    r: Array
+    k: Array
+    # The Pella-Tomlinson m: 2 for Schaefer, 1 for Fox.
+    shape: Array
+    # The log-SD of process error; 0 without it.
+    sigma: Array
+    # Under this depletion, growth and F_MSY shrink in proportion: 0.25 gives CMSY's min(1, 4P), and 0 nothing.
+    recruitment_limit: Array
+    # B/k at the start of each year.
+    depletion: Array
+    # The true catch, which differs from the reported one where the model has catch error.
+    catch: Array
+
+    @classmethod
+    def of(
+        cls,
+        years: Sequence[int],
+        *,
+        r: ArrayLike,
+        k: ArrayLike,
+        depletion: ArrayLike,
+        catch: ArrayLike,
+        shape: ArrayLike = curves.SCHAEFER,
+        sigma: ArrayLike = 0.0,
+        recruitment_limit: ArrayLike = 0.0,
+    ) -> Self:
+        """A posterior from values that may be the same in every draw."""
+        path = np.asarray(depletion, dtype=STORED).astype(float)
+        taken = np.broadcast_to(np.asarray(catch, dtype=STORED).astype(float), path.shape)
+        each = [np.broadcast_to(np.asarray(x, dtype=float), len(path)) for x in (r, k, shape, sigma, recruitment_limit)]
+        return cls([int(year) for year in years], each[0], each[1], each[2], each[3], each[4], path, taken)
+
+    @classmethod
+    def from_draws(cls, draws: Draws) -> Self:
+        """Read what `to_draws` gave."""
+        names = [field.name for field in fields(cls) if field.name != "years"]
+        if any(name not in draws for name in ("year", *names)):
+            raise InputError(_("This run is not a biomass assessment. Choose a production or catch-only run."))
+        return cls.of(draws["year"].tolist(), **{name: draws[name] for name in names})
+
+    def to_draws(self) -> dict[str, NDArray[Any]]:
+        """The arrays of `Outcome.draws`, with the derived quantities that people download. `year` labels columns."""
+        scalars = ("r", "k", "msy", "bmsy", "fmsy", "shape", "sigma", "recruitment_limit")
+        return {
+            "year": np.array(self.years),
+            **{name: np.array(getattr(self, name)) for name in scalars},
+            **{name: getattr(self, name).astype(STORED) for name in ("depletion", "f_over_fmsy", "catch")},
+        }
+
+    def take(self, rows: NDArray[np.intp], years: Sequence[int] | None = None) -> Self:
+        """Some of the draws, over some of the years."""
+        kept = list(years or self.years)
+        columns = [self.years.index(year) for year in kept]
+        changed = {field.name: getattr(self, field.name)[rows] for field in fields(self) if field.name != "years"}
+        return replace(self, years=kept, **{name: x[:, columns] if x.ndim == 2 else x for name, x in changed.items()})
+
+    @property
+    def fmsy(self) -> Array:
+        """r/m, at full recruitment."""
+        return self.r / self.shape
+
+    @property
+    def bmsy(self) -> Array:
+        """The biomass that gives the most surplus."""
+        return self.k * curves.bmsy_over_k(self.shape)
+
+    @property
+    def msy(self) -> Array:
+        """The maximum sustainable yield."""
+        return self.fmsy * self.bmsy
+
+    @property
+    def biomass(self) -> Array:
+        """At the start of each year."""
+        return self.depletion * self.k[:, None]
+
+    @property
+    def b_over_bmsy(self) -> Array:
+        """By year."""
+        return self.biomass / self.bmsy[:, None]
+
+    @property
+    def f_over_fmsy(self) -> Array:
+        """By year, with F = catch/biomass."""
+        return self.catch / self.biomass / (self.fmsy * self.recruitment(self.depletion.T)).T
+
+    @property
+    def y_over_msy(self) -> Array:
+        """By year."""
+        return self.catch / self.msy[:, None]
+
+    def recruitment(self, depletion: Array) -> Array:
+        """The share of full growth at a depletion whose last axis is the draw."""
+        return depletion / np.maximum(depletion, self.recruitment_limit)
+
+    def growth(self, depletion: Array) -> Array:
+        """Surplus production as a share of k, at a depletion whose last axis is the draw."""
+        return self.recruitment(depletion) * curves.surplus(depletion, self.r, self.shape)
