@@ -1,0 +1,117 @@
+"""Growth, maturity and selectivity at age, and the equilibrium reference points that follow from them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.science.mse.dynamics import Stock
+from app.science.mse.sampling import Block
+from app.science.results import Array
+
+_LN19, _LN005 = np.log(19), np.log(0.05)
+_SHORTEST = 1e-3
+# Lengths at age are averaged over these standard deviations from the mean.
+_NODES = np.linspace(-4, 4, 33)
+_NODE_WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
+HIGHEST_FMSY = 10.0
+
+
+@dataclass(frozen=True)
+class References:
+    """One value per simulation."""
+
+    fmsy: Array
+    msy: Array
+    smsy: Array
+
+
+def age_at(length: Array, linf: Array, k: Array, t0: Array) -> Array:
+    """Von Bertalanffy's curve, inverted."""
+    return t0 - np.log1p(-length / linf) / k
+
+
+def logistic(x: Array, x50: Array, x95: Array) -> Array:
+    """1/(1 + 19^(-(x - x50)/(x95 - x50)))."""
+    return 1 / (1 + np.exp(np.minimum((x50 - x) * (_LN19 / (x95 - x50)), 600)))
+
+
+def _selectivity_curve(block: Block, linf: Array, l50: Array, l95: Array) -> Callable[[Array], Array]:
+    fleet = block.model.fleet
+    if fleet.l5 is None or fleet.full_selection is None:
+        if fleet.lc50 is not None and fleet.lc95 is not None:
+            l50, l95 = block.uniform("lc50", fleet.lc50), block.uniform("lc95", fleet.lc95)
+        return lambda length: logistic(length, l50, l95)
+    full = block.uniform("full_selection", fleet.full_selection)
+    rising = _LN005 / (full - block.uniform("l5", fleet.l5)) ** 2
+    falling = (
+        np.log(block.uniform("selectivity_at_linf", fleet.selectivity_at_linf)) / np.maximum(linf - full, 1e-9) ** 2
+    )
+    return lambda length: np.exp(np.maximum((length - full) ** 2 * np.where(length < full, rising, falling), -200))
+
+
+def draw_stock(block: Block) -> tuple[Stock, Array]:
+    """The stock, with one unit of unfished biomass, and its age at 50% mature."""
+    model, biology = block.model, block.model.biology
+    names = ("m", "linf", "k", "t0", "l50", "weight_a", "weight_b", "length_cv")
+    m, linf, k, t0, l50, a, b, length_cv = (block.uniform(name, getattr(biology, name)) for name in names)
+    if biology.l50_to_l95 is None:
+        l95 = np.minimum(1.1 * l50, (l50 + linf) / 2)
+    else:
+        l95 = l50 + block.uniform("l50_to_l95", biology.l50_to_l95)
+    ages = np.arange(model.max_age + 1.0)[:, None]
+    length = np.maximum(-linf * np.expm1(-k * (ages - t0)), _SHORTEST)
+    weight = a * length**b
+    maturity_age = age_at(l50, linf, k, t0)
+    maturity = logistic(ages, maturity_age, age_at(l95, linf, k, t0))
+    maturity[0] = 0
+
+    curve = _selectivity_curve(block, linf, l50, l95)
+    selectivity = np.zeros_like(length)
+    for node, share in zip(_NODES, _NODE_WEIGHTS, strict=True):
+        selectivity += share * curve(length * (1 + node * length_cv))
+    selectivity /= selectivity.max(axis=0)
+
+    unfished = survivors(np.broadcast_to(m, length.shape))
+    r0 = 1 / (unfished * weight).sum(axis=0)
+    s0 = r0 * (unfished * weight * maturity).sum(axis=0)
+    steepness = block.uniform("steepness", model.recruitment.steepness)
+    return Stock(weight, weight * maturity, selectivity, m, steepness, r0, s0), maturity_age
+
+
+def survivors(z: Array) -> Array:
+    """Numbers per recruit at equilibrium, by age; the last is a plus group."""
+    alive = np.exp(z - np.cumsum(z, axis=0))
+    alive[-1] /= -np.expm1(-z[-1])
+    return alive
+
+
+def references(stock: Stock) -> References:
+    """MSY by golden-section search on ln F, with R(F) = R0 (kappa - phi0/phi(F))/(kappa - 1), kappa = 4h/(1 - h)."""
+    h, selectivity = stock.steepness, stock.selectivity
+    natural = -stock.m * np.arange(len(selectivity))[:, None]
+    exposure = np.cumsum(selectivity, axis=0) - selectivity
+    exposed_weight = stock.weight * selectivity
+
+    def equilibrium(f: Array) -> tuple[Array, Array]:
+        alive, z = np.exp(np.maximum(natural - f * exposure, -200)), stock.m + f * selectivity
+        # All that enter the plus group die in it.
+        dying = alive.copy()
+        dying[:-1] -= alive[1:]
+        alive[-1] /= -np.expm1(-z[-1])
+        phi = np.einsum("as,as->s", alive, stock.spawning_weight)
+        recruits = (4 * h * stock.r0 - (1 - h) * stock.s0 / phi) / (5 * h - 1)
+        # Past the F that extinguishes the stock the yield is negative, which leads the search back.
+        return recruits * f * np.einsum("as,as->s", dying / z, exposed_weight), recruits * phi
+
+    golden = (np.sqrt(5) - 1) / 2
+    near, far = np.full_like(h, np.log(1e-7)), np.full_like(h, np.log(HIGHEST_FMSY))
+    best = far + golden * (near - far)
+    most = equilibrium(np.exp(best))[0]
+    for _iteration in range(28):
+        trial = near + golden * (far - near)
+        caught = equilibrium(np.exp(trial))[0]
+        better = caught > most
+        near, far = np.where(better, best, trial), np.where(better, far, near)
+        best, most = np.where(better, trial, best), np.maximum(caught, most)
+    return References(np.exp(best), *equilibrium(np.exp(best)))

@@ -1,0 +1,166 @@
+"""A whole management strategy evaluation: condition, simulate, tune, try each procedure, and summarise."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from app.i18n import Text, _
+from app.science.method import Outcome, Progress
+from app.science.mse import checks, metrics, tac
+from app.science.mse.assessment import Assessment
+from app.science.mse.conditioning import condition
+from app.science.mse.dynamics import CATCH, SPAWNING, F
+from app.science.mse.parts import PRESET_NAMES, PRESETS, Span, ends
+from app.science.mse.procedures import Procedure
+from app.science.mse.results import Evaluation, Model, MseResult, Past, ReferencePoints, Stress, StressResult
+from app.science.mse.rules import chosen
+from app.science.mse.sampling import OperatingModel
+from app.science.mse.settings import MseSettings
+from app.science.mse.simulator import Simulator
+from app.science.mse.tuning import tune
+from app.science.mse.verdict import judge
+from app.science.results import Array, Estimate
+
+_RAISED_MAX_F = 3.0
+
+
+def evaluate(
+    settings: MseSettings, assessment: Assessment | None, seed: int, progress: Progress = lambda _share, _doing: None
+) -> Outcome[MseResult]:
+    """The result, and each simulation's reference points and metrics."""
+    progress(0, _("Simulating the history"))
+    model, notes = condition(settings, assessment, seed)
+    simulator = _simulate(model, settings, notes)
+    found = [checks.depletion_reached(simulator), checks.overfishing_possible(simulator)]
+    if assessment:
+        found += [checks.history_matches(simulator, assessment.catches), checks.converged(assessment)]
+
+    rules, tuning = list(settings.rules), {}
+    for number, rule in enumerate(rules):
+        if rule.tune:
+            progress(0.1 + 0.1 * number / len(rules), _("Tuning {name}", name=rule.name))
+            tuning[rule.name] = tuned = tune(simulator, rule, settings.objectives)
+            rules[number] = rule.model_copy(update={"multiplier": tuned.multiplier})
+    procedures = chosen(settings.procedures, rules)
+
+    trials, span = {}, 0.2 if settings.robustness else 0.8
+    for name, trial in zip(procedures, simulator.trials(list(procedures.values()), bands=True), strict=True):
+        trials[name] = trial
+        progress(0.2 + span * len(trials) / len(procedures), _("Trying the procedures"))
+    performance = {name: trial.performance for name, trial in trials.items()}
+    today = tac.today(settings, procedures, assessment, seed) if assessment else None
+    first_year = assessment.years[-1] + 1 if assessment else model.historical_years + 1
+    per_simulation = _per_simulation(simulator)
+    evaluation = Evaluation(
+        simulations=settings.simulations,
+        interval=settings.interval,
+        aavy_limit=settings.aavy_limit,
+        years=list(range(first_year, first_year + settings.years)),
+        procedures=tac.described(procedures),
+        performance=performance,
+        ranking=metrics.ranking(performance),
+        frontier=metrics.frontier({n: each for n, each in performance.items() if procedures[n].sets != "reference"}),
+        tac=today.tac if today else {},
+        unavailable=today.unavailable if today else {},
+        projections={name: trial.projection for name, trial in trials.items() if trial.projection},
+        reference_points=ReferencePoints(**{name: Estimate.of(draws) for name, draws in per_simulation.items()}),
+        history=_past(simulator, assessment),
+        operating_model=Model(
+            life_history=model.biology,
+            fleet=model.fleet.model_copy(update={"max_f": simulator.model.max_f}),
+            observation=model.observation,
+        ),
+        rules=rules,
+        tuning=tuning,
+        robustness=_robustness(simulator, settings, procedures, progress) if settings.robustness else {},
+        checks=found,
+        notes=notes + (today.notes if today else []),
+    )
+    result = MseResult(**dict(evaluation), verdict=judge(settings.objectives, {"": evaluation}))
+    scores = {f"{name}.{metric}": each for name, trial in trials.items() for metric, each in trial.scores.items()}
+    return Outcome(result, per_simulation | scores, engine="numba")
+
+
+def _simulate(model: OperatingModel, settings: MseSettings, notes: list[Text]) -> Simulator:
+    """The history. A short-lived or hard-fished stock that was assessed gets a higher cap on F than the default."""
+
+    def simulate(model: OperatingModel) -> Simulator:
+        return Simulator.of(
+            model, interval=settings.interval, aavy_limit=settings.aavy_limit, last_tac=settings.last_tac
+        )
+
+    simulator = simulate(model)
+    cramped = max(checks.misses(simulator)[0] / model.simulations, checks.capped(simulator)) > 0.05
+    if not (cramped and model.assessed and settings.fleet.max_f is None):
+        return simulator
+    notes.append(
+        _(
+            "The cap on F was raised from {old:g} to {new:g}, which this stock's depletion or F_MSY calls for.",
+            old=model.max_f,
+            new=_RAISED_MAX_F,
+        )
+    )
+    return simulate(replace(model, max_f=_RAISED_MAX_F))
+
+
+def _per_simulation(simulator: Simulator) -> dict[str, Array]:
+    return {
+        "smsy_over_s0": simulator.gather(lambda each: each.references.smsy / each.stock.s0),
+        "fmsy": simulator.gather(lambda each: each.references.fmsy),
+        "msy": simulator.gather(lambda each: each.references.msy),
+        "depletion": simulator.gather(lambda each: each.depletion),
+        "s_over_smsy": simulator.gather(lambda each: each.record[-1, SPAWNING] / each.references.smsy),
+        "f_over_fmsy": simulator.gather(lambda each: each.record[-1, F] / each.references.fmsy),
+    }
+
+
+def _past(simulator: Simulator, assessment: Assessment | None) -> Past:
+    return Past(
+        year=assessment.years if assessment else list(range(1, simulator.model.historical_years + 1)),
+        catch=metrics.band(simulator.gather(lambda each: each.record[:, CATCH])),
+        depletion=metrics.band(simulator.gather(lambda each: each.record[:, SPAWNING] / each.stock.s0)),
+        real_catch=assessment.catches.tolist() if assessment else None,
+        catch_ratio=Estimate.of(checks.catch_ratio(simulator, assessment.catches)) if assessment else None,
+        unreached=sum(checks.misses(simulator)),
+    )
+
+
+def _robustness(
+    simulator: Simulator, settings: MseSettings, procedures: Mapping[str, Procedure], progress: Progress
+) -> dict[Stress, StressResult]:
+    model, stresses = simulator.model, settings.stresses
+    worse = stresses.observation or ("generic" if settings.observation in ("perfect", "precise") else "imprecise")
+
+    def times(span: Span, factor: float) -> Span:
+        low, high = np.multiply(ends(span), factor).tolist()
+        return low, high
+
+    overage = model.implementation.model_copy(update={"mean": times(model.implementation.mean, stresses.overage)})
+    fewer = model.recruitment.model_copy(update={"future": times(model.recruitment.future, stresses.recruitment)})
+    tests: dict[Stress, tuple[Text, Text, OperatingModel]] = {
+        "worse_data": (
+            _("Worse data"),
+            _("The data are no worse than before, since they were already poor.")
+            if PRESETS[worse] == model.observation
+            else _("The quality of future data is “{quality}”.", quality=PRESET_NAMES[worse]),
+            replace(model, observation=PRESETS[worse]),
+        ),
+        "overage": (
+            _("Catches above the TAC"),
+            _("{share:.0%} more is caught. Limits on effort are not affected.", share=stresses.overage - 1),
+            replace(model, implementation=overage),
+        ),
+        "low_recruitment": (
+            _("Lower recruitment"),
+            _("Recruitment is {share:.0%} lower; the reference points stay.", share=1 - stresses.recruitment),
+            replace(model, recruitment=fewer),
+        ),
+    }
+    found: dict[Stress, StressResult] = {}
+    for code, (title, description, stressed) in tests.items():
+        progress(0.4 + 0.2 * len(found), title)
+        trials = simulator.under(stressed).trials(list(procedures.values()))
+        performance = {name: trial.performance for name, trial in zip(procedures, trials, strict=True)}
+        found[code] = StressResult(title=title, description=description, performance=performance)
+    return found

@@ -1,0 +1,116 @@
+"""An operating model with nothing left to default, and the random draws that every procedure then faces."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.science.mse.parts import Biology, Fleet, Implementation, Observation, Recruitment, Span, ends
+from app.science.results import Array
+
+# Simulations are run in blocks that fit the processor's cache. The size is fixed, so threads change no result.
+BLOCK = 512
+
+
+@dataclass(frozen=True)
+class Assessed:
+    """What a model takes from an assessment: its catches, and one of its draws for each simulation."""
+
+    catches: Array
+    unfished_biomass: Array
+    depletion: Array
+    # By year and simulation.
+    f: Array
+    # Scale the stock to give the real total catch, instead of to the assessment's unfished biomass.
+    match_catches: bool = False
+
+
+@dataclass(frozen=True)
+class OperatingModel:
+    """`depletion` and the fleet's effort, where they are given, take the place of the assessment's."""
+
+    simulations: int
+    historical_years: int
+    years: int
+    seed: int
+    biology: Biology
+    max_age: int
+    recruitment: Recruitment
+    fleet: Fleet
+    observation: Observation
+    implementation: Implementation
+    max_f: float
+    depletion: Span | None = None
+    assessed: Assessed | None = None
+
+    def blocks(self) -> list["Block"]:
+        """All the simulations."""
+        starts = range(0, self.simulations, BLOCK)
+        return [Block(self, slice(start, min(start + BLOCK, self.simulations))) for start in starts]
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some simulations. Each named quantity has a random stream of its own, so changing one leaves the rest."""
+
+    model: OperatingModel
+    rows: slice
+
+    @property
+    def size(self) -> int:
+        """How many simulations."""
+        return int(self.rows.stop - self.rows.start)
+
+    def _stream(self, name: str) -> np.random.Generator:
+        return np.random.default_rng([self.model.seed, self.rows.start, zlib.crc32(name.encode())])
+
+    def uniform(self, name: str, span: Span) -> Array:
+        """One value per simulation."""
+        low, high = ends(span)
+        return np.full(self.size, float(low)) if low == high else self._stream(name).uniform(low, high, self.size)
+
+    def factors(self, name: str, cv: Span, years: int = 1) -> Array:
+        """Lognormal factors with mean 1, by year and simulation."""
+        if ends(cv)[1] == 0:
+            return np.ones((years, self.size))
+        return lognormal(self._stream(name), self.uniform(f"{name} cv", cv), (years, self.size))
+
+    def deviations(self) -> Array:
+        """e^x for each cohort, from the oldest of the first year on. x is AR(1), with SD sigma and mean -sigma^2/2."""
+        model = self.model
+        sigma = self.uniform("sigma", model.recruitment.sigma)
+        rho = self.uniform("autocorrelation", model.recruitment.autocorrelation)
+        cohorts = model.max_age + model.historical_years + model.years + 1
+        x = self._stream("recruitment").standard_normal((cohorts, self.size))
+        if rho.any():
+            x[1:] *= np.sqrt(1 - rho**2)
+            for cohort in range(1, cohorts):
+                x[cohort] += rho * x[cohort - 1]
+        return np.exp(sigma * x - sigma**2 / 2)
+
+    def depletion(self) -> Array:
+        """S/S0 at the start of the last historical year."""
+        if self.model.depletion is not None:
+            return self.uniform("depletion", self.model.depletion)
+        assert self.model.assessed
+        return self.model.assessed.depletion[self.rows]
+
+    def effort(self) -> Array:
+        """Relative effort by historical year and simulation."""
+        knots = self.model.fleet.effort
+        if not knots:
+            assert self.model.assessed
+            return np.ascontiguousarray(self.model.assessed.f[:, self.rows])
+        levels = np.array([self.uniform(f"effort {year}", level) for year, level in knots])
+        years = np.arange(1, self.model.historical_years + 1)
+        place = np.interp(years, [year for year, _level in knots], np.arange(len(knots)))
+        before, share = place.astype(int), (place % 1)[:, None]
+        effort: Array = (1 - share) * levels[before] + share * levels[np.minimum(before + 1, len(knots) - 1)]
+        return effort
+
+
+def lognormal(stream: np.random.Generator, cv: Array | float, shape: tuple[int, ...]) -> Array:
+    """Factors with mean 1 and that CV."""
+    variance = np.log1p(np.square(cv))
+    factors: Array = np.exp(np.sqrt(variance) * stream.standard_normal(shape) - variance / 2)
+    return factors

@@ -1,0 +1,33 @@
+"""The multiplier with which a rule just meets the objectives."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+
+from app.i18n import _
+from app.science.mse.results import Tuning
+from app.science.mse.rules import MAX_MULTIPLIER, SAFETY, Objective, Rule
+from app.science.mse.simulator import Simulator
+
+_STEPS = 1000
+
+
+def tune(simulator: Simulator, rule: Rule, objectives: Sequence[Objective]) -> Tuning:
+    """The largest multiplier, in thousandths, that meets the objectives on safety; by bisection on the same draws."""
+    floors = [each for each in objectives if each.metric in SAFETY]
+
+    def fails(step: int) -> bool:
+        (trial,) = simulator.trials([rule.model_copy(update={"multiplier": step / _STEPS}).procedure()])
+        return not all(each.is_met(trial.performance[each.metric]) for each in floors)
+
+    best = bisect_left(range(1, MAX_MULTIPLIER * _STEPS + 1), True, key=fails) / _STEPS
+    values = {"name": rule.name, "objectives": [each.described() for each in floors], "multiplier": best}
+    if not best:
+        sentence = _("No multiplier lets {name} give {objectives}, so it keeps its own.", **values)
+        return Tuning(multiplier=rule.multiplier, found=False, sentence=sentence)
+    if best == MAX_MULTIPLIER:
+        sentence = _(
+            "{name} gives {objectives} even at the highest multiplier, {multiplier:g}, so it keeps its own.", **values
+        )
+        return Tuning(multiplier=rule.multiplier, found=False, sentence=sentence)
+    sentence = _("{name} is tuned: {multiplier:g} is the largest multiplier that gives {objectives}.", **values)
+    return Tuning(multiplier=best, found=True, sentence=sentence)
