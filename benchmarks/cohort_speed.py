@@ -1,0 +1,98 @@
+"""Time of a cohort analysis and of the planner, and time and memory of a tag analysis from its file.
+
+python -m benchmarks.cohort_speed
+"""
+
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from app import jobs, methods
+from app.intake import File, ReadOptions, read
+from app.resources import EXAMPLES
+from app.science.cohort import rebuilding
+from app.science.cohort.settings import Plan
+from app.science.tagging.simulation import walks
+
+FIELDS = ["tag", "experiment", "release_date", "release_lat", "release_lon"]
+FIELDS += ["recapture_date", "recapture_lat", "recapture_lon"]
+
+
+def seconds(work: Callable[[], object]) -> float:
+    times = []
+    for _ in range(5):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return median(times)
+
+
+def report(title: str, value: float, target: float, unit: str) -> bool:
+    print(f"{title:<58}{value:9.3f} {unit:<3}{value / target:6.0%} of the target, {target:g} {unit}")
+    return value <= target
+
+
+def write_tags(path: Path, count: int) -> None:
+    rng = np.random.default_rng(1)
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(FIELDS)
+        for number in range(20):
+            walk = {"lat": -3 - number / 10, "lon": -38.0, "v": 0.1, "bearing": 18 * number, "a2": 2}
+            days = rng.integers(1, 700, count // 20)
+            for each in walks(rng, days, released=date(2000 + number, 3, 1), experiment=f"E{number}", **walk):
+                values = (getattr(each, name) for name in FIELDS)
+                writer.writerow(round(value, 5) if isinstance(value, float) else value for value in values)
+
+
+def whole_command(path: Path) -> tuple[float, float, float]:
+    """Seconds, CPU-seconds and peak megabytes of `cardume run tagging`, from start-up to JSON."""
+    started = time.perf_counter()
+    command = [sys.executable, "-m", "app", "run", "tagging", str(path), "--json"]
+    child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _pid, status, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode:
+        raise SystemExit("The tag analysis failed.")
+    return time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def main() -> bool:
+    method, name = methods.get("cohort"), "lobster-export-classes.csv"
+    data = read([File(name, (EXAMPLES / name).read_bytes())], ReadOptions()).data
+
+    def assess() -> object:
+        return method.run(jobs.prepare(method, data, {"preset": "brazil_lobster", "draws": 1000}, 1))
+
+    outcome, plan = assess(), Plan.model_validate(rebuilding.REPORT_PLAN)
+    planning = seconds(lambda: rebuilding.evaluate(outcome.result, outcome.draws, plan))
+    met = [
+        report("Cohort analysis, 1,000 draws", seconds(assess), 1, "s"),
+        report("Planner: 1,000 draws, five scenarios and the needed cut", planning, 0.3, "s"),
+    ]
+    cpu = {}
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (100, 25_000, 50_000, 100_000):
+            write_tags(Path(folder, "tags.csv"), count)
+            wall, cpu[count], megabytes = whole_command(Path(folder, "tags.csv"))
+            print(f"{count:>7,} recaptures: {wall:.2f} s, {cpu[count]:.2f} CPU-s, {megabytes:.0f} MB")
+    growth = (cpu[100_000] - cpu[100]) / (cpu[25_000] - cpu[100]) / 4
+    met += [
+        report("100,000 recaptures, whole command", wall, 5, "s"),
+        report("100,000 recaptures, peak memory", megabytes, 500, "MB"),
+        report("Cost of a recapture at 100,000 over that at 25,000", growth, 1.3, ""),
+    ]
+    return all(met)
+
+
+if __name__ == "__main__":
+    sys.exit(not main())
