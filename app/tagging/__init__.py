@@ -1,0 +1,1 @@
+"""The tagging tab of a stock: the map, the rose and the coefficients."""
