@@ -47,7 +47,9 @@ class Population:
         nothing = np.zeros(len(linf))
         self.unfished = self.per_recruit(nothing)
         self.s0 = self.spawners(self.unfished)
-        self.fmsy = bisect(lambda f: self.equilibrium(f * 1.0001)[0] > self.equilibrium(f)[0], nothing + 1e-3, nothing + 3)
+        self.fmsy = bisect(
+            lambda f: self.equilibrium(f * 1.0001)[0] > self.equilibrium(f)[0], nothing + 1e-3, nothing + 3
+        )
         self.msy, self.smsy = self.equilibrium(self.fmsy)
 
     def spawners(self, numbers: Array) -> Array:

@@ -33,7 +33,8 @@ def age_at(length: Array, linf: Array, k: Array, t0: Array) -> Array:
 
 def logistic(x: Array, x50: Array, x95: Array) -> Array:
     """1/(1 + 19^(-(x - x50)/(x95 - x50)))."""
-    return 1 / (1 + np.exp(np.minimum((x50 - x) * (_LN19 / (x95 - x50)), 600)))
+    odds: Array = np.exp(np.minimum((x50 - x) * (_LN19 / (x95 - x50)), 600))
+    return 1 / (1 + odds)
 
 
 def _selectivity_curve(block: Block, linf: Array, l50: Array, l95: Array) -> Callable[[Array], Array]:

@@ -50,7 +50,8 @@ def simulate(block: Block) -> History:
     def depletion_at(q: Array) -> Array:
         numbers[:] = first
         advance(stock, numbers, q * effort, False, later, model.max_f, record)
-        return np.maximum(record[n - 1, SPAWNING] / stock.s0, TINY)
+        depletion: Array = np.maximum(record[n - 1, SPAWNING] / stock.s0, TINY)
+        return depletion
 
     # At equilibrium ln(S/S0) is nearly proportional to F, and MSY gives a point on that line.
     memory = 0.85 ** np.arange(n - 2, -1, -1)[:, None]

@@ -1,6 +1,6 @@
 """The closed loop: observe the simulated stock, let a procedure advise, fish, and repeat."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -101,14 +101,15 @@ def project(future: Future, procedure: Procedure, interval: int, last_tac: float
     for start in range(0, years, interval):
         stop = min(start + interval, years)
         depletion = record[start, SPAWNING] / stock.s0 * future.depletion_factors[start] if start else first.depletion
-        known = {"catches": catches[: n + start], "index": index[: n + start], "depletion": depletion}
-        advice = procedure.advise(Observed(**(vars(first) | known | {"last_advice": advice})))
+        now = n + start
+        seen = replace(first, catches=catches[:now], index=index[:now], depletion=depletion, last_advice=advice)
+        advice = procedure.advise(seen)
         fishing = np.multiply(per_advice[start:stop], advice, order="C")
         advance(stock, numbers, fishing, procedure.sets == "tac", deviations[start:], model.max_f, record[start:])
-        catches[n + start : n + stop] = record[start:stop, CATCH] * future.catch_factors[start:stop]
+        catches[now : n + stop] = record[start:stop, CATCH] * future.catch_factors[start:stop]
         if procedure.index_years:
             true_index = _index(history, record[start:stop, BIOMASS], future.index_beta)
-            index[n + start : n + stop] = true_index * future.index_factors[start:stop]
+            index[now : n + stop] = true_index * future.index_factors[start:stop]
     record = record[:years]
     return np.stack(
         [record[:, CATCH] / references.msy, record[:, SPAWNING] / references.smsy, record[:, F] / references.fmsy]

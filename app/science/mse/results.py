@@ -80,10 +80,10 @@ class Model(Result):
 
 
 class Tuning(Result):
-    """`found` is false where no multiplier just meets the objectives on safety."""
+    """Where the objectives on safety are met "never" or "always", the rule keeps its own multiplier."""
 
     multiplier: float
-    found: bool
+    met: Literal["just", "never", "always"]
     sentence: Text
 
 

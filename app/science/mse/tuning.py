@@ -2,16 +2,19 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from app.i18n import _
 from app.science.mse.results import Tuning
 from app.science.mse.rules import MAX_MULTIPLIER, SAFETY, Objective, Rule
-from app.science.mse.simulator import Simulator
+
+if TYPE_CHECKING:
+    from app.science.mse.simulator import Simulator
 
 _STEPS = 1000
 
 
-def tune(simulator: Simulator, rule: Rule, objectives: Sequence[Objective]) -> Tuning:
+def tune(simulator: "Simulator", rule: Rule, objectives: Sequence[Objective]) -> Tuning:
     """The largest multiplier, in thousandths, that meets the objectives on safety; by bisection on the same draws."""
     floors = [each for each in objectives if each.metric in SAFETY]
 
@@ -23,11 +26,24 @@ def tune(simulator: Simulator, rule: Rule, objectives: Sequence[Objective]) -> T
     values = {"name": rule.name, "objectives": [each.described() for each in floors], "multiplier": best}
     if not best:
         sentence = _("No multiplier lets {name} give {objectives}, so it keeps its own.", **values)
-        return Tuning(multiplier=rule.multiplier, found=False, sentence=sentence)
+        return Tuning(multiplier=rule.multiplier, met="never", sentence=sentence)
     if best == MAX_MULTIPLIER:
         sentence = _(
             "{name} gives {objectives} even at the highest multiplier, {multiplier:g}, so it keeps its own.", **values
         )
-        return Tuning(multiplier=rule.multiplier, found=False, sentence=sentence)
+        return Tuning(multiplier=rule.multiplier, met="always", sentence=sentence)
     sentence = _("{name} is tuned: {multiplier:g} is the largest multiplier that gives {objectives}.", **values)
-    return Tuning(multiplier=best, found=True, sentence=sentence)
+    return Tuning(multiplier=best, met="just", sentence=sentence)
+
+
+def for_all(name: str, tunings: Sequence[Tuning]) -> Tuning:
+    """The tuning that holds in every scenario: that of the one which allows least."""
+    worst = min(tunings, key=lambda each: (("never", "just", "always").index(each.met), each.multiplier))
+    if worst.met != "just" or len(tunings) == 1:
+        return worst
+    sentence = _(
+        "{name} is tuned: {multiplier:g} is the largest multiplier that is safe enough in every scenario.",
+        name=name,
+        multiplier=worst.multiplier,
+    )
+    return worst.model_copy(update={"sentence": sentence})
