@@ -15,6 +15,10 @@ class CardumeError(Exception):
     def __str__(self) -> str:
         return "\n".join(message.translated() for message in self.messages)
 
+    def details(self) -> dict[str, object]:
+        """Further members of the API's problem document."""
+        return {}
+
 
 class InputError(CardumeError):
     """The data or settings were refused. Exit status 2; HTTP 422."""

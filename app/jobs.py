@@ -3,7 +3,7 @@
 import io
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -93,6 +93,27 @@ def follow_ups(method: Method[Any, Any], job: Job[Any], result: BaseModel) -> li
     return [
         replace(step, sources={"assessment": "assessment", **step.sources}) for step in method.follow_ups(job, result)
     ]
+
+
+@dataclass(frozen=True)
+class Packed:
+    """A finished job in the form that is stored."""
+
+    result: dict[str, Any]
+    headline: dict[str, Any] | None
+    draws: bytes
+    engine: str
+    follow_ups: Sequence[Step]
+
+
+def run_packed(method: Method[Any, Any], job: Job[Any]) -> Packed:
+    """Run one job whose steps are among its sources already."""
+    outcome = method.run(job)
+    headline = method.headline(outcome.result)
+    slow = follow_ups(method, job, outcome.result)
+    return Packed(
+        stored(outcome.result), stored(headline) if headline else None, pack_draws(outcome.draws), outcome.engine, slow
+    )
 
 
 def _part(progress: Progress, number: int, parts: int, label: str = "") -> Progress:

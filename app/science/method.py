@@ -20,6 +20,10 @@ Draws = Mapping[str, NDArray[Any]]
 Progress = Callable[[float, Text], None]
 
 
+def unwatched(share: float, doing: Text) -> None:
+    """The progress of a job that nobody watches."""
+
+
 @dataclass(frozen=True)
 class Outcome(Generic[R]):
     """A result, and the numeric arrays behind it. Arrays whose first axis is the draw can be downloaded."""
@@ -51,7 +55,7 @@ class Job(Generic[S]):
     sources: Mapping[str, Source] = field(default_factory=dict)
     # Why each step that has no outcome failed, by label.
     failures: Mapping[str, Sequence[Text]] = field(default_factory=dict)
-    progress: Progress = lambda _share, _doing: None
+    progress: Progress = unwatched
 
 
 @dataclass(frozen=True)

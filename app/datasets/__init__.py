@@ -1,0 +1,1 @@
+"""Uploads, and the numbered data versions that they become."""

@@ -1,0 +1,70 @@
+"""A stored run as the typed values that methods and pages work with."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app import jobs, methods
+from app.datasets import versions
+from app.errors import ConflictError
+from app.i18n import Text, _, load_text
+from app.observations import Observations
+from app.runs.models import Run, RunDraws, RunSource
+from app.science.method import Outcome, Source
+from app.science.results import Headline
+
+
+def result(run: Run) -> Any:
+    """The result, as its method's result type."""
+    if run.result is None:
+        raise ConflictError(_("Run {id} has no result: it has not succeeded.", id=run.id))
+    return methods.get(run.method).result.model_validate(run.result)
+
+
+def settings(run: Run) -> Any:
+    """The full settings, as its method's settings type."""
+    return methods.get(run.method).settings.model_validate(run.settings)
+
+
+def headline(run: Run) -> Headline | None:
+    """What lists show of the run."""
+    return Headline.model_validate(run.headline) if run.headline else None
+
+
+def errors(run: Run) -> list[Text]:
+    """Why the run failed."""
+    return [load_text(message) for message in run.error or []]
+
+
+def doing(run: Run) -> Text | None:
+    """What a running run last reported."""
+    return load_text(run.doing[0]) if run.doing else None
+
+
+def packed_draws(session: Session, run: Run) -> bytes:
+    """The draws as an `.npz` file."""
+    return session.scalar(select(RunDraws.content).where(RunDraws.run_id == run.id)) or jobs.pack_draws({})
+
+
+def outcome(session: Session, run: Run) -> Outcome[Any]:
+    """The result with its draws."""
+    return Outcome(result(run), jobs.unpack_draws(packed_draws(session, run)), run.engine or "")
+
+
+def data(session: Session, run: Run) -> Observations:
+    """The data that the run was given."""
+    return (
+        versions.observations(session, run.stock, run.data_version).complete() if run.data_version else Observations()
+    )
+
+
+def source(session: Session, run: Run) -> Source:
+    """Everything of a finished run that another can build on."""
+    return Source(run.method, settings(run), data(session, run), run.seed, outcome(session, run))
+
+
+def links(session: Session, run: Run) -> Sequence[RunSource]:
+    """The runs that this one builds on: those that were named, then its own steps."""
+    return session.scalars(select(RunSource).where(RunSource.run_id == run.id).order_by(RunSource.position)).all()

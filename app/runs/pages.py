@@ -1,0 +1,134 @@
+"""The list of a stock's runs, the form that starts one, and a run's own page."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+from sqlalchemy.orm import Session
+
+from app import jobs, methods, subjects
+from app.datasets import versions
+from app.errors import InputError
+from app.i18n import _
+from app.runs import outcomes, service, usual
+from app.runs.models import Run
+from app.stocks.models import Stock
+from app.validation import parse
+from app.web import forms
+from app.web.dependencies import MAX_ID, Db, Manager, ReadableRun, ReadableStock, WritableRun, WritableStock
+from app.web.paging import Paging
+from app.web.rendering import redirect, render
+from app.web.slots import Fragment, Tab
+
+router = APIRouter()
+TABS = [Tab("runs", _("Runs"), 30)]
+
+
+def _titles() -> dict[str, str]:
+    return {method.name: method.title for method in methods.every()}
+
+
+@router.get("/stocks/{slug}/runs")
+def runs_page(request: Request, db: Db, stock: ReadableStock, paging: Paging) -> Response:
+    runs, older = paging.fetch(db, service.of_stock(stock), Run.id, newest_first=True)
+    rows = [(run, outcomes.headline(run)) for run in runs]
+    status = service.status(db, stock)
+    return render(request, "runs/list.html", stock=stock, rows=rows, older=older, status=status, titles=_titles())
+
+
+@router.get("/stocks/{slug}/runs/new")
+def new_run_page(
+    request: Request,
+    db: Db,
+    caller: Manager,
+    stock: WritableStock,
+    method: str | None = None,
+    like: Annotated[int | None, Query(ge=1, le=MAX_ID)] = None,
+) -> Response:
+    if like:
+        run = service.get(db, caller, like)
+        start = service.RunRequest(method=run.method, settings=run.given_settings, seed=run.seed)
+    elif method:
+        start = service.RunRequest(method=method)
+    else:
+        try:
+            start = usual.request(db, stock, versions.observations(db, stock))
+        except InputError:
+            start = service.RunRequest(method="production")
+    fields = _fields(db, stock, start.method)
+    return _form(request, db, stock, start.method, forms.filled(fields, start.settings), seed=start.seed)
+
+
+@router.post("/stocks/{slug}/runs/new")
+def start_run(request: Request, db: Db, caller: Manager, stock: WritableStock, form: forms.Posted) -> Response:
+    name = str(form.get("method"))
+    rest = {"seed": form.get("seed") or jobs.DEFAULT_SEED, "label": form.get("label", "")}
+    rest["exploratory"] = "exploratory" in form
+    try:
+        wanted = {"method": name, "settings": forms.read(_fields(db, stock, name), form), **rest}
+        run = service.start(db, caller, stock, parse(service.RunRequest, wanted))
+    except InputError as error:
+        return _form(request, db, stock, name, form, error=error, **rest)
+    return redirect(request, "/runs", run.id)
+
+
+def _fields(db: Session, stock: Stock, name: str) -> list[forms.Input]:
+    return forms.inputs(methods.get(name).settings, catch_series=list(versions.observations(db, stock).catch))
+
+
+def _form(request: Request, db: Session, stock: Stock, name: str, values: forms.Values, **context: Any) -> Response:
+    kinds = versions.observations(db, stock).kinds()
+    offered = [(method, jobs.lacking(method, kinds)) for method in methods.every() if method.standalone]
+    view = subjects.keyed("pages", "FORM_VIEWS").get(name)
+    return render(
+        request,
+        "runs/new.html",
+        stock=stock,
+        method=methods.get(name),
+        offered=sorted(offered, key=lambda pair: bool(pair[1])),
+        lacking=jobs.lacking(methods.get(name), kinds),
+        fields=_fields(db, stock, name),
+        values=values,
+        aside=view(db, stock) if view else None,
+        **context,
+    )
+
+
+@router.get("/runs/{run_id}")
+def run_page(request: Request, db: Db, run: ReadableRun) -> Response:
+    method, done = methods.get(run.method), run.state == "succeeded"
+    result = outcomes.result(run) if done else None
+    view = subjects.keyed("pages", "RUN_VIEWS").get(run.method)
+    tables = method.tables(result) if done else []
+    if done and view:
+        body = view(db, run)
+    else:
+        sentences = method.sentences(result) if done else []
+        body = Fragment("runs/plain.html", {"run": run, "sentences": sentences, "tables": tables})
+    return render(
+        request,
+        "runs/run.html",
+        stock=run.stock,
+        run=run,
+        method=method,
+        body=body,
+        tables=tables,
+        faults=outcomes.errors(run),
+        links=outcomes.links(db, run),
+        status=service.status(db, run.stock),
+        titles=_titles(),
+    )
+
+
+@router.get("/runs/{run_id}/progress")
+def run_progress(request: Request, db: Db, run: ReadableRun) -> Response:
+    if run.ended:
+        return Response(headers={"HX-Refresh": "true"})
+    steps = service.children(db, run)
+    context = {"run": run, "share": service.progress(db, run), "doing": outcomes.doing(run), "steps": steps}
+    return render(request, "runs/progress.html", **context)
+
+
+@router.post("/runs/{run_id}/cancel")
+def cancel_run(request: Request, db: Db, caller: Manager, run: WritableRun) -> Response:
+    service.cancel(db, caller, run)
+    return redirect(request, "/runs", run.id)

@@ -1,0 +1,172 @@
+"""The queue's state changes. Each is one conditional update, so that no two workers can both win."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, Select, select, update
+from sqlalchemy.orm import Session, aliased
+
+from app import __version__, jobs, methods
+from app.database import now
+from app.errors import AnalysisError
+from app.i18n import Text, _, dump_text
+from app.runs import outcomes, service
+from app.runs.models import UNFINISHED, Priority, Role, Run, RunDraws, RunSource
+from app.science.method import Job, Step
+from app.validation import parse
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A worker's right to one run. It is void once the row holds another lease."""
+
+    run_id: int
+    lease: str
+    priority: int
+
+
+class LeaseLostError(Exception):
+    """The run was cancelled, or given to another worker."""
+
+
+def ready() -> Select[int]:
+    """The ids of queued runs whose sources have all ended, in the order that they are served."""
+    run, source = aliased(Run), aliased(Run)
+    blocked = select(RunSource).join(source, source.id == RunSource.source_id)
+    blocked = blocked.where(RunSource.run_id == run.id, source.state.in_(UNFINISHED))
+    return select(run.id).where(run.state == "queued", ~blocked.exists()).order_by(run.priority, run.id)
+
+
+def claim(session: Session, *, worker: str, seconds: float, interactive_only: bool = False) -> Claim | None:
+    """Take the next run, if there is one."""
+    first = ready().limit(1)
+    # Looking first keeps an idle worker from taking SQLite's write lock.
+    if session.scalar(first) is None:
+        return None
+    lease = secrets.token_hex(16)
+    taking = update(Run).where(Run.id == first.with_for_update(skip_locked=True).scalar_subquery())
+    if interactive_only:
+        taking = taking.where(Run.priority == Priority.INTERACTIVE)
+    taking = taking.where(Run.state == "queued").values(
+        state="running",
+        lease=lease,
+        lease_until=now() + timedelta(seconds=seconds),
+        worker=worker,
+        attempts=Run.attempts + 1,
+        started_at=now(),
+        progress=0.0,
+    )
+    taken = session.execute(taking.returning(Run.id, Run.priority)).first()
+    return Claim(taken.id, lease, taken.priority) if taken else None
+
+
+def _change(session: Session, held: Claim, **values: Any) -> Run:
+    changing = update(Run).where(Run.id == held.run_id, Run.lease == held.lease, Run.state == "running")
+    run = session.scalar(changing.values(**values).returning(Run))
+    if run is None:
+        raise LeaseLostError
+    return run
+
+
+def renew(session: Session, held: Claim, *, seconds: float, share: float, doing: Text | None) -> None:
+    """Extend the lease and record progress."""
+    until = now() + timedelta(seconds=seconds)
+    _change(session, held, lease_until=until, progress=share, doing=[dump_text(doing)] if doing else None)
+
+
+def job_of(session: Session, held: Claim) -> tuple[str, Job[Any]] | None:
+    """The method and job to execute, or None if the run has just queued its steps and now waits for them."""
+    run = session.get_one(Run, held.run_id)
+    method, links = methods.get(run.method), outcomes.links(session, run)
+    own = {link.name: link.source for link in links if link.source.parent_id == run.id and link.source.role == "step"}
+    given = {link.name: link.source for link in links if link.name not in own}
+    for name, source in given.items():
+        if source.state != "succeeded":
+            raise AnalysisError(_("It builds on “{label}”, which failed.", label=source.label or name))
+    sources = {name: outcomes.source(session, source) for name, source in given.items()}
+    job = jobs.prepare(method, outcomes.data(session, run), run.given_settings, run.seed, sources)
+    if not run.has_steps and (steps := method.steps(job)):
+        _change(session, held, state="queued", lease=None, has_steps=True, attempts=0)
+        made = _add_children(session, run, steps, "step", {name: source.id for name, source in given.items()})
+        service.link(session, run, made, first=len(links))
+        return None
+    sources |= {name: outcomes.source(session, step) for name, step in own.items() if step.state == "succeeded"}
+    failures = {n: outcomes.errors(step) or [_("It was cancelled.")] for n, step in own.items() if n not in sources}
+    return method.name, replace(job, sources=sources, failures=failures)
+
+
+def _add_children(
+    session: Session, run: Run, steps: Sequence[Step], role: Role, known: dict[str, int]
+) -> dict[str, int]:
+    if role == "step":
+        priority = max(run.priority, Priority.STEP)
+    else:
+        priority = Priority.BATCH_FOLLOW_UP if run.priority >= Priority.BATCH else Priority.FOLLOW_UP
+    made: dict[str, int] = {}
+    for step in steps:
+        settings = parse(methods.get(step.method).settings, step.settings)
+        child = Run(
+            stock_id=run.stock_id,
+            role=role,
+            parent_id=run.id,
+            label=step.label,
+            created_by=run.created_by,
+            method=step.method,
+            given_settings=settings.model_dump(mode="json", exclude_unset=True),
+            settings=settings.model_dump(mode="json"),
+            seed=run.seed,
+            data_version=run.data_version,
+            priority=priority,
+        )
+        service.enqueue(session, child, {name: (known | made)[label] for name, label in step.sources.items()})
+        made[step.label] = child.id
+    return made
+
+
+def succeed(session: Session, held: Claim, done: jobs.Packed) -> None:
+    """Store a result and queue its slow checks, in one transaction."""
+    values = {"result": done.result, "headline": done.headline, "engine": done.engine, "format": jobs.FORMAT}
+    run = _change(session, held, **_ending("succeeded"), **values, progress=1.0, software=__version__)
+    session.add(RunDraws(run_id=run.id, content=done.draws))
+    if run.role != "main":
+        return
+    if done.headline and not run.exploratory:
+        run.status_rank = 1 if done.headline["b_over_bmsy"] is None else 2
+    _add_children(session, run, done.follow_ups, "follow_up", {"assessment": run.id})
+
+
+def fail(session: Session, held: Claim, messages: Sequence[Text]) -> None:
+    """End a run with its cause."""
+    _change(session, held, **_ending("failed"), error=dump_text(list(messages)), software=__version__)
+
+
+def give_back(session: Session, held: Claim) -> None:
+    """Return a run untouched, as a worker does when it is shut down."""
+    _change(session, held, state="queued", lease=None, attempts=Run.attempts - 1)
+
+
+def retry(session: Session, held: Claim, cause: Text, *, max_attempts: int) -> None:
+    """Queue a run again after its process died, or fail it if that keeps happening."""
+    _retry(session, (Run.id == held.run_id) & (Run.lease == held.lease), cause, max_attempts)
+
+
+def sweep(session: Session, *, max_attempts: int) -> bool:
+    """Take back the runs whose worker went silent. True if any run is ready to be served."""
+    expired = Run.lease_until < now()
+    if session.scalar(select(Run.id).where(Run.state == "running", expired).limit(1)):
+        _retry(session, expired, _("its worker stopped answering"), max_attempts)
+    return session.scalar(ready().limit(1)) is not None
+
+
+def _retry(session: Session, which: ColumnElement[bool], cause: Text, max_attempts: int) -> None:
+    running = update(Run).where(Run.state == "running", which)
+    error = _("The run was given up after {n} tries: {cause}.", n=max_attempts, cause=cause)
+    session.execute(running.where(Run.attempts >= max_attempts).values(**_ending("failed"), error=[dump_text(error)]))
+    session.execute(running.values(state="queued", lease=None, progress=0.0, doing=None))
+
+
+def _ending(state: str) -> dict[str, Any]:
+    return {"state": state, "lease": None, "doing": None, "ended_at": now()}

@@ -1,0 +1,1 @@
+"""Stocks: the things that are assessed."""

@@ -1,0 +1,149 @@
+"""Templates, links and redirects."""
+
+import hashlib
+import json
+from contextvars import ContextVar
+from datetime import datetime
+from functools import cache
+from operator import attrgetter
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from babel.dates import format_date, format_time
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PrefixLoader
+from markupsafe import Markup
+
+from app import __version__, subjects
+from app.accounts.caller import ROLES, STRANGER, Caller
+from app.i18n import Text, _, language, ngettext
+from app.resources import PACKAGE, STATIC
+from app.tables import percent, show, significant
+from app.web import cookies
+from app.web.slots import Fragment, Link
+
+# Macros have no access to a page's values, so what they need of the request is found here.
+_request: ContextVar[Request] = ContextVar("request")
+
+
+def address(request: Request, path: str, *parts: object, **query: object) -> str:
+    """A link on this site: `address(request, "/stocks", slug, "data", version=3)`."""
+    link = "/".join([path.rstrip("/") if parts else path, *(quote(str(part), safe="") for part in parts)])
+    parameters = urlencode({name: value for name, value in query.items() if value is not None}, doseq=True)
+    return f"{request.app.state.settings.prefix}{link}{'?' if parameters else ''}{parameters}"
+
+
+def render(request: Request, template: str, /, *, status_code: int | None = None, **context: Any) -> HTMLResponse:
+    """A page. With an `error` among its values, its status is 422."""
+    token = _request.set(request)
+    try:
+        html = templates().get_template(template).render(context)
+    finally:
+        _request.reset(token)
+    response = HTMLResponse(html, status_code or (422 if context.get("error") else 200))
+    if secret := getattr(request.state, "new_cookie", None):
+        cookies.set_session(request, response, secret)
+    return response
+
+
+def redirect(request: Request, path: str, *parts: object, **query: object) -> Response:
+    """Send the browser to another page of this site, from a form or from htmx."""
+    return _go(request, address(request, path, *parts, **query))
+
+
+def redirect_back(request: Request, target: str) -> Response:
+    """Go to an address that the browser sent, if it is on this site, and else to the front page."""
+    local = target.startswith("/") and not target.startswith("//") and "\\" not in target and target.isprintable()
+    return _go(request, target if local else address(request, "/"))
+
+
+def _go(request: Request, link: str) -> Response:
+    if "hx-request" in request.headers:
+        return Response(headers={"HX-Redirect": quote(link, safe="/?&=%#")})
+    return RedirectResponse(link, 303)
+
+
+def download(content: bytes, filename: str, media_type: str = "application/octet-stream") -> Response:
+    """A file to save, whatever characters its name has."""
+    disposition = f"attachment; filename*=UTF-8''{quote(filename, safe='')}"
+    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
+
+
+def _user() -> Caller:
+    caller: Caller = getattr(_request.get().state, "caller", STRANGER)
+    return caller
+
+
+def _url(path: str, *parts: object, **query: object) -> str:
+    return address(_request.get(), path, *parts, **query)
+
+
+@cache
+def _fingerprint(name: str) -> str:
+    return hashlib.sha256((STATIC / name).read_bytes()).hexdigest()[:10]
+
+
+def _static(name: str) -> str:
+    return _url(f"/static/{name}", v=_fingerprint(name))
+
+
+def _csrf_field() -> Markup:
+    return Markup('<input type="hidden" name="csrf_token" value="{}">').format(cookies.csrf_token(_request.get()))
+
+
+def _fragment(fragment: Fragment | None) -> Markup:
+    return Markup(templates().get_template(fragment.template).render(fragment.context)) if fragment else Markup()
+
+
+def _navigation() -> list[Link]:
+    held = [None, *ROLES].index(_user().role)
+    links = [link for link in subjects.listed("pages", "NAVIGATION") if [None, *ROLES].index(link.role) <= held]
+    return sorted(links, key=attrgetter("order"))
+
+
+def _day(moment: datetime) -> str:
+    return format_date(moment, "d MMM y", locale=language())
+
+
+def _moment(moment: datetime) -> str:
+    return f"{_day(moment)}, {format_time(moment, 'HH:mm', locale=language())} UTC"
+
+
+@cache
+def templates() -> Environment:
+    """Shared templates go by their own name, and a subject's by `subject/name.html`."""
+    own = {folder.parent.name: FileSystemLoader(folder) for folder in PACKAGE.glob("*/templates")}
+    environment = Environment(
+        loader=ChoiceLoader([own.pop("web"), PrefixLoader(own)]),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: value.translated() if isinstance(value, Text) else value,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters |= {
+        "show": show,
+        "significant": significant,
+        "percent": percent,
+        "day": _day,
+        "moment": _moment,
+        "pretty_json": lambda value: json.dumps(value, indent=2, ensure_ascii=False),
+    }
+    environment.globals |= {
+        "_": _,
+        "ngettext": ngettext,
+        "language": language,
+        "version": __version__,
+        "url": _url,
+        "static": _static,
+        "user": _user,
+        "here": lambda: _request.get().url,
+        "csrf_field": _csrf_field,
+        "csrf_token": lambda: cookies.csrf_token(_request.get()),
+        "fragment": _fragment,
+        "navigation": _navigation,
+        "tabs": lambda: sorted(subjects.listed("pages", "TABS"), key=attrgetter("order")),
+    }
+    environment.globals["ui"] = environment.get_template("ui.html").module
+    return environment

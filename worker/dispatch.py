@@ -1,0 +1,17 @@
+"""Chooses where a web process's runs are executed."""
+
+from contextlib import AbstractContextManager
+
+from app.database import Database
+from app.settings import Settings
+
+
+def dispatching(settings: Settings, database: Database) -> AbstractContextManager[None]:
+    """Celery's workers where a broker is set, and else a pool in this process."""
+    if settings.broker_url:
+        from worker.broker import celery_app, ringing
+
+        return ringing(celery_app(settings), database)
+    from worker.pool import local_pool
+
+    return local_pool(settings, database)

@@ -1,0 +1,164 @@
+"""A warm child process that executes jobs, one at a time, and can be killed with all that it started.
+
+It has no database, so a crash or a kill can lose only work, never state.
+"""
+
+import logging
+import multiprocessing
+import os
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from multiprocessing.connection import Connection
+from typing import Any
+
+import psutil
+
+from app import jobs, methods
+from app.errors import CardumeError
+from app.i18n import Text, _
+from app.science.method import Job
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Reported:
+    """Progress of the job."""
+
+    share: float
+    doing: Text
+
+
+@dataclass(frozen=True)
+class Failed:
+    """The job ended with an error that running it again would repeat."""
+
+    messages: Sequence[Text]
+
+
+class DiedError(Exception):
+    """The process ended in the middle of a job."""
+
+    def __init__(self, code: int | None) -> None:
+        super().__init__(code)
+        self.cause = _("its process ended with status {code}, which can mean that memory ran out", code=str(code))
+
+
+class Sandbox:
+    """The parent's end."""
+
+    def __init__(self, warm_methods: Sequence[str]) -> None:
+        # Spawned, not forked: the parent has threads and open database connections.
+        context = multiprocessing.get_context("spawn")
+        self._folder = tempfile.mkdtemp(prefix="cardume-")
+        self._pipe, theirs = context.Pipe()
+        self._process = context.Process(target=_serve, args=(theirs, self._folder, list(warm_methods)))
+        self._process.start()
+        self._sending: threading.Thread | None = None
+        theirs.close()
+
+    @property
+    def alive(self) -> bool:
+        return not self._pipe.closed and self._process.is_alive()
+
+    def begin(self, method: str, job: Job[Any]) -> None:
+        """Hand over a job. A large one waits in a thread until the child reads, so that its lease can be renewed."""
+
+        def send() -> None:
+            with suppress(OSError):  # `receive` reports a dead child.
+                self._pipe.send((method, job))
+
+        self._sending = threading.Thread(target=send, daemon=True)
+        self._sending.start()
+
+    def receive(self, seconds: float) -> Reported | Failed | jobs.Packed | None:
+        """The next message, or None if none came in time."""
+        try:
+            message: Reported | Failed | jobs.Packed | None = self._pipe.recv() if self._pipe.poll(seconds) else None
+        except (EOFError, OSError):
+            self._process.join(1)
+            raise DiedError(self._process.exitcode) from None
+        if message is None and not self._process.is_alive():
+            raise DiedError(self._process.exitcode)
+        return message
+
+    def kill(self) -> None:
+        """End the process and its children, and remove their temporary files."""
+        if self._pipe.closed:
+            return
+        _kill_children(self._process.pid or 0)
+        self._process.kill()
+        if hasattr(os, "killpg"):
+            # The group still holds the children of a process that has died.
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid or 0, signal.SIGKILL)
+        self._process.join()
+        if self._sending:
+            self._sending.join()
+        self._pipe.close()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _kill_children(pid: int) -> None:
+    with suppress(psutil.Error):
+        for child in psutil.Process(pid).children(recursive=True):
+            with suppress(psutil.Error):
+                child.kill()
+
+
+def _serve(pipe: Connection, folder: str, warm_methods: list[str]) -> None:
+    if hasattr(os, "setsid"):
+        os.setsid()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ["TMPDIR"] = tempfile.tempdir = folder
+    threading.Thread(target=_follow_parent, args=(folder,), daemon=True).start()
+    for name in warm_methods:
+        try:
+            if not pipe.poll():
+                methods.get(name).warm_up()
+        except Exception:
+            log.exception("Warming up %s failed", name)
+    lock = threading.Lock()
+
+    def send(message: object) -> None:
+        with lock:  # Chains report from their own threads.
+            pipe.send(message)
+
+    with suppress(EOFError, OSError):
+        while True:
+            name, job = pipe.recv()
+            send(_execute(name, replace(job, progress=lambda share, doing: send(Reported(float(share), doing)))))
+    _leave(folder)
+
+
+def _execute(name: str, job: Job[Any]) -> Failed | jobs.Packed:
+    try:
+        return jobs.run_packed(methods.get(name), job)
+    except Exception as error:
+        return failure(error)
+
+
+def failure(error: Exception) -> Failed:
+    """An exception as a run's error. One that was not meant for users is logged in full."""
+    if isinstance(error, CardumeError):
+        return Failed(error.messages)
+    log.error("A run failed", exc_info=error)
+    name = type(error).__name__
+    return Failed([_("The analysis met an unexpected error ({name}). The worker's log has the details.", name=name)])
+
+
+def _follow_parent(folder: str) -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        _leave(folder)
+
+
+def _leave(folder: str) -> None:
+    _kill_children(os.getpid())
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(0)
