@@ -1,4 +1,6 @@
 import json
+import os
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -6,11 +8,16 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from app.cli import main
+from app.settings import Settings
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=30, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# A developer's own installation must never be what the tests write to.
+for name in ("CARDUME_DATABASE_URL", "CARDUME_BROKER_URL", "CARDUME_DATA_DIR", "CARDUME_PUBLIC_URL"):
+    os.environ.pop(name, None)
 
 
 @pytest.fixture(scope="session")
@@ -44,3 +51,71 @@ def cardume(capsys):
         return Finished(ended.value.code, *capsys.readouterr())
 
     return call
+
+
+# The servers and the browser are imported where they are used, so that tests of the science start quickly.
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    from tests.support.services import Postgres
+
+    with closing(Postgres()) as server:
+        yield server
+
+
+@pytest.fixture
+def broker():
+    from tests.support.services import Redis
+
+    with closing(Redis()) as server:
+        yield server
+
+
+@pytest.fixture
+def site(tmp_path):
+    """The application on SQLite, in this process. See `tests.support.site.Site`."""
+    from tests.support.site import Site
+
+    with closing(Site(Settings(data_dir=tmp_path / "data"))) as made:
+        yield made
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def any_site(request, tmp_path):
+    """Like `site`, once on each database."""
+    from tests.support.site import Site
+
+    url = request.getfixturevalue("postgres").new_database() if request.param == "postgresql" else None
+    with closing(Site(Settings(data_dir=tmp_path / "data", database_url=url))) as made:
+        yield made
+
+
+@pytest.fixture
+def server(tmp_path):
+    """A real `cardume serve` with its pool. See `tests.support.processes.Installation`."""
+    from tests.support.processes import Installation
+
+    with closing(Installation(tmp_path / "server")) as installation:
+        yield installation.serve()
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from tests.support.browser import chromium, chromium_path
+
+    if not chromium_path():
+        pytest.skip("Chromium is not installed; install it or set CHROMIUM to its path")
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def page(browser):
+    """A browser page. The test fails on a console error or a request to another host."""
+    from tests.support.browser import watched_page
+
+    opened, faults = watched_page(browser)
+    yield opened
+    opened.context.close()
+    assert faults == []

@@ -61,7 +61,7 @@ def new_run_page(
 @router.post("/stocks/{slug}/runs/new")
 def start_run(request: Request, db: Db, caller: Manager, stock: WritableStock, form: forms.Posted) -> Response:
     name = str(form.get("method"))
-    rest = {"seed": form.get("seed") or jobs.DEFAULT_SEED, "label": form.get("label", "")}
+    rest: dict[str, Any] = {"seed": form.get("seed") or jobs.DEFAULT_SEED, "label": form.get("label", "")}
     rest["exploratory"] = "exploratory" in form
     try:
         wanted = {"method": name, "settings": forms.read(_fields(db, stock, name), form), **rest}

@@ -65,7 +65,7 @@ def claim(session: Session, *, worker: str, seconds: float, interactive_only: bo
 
 def _change(session: Session, held: Claim, **values: Any) -> Run:
     changing = update(Run).where(Run.id == held.run_id, Run.lease == held.lease, Run.state == "running")
-    run = session.scalar(changing.values(**values).returning(Run))
+    run: Run | None = session.scalar(changing.values(**values).returning(Run))
     if run is None:
         raise LeaseLostError
     return run

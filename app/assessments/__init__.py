@@ -1,0 +1,1 @@
+"""What biomass assessments show and advise: status, catch options, comparisons and ensembles."""

@@ -1,0 +1,1 @@
+"""Real servers, clients and a browser for the tests and the benchmarks."""

@@ -1,0 +1,61 @@
+"""The system's Chromium, driven by Playwright."""
+
+import os
+import shutil
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect, sync_playwright
+
+_NAMES = ("chromium", "chromium-browser", "google-chrome")
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+WIDE, PHONE = {"width": 1360, "height": 900}, {"width": 390, "height": 844}
+
+
+def chromium_path():
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
+
+
+@contextmanager
+def chromium():
+    expect.set_options(timeout=120_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+def watched_page(browser, **options):
+    """A page, and the list that collects its console errors and its requests to other hosts, which are blocked."""
+    page, faults = browser.new_context(**{"viewport": WIDE, **options}).new_page(), []
+    page.set_default_timeout(120_000)
+
+    def console(message):
+        # Chromium logs every refused form as an error, though the page shows it as it should.
+        if message.type == "error" and "status of 422" not in message.text:
+            faults.append(message.text)
+
+    def foreign(route):
+        faults.append(f"request to {route.request.url}")
+        route.abort()
+
+    page.on("console", console)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", foreign)
+    return page, faults
+
+
+def draw_charts(page):
+    """Scroll to each chart and wait until it is drawn. Gives their names."""
+    names = []
+    for plot in page.locator(".plot:visible").all():
+        plot.scroll_into_view_if_needed()
+        expect(plot).to_have_attribute("data-drawn", "done")
+        names.append(plot.get_attribute("data-name"))
+    page.evaluate("scrollTo(0, 0)")
+    return names
+
+
+def overflows(page):
+    """Whether the page scrolls sideways."""
+    return page.evaluate("document.documentElement.scrollWidth > innerWidth")

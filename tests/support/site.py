@@ -1,0 +1,69 @@
+"""The real application on a real database, with runs executed on demand in the test's own process."""
+
+import re
+
+from fastapi.testclient import TestClient
+
+from app import jobs, methods
+from app.accounts import service as accounts
+from app.main import create_app
+from app.runs import queue
+from app.runs.models import Run
+from app.schema import open_database
+from tests.support.clients import PASSWORD, ok, start_run
+from worker.sandbox import failure
+
+
+class Site:
+    def __init__(self, settings):
+        self.settings = settings
+        self.database = open_database(settings)
+        self.app = create_app(settings, self.database)
+        self.manager = self.client("manager")
+
+    def client(self, role=None):
+        """A client with a token of this role, which opens pages too; a stranger without one."""
+        if role is None:
+            return TestClient(self.app)
+        with self.database.session() as session:
+            token = accounts.create_token(session, role=role, name=f"Test {role}")
+        return TestClient(self.app, headers={"Authorization": f"Bearer {token}"})
+
+    def signed_in(self, role):
+        """A client with a session cookie, which sends the CSRF token as htmx does."""
+        email, client = f"{role}@example.org", self.client()
+        with self.database.session() as session:
+            accounts.create_user(session, email=email, name=f"Test {role}", password=PASSWORD, role=role)
+        form = {"email": email, "password": PASSWORD, "csrf_token": csrf_token(client.get("/sign-in"))}
+        client.headers["X-CSRF-Token"] = csrf_token(client.post("/sign-in", data=form))
+        return client
+
+    def work(self, until=None):
+        """Execute queued runs as a worker does: all of them, or until the run with this id has ended."""
+        while True:
+            with self.database.session() as session:
+                if until and session.get_one(Run, until).ended:
+                    return
+                held = queue.claim(session, worker="test", seconds=600)
+            if held is None:
+                return
+            try:
+                with self.database.session() as session:
+                    if found := queue.job_of(session, held):
+                        queue.succeed(session, held, jobs.run_packed(methods.get(found[0]), found[1]))
+            except Exception as error:
+                with self.database.session() as session:
+                    queue.fail(session, held, failure(error).messages)
+
+    def run(self, slug, method, settings=None, **request):
+        """Start a run, execute it, and give it as the API does. Its slow checks stay queued."""
+        run_id = start_run(self.manager, slug, method, settings, **request)
+        self.work(until=run_id)
+        return ok(self.manager.get(f"/api/v1/runs/{run_id}"))
+
+    def close(self):
+        self.database.engine.dispose()
+
+
+def csrf_token(page):
+    return re.search(r'name="csrf_token" value="(\w+)"', page.text)[1]
