@@ -39,6 +39,11 @@ def plain(words: str) -> str:
     return escape(words, quote=False).replace("%{", "%&#123;")
 
 
+def subscripts(words: str) -> str:
+    """`B_MSY` as it is printed."""
+    return words.replace("_MSY", "<sub>MSY</sub>")
+
+
 def colour(number: int) -> str:
     """The colour of the nth series, from 0."""
     return SERIES[number % len(SERIES)]
@@ -63,7 +68,7 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
         "separatethousands": True,
         "exponentformat": "none",
     }
-    return {"title": {"text": title, "standoff": 8, "font": {"size": 12}}, **look, **options}
+    return {"title": {"text": subscripts(title), "standoff": 8, "font": {"size": 12}}, **look, **options}
 
 
 def year_axis(**options: Any) -> dict[str, Any]:
@@ -134,5 +139,5 @@ def rule(at: float, *, vertical: bool = False, label: str = "", shade: str = INK
         f"{across}0": at,
         f"{across}1": at,
         "line": {"color": shade, "width": 1, "dash": "dash"},
-        "label": {"text": label, "textposition": "end", "font": {"size": 11, "color": MUTED}},
+        "label": {"text": subscripts(label), "textposition": "end", "font": {"size": 11, "color": MUTED}},
     }

@@ -24,6 +24,10 @@ def unwatched(share: float, doing: Text) -> None:
     """The progress of a job that nobody watches."""
 
 
+def no_headline(result: BaseModel) -> None:
+    """The headline of a method that never gives a stock's status."""
+
+
 @dataclass(frozen=True)
 class Outcome(Generic[R]):
     """A result, and the numeric arrays behind it. Arrays whose first axis is the draw can be downloaded."""
@@ -86,7 +90,7 @@ class Method(Generic[S, R]):
     # The answer and its warnings in sentences, printed above the tables.
     sentences: Callable[[R], Sequence[Text]] = lambda _result: ()
     # None where the result must not be a stock's status, as when it did not converge.
-    headline: Callable[[R], Headline | None] = lambda _result: None
+    headline: Callable[[R], Headline | None] = no_headline
     # Runs that come first, each as a job of its own; `run` finds them in `job.sources`.
     steps: Callable[[Job[S]], Sequence[Step]] = lambda _job: ()
     # Slow checks that come after, as further jobs; each finds this run as its source "assessment".

@@ -13,7 +13,7 @@ from babel.dates import format_date, format_time
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PrefixLoader
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from app import __version__, subjects
 from app.accounts.caller import ROLES, STRANGER, Caller
@@ -110,6 +110,11 @@ def _moment(moment: datetime) -> str:
     return f"{_day(moment)}, {format_time(moment, 'HH:mm', locale=language())} UTC"
 
 
+def _subscripts(words: object) -> Markup:
+    text = escape(words.translated() if isinstance(words, Text) else words)
+    return Markup(str(text).replace("_MSY", "<sub>MSY</sub>"))
+
+
 @cache
 def templates() -> Environment:
     """Shared templates go by their own name, and a subject's by `subject/name.html`."""
@@ -126,6 +131,7 @@ def templates() -> Environment:
         "show": show,
         "significant": significant,
         "percent": percent,
+        "subscripts": _subscripts,
         "day": _day,
         "moment": _moment,
         "pretty_json": lambda value: json.dumps(value, indent=2, ensure_ascii=False),

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-import httpx
+import httpx2 as httpx
 
 from app.accounts import service as accounts
 from app.schema import open_database

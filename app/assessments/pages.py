@@ -1,0 +1,126 @@
+"""A stock's status on its overview, the what-if control, the checklist, and runs side by side."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+from sqlalchemy.orm import Session
+
+from app.assessments import service, views
+from app.assessments.api import WhatIf
+from app.datasets import versions
+from app.errors import InputError
+from app.i18n import _
+from app.runs import outcomes, usual
+from app.runs import service as runs
+from app.runs.models import Run
+from app.stocks.models import Stock
+from app.validation import parse
+from app.web.dependencies import Anyone, Db, Manager, ReadableRun, ReadableStock, WritableStock
+from app.web.forms import Posted
+from app.web.rendering import redirect, render
+from app.web.slots import Fragment, Panel
+
+router = APIRouter()
+RunIds = Annotated[list[runs.Number], Query(alias="run", default_factory=list)]
+
+
+def _news(db: Session, stock: Stock, status: Run | None) -> Fragment:
+    """What has happened since the status: a run under way, one that gave no answer, or data not yet assessed."""
+    newest = runs.of_stock(stock).where(Run.method.in_(service.status_methods()), ~Run.exploratory)
+    run = db.scalar(newest.where(Run.id > (status.id if status else 0)).order_by(Run.id.desc()).limit(1))
+    version = versions.latest(db, stock)
+    stale = version is not None and (status is None or status.data_version != version.number)
+    context = {
+        "stock": stock,
+        "status": status,
+        "version": version,
+        "run": run,
+        "faults": outcomes.errors(run) if run else [],
+        "stale": stale,
+        "obstacles": usual.obstacles(db, stock, versions.observations(db, stock)) if stale else [],
+    }
+    if run and run.state == "succeeded" and not run.headline and service.is_biomass(run):
+        context["faults"] = service.result(run).diagnostics.warnings
+    return Fragment("assessments/news.html", context)
+
+
+def _status(db: Session, _stock: Stock, status: Run | None) -> Fragment | None:
+    return views.assessment(db, status, overview=True) if status and service.is_biomass(status) else None
+
+
+PANELS = [Panel(0, _news), Panel(10, _status)]
+
+
+@router.post("/stocks/{slug}/assess")
+def assess(request: Request, db: Db, caller: Manager, stock: WritableStock) -> Response:
+    if obstacles := usual.start(db, caller, stock).obstacles:
+        raise InputError(*obstacles)
+    return redirect(request, "/stocks", stock.slug)
+
+
+@router.get("/runs/{run_id}/checks")
+def checks(request: Request, db: Db, run: ReadableRun, brief: bool = False) -> Response:
+    checklist = service.checklist(db, run, service.result(run).checks)
+    return render(
+        request, "assessments/trust.html" if brief else "assessments/checks.html", run=run, checklist=checklist
+    )
+
+
+@router.get("/runs/{run_id}/what-if")
+def what_if(request: Request, db: Db, run: ReadableRun) -> Response:
+    try:
+        asked = parse(WhatIf, {name: value for name, value in request.query_params.items() if value})
+        row, advice = service.what_if(db, run, asked.catch, asked.settings())
+    except InputError as error:
+        return render(request, "error_fragment.html", error=error)
+    part = views.what_if(service.result(run), row, advice)
+    return render(request, part.template, **part.context)
+
+
+@router.get("/stocks/{slug}/compare")
+def compare(request: Request, db: Db, caller: Anyone, stock: ReadableStock, ids: RunIds) -> Response:
+    return _comparison(request, db, caller, stock, ids)
+
+
+@router.post("/stocks/{slug}/compare")
+def pool(request: Request, db: Db, caller: Manager, stock: WritableStock, ids: RunIds, form: Posted) -> Response:
+    try:
+        chosen = service.chosen_runs(db, caller, ids)
+        weights = {label: form.get(f"weight-{run.id}") for label, run in chosen.items()}
+        wanted = {
+            "method": "ensemble",
+            "settings": {"weights": {label: _weight(label, weight) for label, weight in weights.items()}},
+            "sources": {label: run.id for label, run in chosen.items()},
+            "label": form.get("label", ""),
+            "exploratory": "status" not in form,
+        }
+        return redirect(request, "/runs", runs.start(db, caller, stock, parse(runs.RunRequest, wanted)).id)
+    except InputError as error:
+        return _comparison(request, db, caller, stock, ids, error=error, typed=form)
+
+
+def _weight(label: str, typed: object) -> float:
+    try:
+        return float(str(typed))
+    except ValueError:
+        raise InputError(_("Give a weight for “{label}”.", label=label)) from None
+
+
+def _comparison(
+    request: Request, db: Session, caller: Anyone, stock: Stock, ids: list[int], **form: object
+) -> Response:
+    try:
+        chosen = service.chosen_runs(db, caller, ids)
+        results = {label: service.result(run) for label, run in chosen.items()}
+    except InputError as error:
+        return render(request, "assessments/compare.html", stock=stock, error=error)
+    return render(
+        request,
+        "assessments/compare.html",
+        stock=stock,
+        chosen=chosen,
+        differences=service.differing_settings(chosen),
+        side_by_side=views.side_by_side(results),
+        error=form.get("error"),
+        typed=form.get("typed", {}),
+    )

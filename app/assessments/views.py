@@ -1,0 +1,57 @@
+"""The parts of pages that every biomass assessment shares, whichever method made it."""
+
+from collections.abc import Mapping, Sequence
+
+from sqlalchemy.orm import Session
+
+from app.assessments import service
+from app.charts import biomass, kobe
+from app.runs.models import Run
+from app.science import biomass_report
+from app.science.advice import Advice
+from app.science.biomass import BiomassResult, TacRow
+from app.web.slots import Fragment
+
+
+def assessment(session: Session, run: Run, *, details: Sequence[Fragment] = (), overview: bool = False) -> Fragment:
+    """The answer, the charts and the catch options. A run's page adds the checklist and the method's `details`."""
+    result = service.result(run)
+    context = {
+        "run": run,
+        "result": result,
+        "overview": overview,
+        "details": details,
+        "sentence": biomass_report.status_sentence(result.status),
+        "advice_sentences": biomass_report.advice_sentences(result.advice),
+        "checklist": service.checklist(session, run, result.checks),
+        "tables": {table.name: table for table in biomass_report.tables(result)},
+        "status_charts": [kobe.kobe(result), biomass.ratio_band(result, "y_over_msy")],
+        "ratio_charts": [biomass.ratio_band(result, "b_over_bmsy"), biomass.ratio_band(result, "f_over_fmsy")],
+        "what_if": what_if(result, result.advice.projection, result.advice),
+    }
+    return Fragment("assessments/assessment.html", context)
+
+
+def what_if(result: BiomassResult, row: TacRow, advice: Advice) -> Fragment:
+    """What one catch would lead to."""
+    context = {
+        "row": row,
+        "advice": advice,
+        "at": row.years.index(advice.target_year),
+        "sentences": biomass_report.advice_sentences(advice),
+        "charts": [biomass.projection(result, row), biomass.chances(row, advice.target_probability)],
+    }
+    return Fragment("assessments/what_if.html", context)
+
+
+def side_by_side(results: Mapping[str, BiomassResult]) -> Fragment:
+    """Several results in one table and one set of charts. One that did not converge is named, and not drawn."""
+    sound = {label: result for label, result in results.items() if result.diagnostics.converged}
+    ratios: tuple[biomass.Ratio, ...] = ("y_over_msy", "b_over_bmsy", "f_over_fmsy")
+    context = {
+        "results": results,
+        "quadrants": biomass_report.QUADRANTS,
+        "quantities": biomass_report.QUANTITIES,
+        "charts": [kobe.kobe_of_runs(sound), *(biomass.ratio_of_runs(sound, each) for each in ratios)] if sound else [],
+    }
+    return Fragment("assessments/side_by_side.html", context)
