@@ -13,7 +13,7 @@ from app.stocks import service as stocks
 _ALBACORE = stocks.NewStock(
     slug="south-atlantic-albacore",
     name="South Atlantic albacore",
-    description="An example. Catch and CPUE for 1967–1989 from Polacheck, Hilborn and Punt (1993), CJFAS 50: 2597–2607.",
+    description="Example: catch and CPUE for 1967–1989 from Polacheck, Hilborn and Punt (1993), CJFAS 50: 2597–2607.",
     public=True,
 )
 

@@ -123,9 +123,8 @@ def run_page(request: Request, db: Db, run: ReadableRun) -> Response:
 def run_progress(request: Request, db: Db, run: ReadableRun) -> Response:
     if run.ended:
         return Response(headers={"HX-Refresh": "true"})
-    steps = service.children(db, run)
-    context = {"run": run, "share": service.progress(db, run), "doing": outcomes.doing(run), "steps": steps}
-    return render(request, "runs/progress.html", **context)
+    steps, share = service.children(db, run), service.progress(db, run)
+    return render(request, "runs/progress.html", run=run, share=share, doing=outcomes.doing(run), steps=steps)
 
 
 @router.post("/runs/{run_id}/cancel")
