@@ -9,8 +9,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from celery import Celery, signals
+from kombu.exceptions import OperationalError
 
 from app.database import Database
+from app.errors import ConflictError
+from app.i18n import _
 from app.settings import Settings
 from worker.executor import Executor
 from worker.sweeper import sweeping
@@ -34,6 +37,15 @@ def celery_app(settings: Settings) -> Celery:
         broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 2, "health_check_interval": 10},
     )
     return celery
+
+
+def check_broker(settings: Settings) -> None:
+    """Refuse to go on if the broker does not answer."""
+    try:
+        with celery_app(settings).connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0)
+    except OperationalError as error:
+        raise ConflictError(_("Cannot reach the broker: {cause}", cause=error)) from None
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from app.commands._installation import DataDir
+from app.commands._installation import DataDir, transaction
 
 commands = typer.Typer()
 
@@ -39,15 +39,29 @@ def serve(
 
 
 @commands.command()
-def worker(data_dir: DataDir = None) -> None:
+def worker(
+    check: Annotated[bool, typer.Option("--check", help="Only check that the database and broker answer.")] = False,
+    data_dir: DataDir = None,
+) -> None:
     """Execute runs from the Celery queue at CARDUME_BROKER_URL."""
     from app import settings
     from app.errors import InputError
     from app.i18n import _
     from app.schema import open_database
-    from worker.broker import consume
+    from worker.broker import check_broker, consume
 
     configured = settings.load(data_dir=data_dir)
     if not configured.broker_url:
         raise InputError(_("Set CARDUME_BROKER_URL to use workers. Without it, “cardume serve” executes runs itself."))
-    consume(configured, open_database(configured))
+    database = open_database(configured)
+    if check:
+        check_broker(configured)
+    else:
+        consume(configured, database)
+
+
+@commands.command()
+def migrate(data_dir: DataDir = None) -> None:
+    """Bring the database to this release's schema. The other commands also do so when they start."""
+    with transaction(data_dir):
+        typer.echo("The database is up to date.")
