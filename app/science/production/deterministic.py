@@ -1,0 +1,43 @@
+"""Sampling the model without process error."""
+
+import numpy as np
+
+from app.science import stan
+from app.science.method import Progress
+from app.science.production import ridge
+from app.science.production.model import TAU, Model
+from app.science.results import Array
+from app.science.stan import Attempt, Inits, Sampler, Values
+
+PROGRAM = "production_deterministic"
+
+
+def run(model: Model, *, seed: int, draws: int, progress: Progress | None) -> Attempt:
+    """The first attempt that converged, or the last."""
+    rng = np.random.default_rng(seed)
+
+    def prepare(sampler: Sampler, terms: int) -> tuple[Values, Inits, Sampler]:
+        data = model.stan_data() | ridge.stan_data(model, terms=terms)
+        errors = np.zeros(len(model.years) if model.catch_sd else 0)
+        starts = [{"u": rng.uniform(-1, 1, data["D"]), "catch_error": errors} for _chain in range(sampler.chains)]
+        return data, starts, sampler
+
+    return stan.sample_until_converged(
+        PROGRAM,
+        *prepare(Sampler(warmup=300, draws=draws, adapt_delta=0.95, metric="diag_e"), 20),
+        seed=seed,
+        watch=lambda fit: {name: fit.chains[name] for name in ("logs", "x")},
+        progress=progress,
+        revise=lambda last: prepare(stan.more_care(last), 20 + 4 * last.number),
+    )
+
+
+def draw_levels(model: Model, logs: Array, x: Array, rng: np.random.Generator) -> Array:
+    """Each index's ln(q k), which the program integrates out, drawn from its normal conditional."""
+    levels = []
+    for number, index in enumerate(model.indices):
+        weight = 1 / (index.known_variance + np.exp(logs[:, TAU + number, None]))
+        total = weight.sum(axis=1)
+        mean = ((weight * (index.centred - x[:, index.at])).sum(axis=1) + model.uniform_q) / total
+        levels.append(rng.normal(mean, total**-0.5))
+    return np.array(levels).T
