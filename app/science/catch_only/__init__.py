@@ -1,0 +1,1 @@
+"""CMSY++ (Froese et al. 2023): a stock assessment from catches alone."""
