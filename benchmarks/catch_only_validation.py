@@ -23,6 +23,7 @@ def measure(stock: Reference, *, index: bool) -> dict[str, Any]:
     """One stock's medians against the authors' values."""
     started = time.process_time()
     setup = set_up(stock.history, PriorSettings(**stock.settings()))
+    conflict.refuse_unreachable(setup)
     attempt = model.fit(setup, stock.index if index else {}, seed=1)
     fit = attempt.fit
     msy, depletion = ("bsm_msy", "bsm_end_depletion") if index else ("cmsy_msy", "cmsy_depletion")
@@ -58,7 +59,31 @@ def main() -> None:
 
 
 def report(rows: list[dict[str, Any]]) -> None:
-    print(median(row["cpu"] for row in rows))
+    """The shares that converged and agreed, then each stock that did not. A refused stock counts as neither."""
+    for row in rows:
+        row["strain"] = sum(row["strains"].values())
+        row["answered"] = row["converged"] and row["strain"] <= conflict.IMPOSSIBLE
+        row["agrees"] = row["answered"] and abs(row["msy"]) <= 0.1 and abs(row["depletion"]) <= 0.05
+    counts = {
+        "converged unaided": [row["converged"] for row in rows],
+        "  at the first attempt": [row["converged"] and row["attempts"] == 1 for row in rows],
+        "warned of a conflict": [conflict.DOUBTFUL < row["strain"] <= conflict.IMPOSSIBLE for row in rows],
+        "refused for a conflict": [row["strain"] > conflict.IMPOSSIBLE for row in rows],
+        "within 10% of MSY and 0.05 of depletion": [row["agrees"] for row in rows],
+    }
+    for name, flags in counts.items():
+        print(f"{name:42}{sum(flags):4} of {len(rows)}  {np.mean(flags):6.1%}")
+    msy, depletion = (median(abs(row[name]) for row in rows) for name in ("msy", "depletion"))
+    print(f"median difference: MSY {msy:.1%}, depletion {depletion:.3f}")
+    print(
+        "CPU-seconds: median {:.1f}, 90% under {:.1f}, most {:.0f}".format(
+            *np.quantile([r["cpu"] for r in rows], (0.5, 0.9, 1))
+        )
+    )
+    for row in rows:
+        if not row["agrees"]:
+            state = "differs" if row["answered"] else "refused" if row["converged"] else "not converged"
+            print(f"{row['stock'][:48]:50}{state:15}MSY {row['msy']:+.0%}, depletion {row['depletion']:+.2f}")
 
 
 if __name__ == "__main__":

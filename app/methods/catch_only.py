@@ -4,7 +4,7 @@ from importlib import import_module
 
 from app.i18n import _
 from app.science import advice, biomass_report, stan
-from app.science.catch_only import report
+from app.science.catch_only import conflict, report
 from app.science.catch_only.result import CatchOnlyResult
 from app.science.catch_only.settings import CatchOnlySettings, chosen_index, prepare
 from app.science.method import Job, Method, Outcome, Step
@@ -14,6 +14,7 @@ def _check(job: Job[CatchOnlySettings]) -> None:
     setup = prepare(job.data, job.settings)
     chosen_index(job.data, job.settings, setup.years)
     advice.plan(job.settings, setup.years[-1], setup.shape.reported.tolist(), job.seed)
+    conflict.refuse_unreachable(setup)
 
 
 def _run(job: Job[CatchOnlySettings]) -> Outcome[CatchOnlyResult]:

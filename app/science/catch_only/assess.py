@@ -38,10 +38,11 @@ def fit(data: Observations, settings: CatchOnlySettings, seed: int, progress: Pr
     """Sample, or raise `InputError` if the priors contradict the catches."""
     setup = prepare(data, settings)
     _name, index, _notes = chosen_index(data, settings, setup.years)
+    conflict.refuse_unreachable(setup)
     attempt = model.fit(setup, index, seed=seed, progress=progress)
     found = attempt.fit
     strains = conflict.strains(setup, found, indexed=bool(index))
-    conflict.refuse(setup, strains)
+    conflict.refuse_strained(setup, strains)
     # Nothing that the model sees depends on the last catch's error, so it is drawn from its prior.
     last = np.random.default_rng(seed).normal(0, 0.15, len(found["r"]))
     posterior = Posterior.of(

@@ -11,22 +11,20 @@ import numpy as np
 
 from app.errors import InputError
 from app.i18n import Text, _
-from app.science.catch_only.priors import FLOOR, Setup, beta_shapes
+from app.science.catch_only.priors import Setup, beta_shapes
 from app.science.catch_only.shape import MOMENTS
 from app.science.results import Array, Check
 from app.science.stan import Fit
 
-# Of the 300 stocks that the authors of CMSY++ assessed, about 4% exceed the first strain and none the second.
+# Of the 300 stocks that the authors of CMSY++ assessed, 13 exceed the first strain and one the second.
 DOUBTFUL, IMPOSSIBLE = 20.0, 45.0
-# The most that `unreachable` allows for: MSY this many times its prior, and 3 SDs of the usual process error.
+# The most that `refuse_unreachable` allows for: MSY this many times its prior, and 3 SDs of the usual process error.
 _MSY_FACTOR, _LUCK = 2.5, 3 * 0.05
+_REFUSAL = _("The priors and the catches cannot both be true, so there is no status.")
 
 
-def unreachable(setup: Setup) -> Text | None:
-    """Two ranges that the user gave, if even the most favourable stock cannot get from one to the other.
-
-    That alone is no reason to refuse: a range holds only 95% of its prior, so a fit may start a little outside it.
-    """
+def refuse_unreachable(setup: Setup) -> None:
+    """Refuse two ranges that the user gave if even the most favourable stock cannot get from one to the other."""
     priors = setup.priors
     given = [
         (position, priors.depletion(moment))
@@ -36,20 +34,21 @@ def unreachable(setup: Setup) -> Text | None:
     for (first, before), (last, after) in combinations(given, 2):
         catch = setup.shape.smoothed[first:last] / priors.msy
         words = {"first": setup.years[first], "last": setup.years[last], "a": before[0], "b": before[1]}
-        words |= {"c": after[0], "d": after[1], "slow": priors.r[0], "fast": priors.r[1]}
-        if _reached(before[1], catch, priors.r, favour=1).max() < max(after[0], FLOOR):
-            return _(
-                "With these catches and r of {slow:.3g}–{fast:.3g}, a stock at {a:.0%}–{b:.0%} of unfished in {first} "
-                "cannot be as high as {c:.0%}–{d:.0%} in {last}. Raise the earlier range or r, or lower the later one.",
+        words |= {"c": after[0], "d": after[1], "r": priors.r[1]}
+        if _reached(before[1], np.zeros_like(catch), priors.r, favour=1).max() < after[0]:
+            cause = _(
+                "Even with no fishing, a stock at {a:.0%}–{b:.0%} of unfished in {first} cannot grow to "
+                "{c:.0%}–{d:.0%} by {last} if r is at most {r:.3g}. Raise the earlier range or r, or lower the later.",
                 **words,
             )
+            raise InputError(_REFUSAL, cause)
         if _reached(before[0], catch, priors.r, favour=-1).min() > after[1]:
-            return _(
+            cause = _(
                 "These catches are too small to take a stock from {a:.0%}–{b:.0%} of unfished in {first} down to "
                 "{c:.0%}–{d:.0%} in {last}. Lower the earlier range, raise the later one, or look for missing catches.",
                 **words,
             )
-    return None
+            raise InputError(_REFUSAL, cause)
 
 
 def _reached(start: float, catch: Array, r_range: tuple[float, float], *, favour: int) -> Array:
@@ -59,7 +58,7 @@ def _reached(start: float, catch: Array, r_range: tuple[float, float], *, favour
     p = np.full(len(r), start)
     for taken in catch:
         p = np.clip((p + np.minimum(1, 4 * p) * r * p * (1 - p) - taken / k) * luck, 0.0, 1.1)
-    return np.where(p < FLOOR, 0.0, p)
+    return p
 
 
 def strains(setup: Setup, fit: Fit, *, indexed: bool) -> dict[str, float]:
@@ -82,13 +81,10 @@ def strains(setup: Setup, fit: Fit, *, indexed: bool) -> dict[str, float]:
     return {name: float(value) for name, value in found.items()}
 
 
-def refuse(setup: Setup, found: Mapping[str, float]) -> None:
-    """Refuse a fit that strayed far from its priors, or a doubtful way to reach an unreachable range."""
-    refusal = _("The priors and the catches cannot both be true, so there is no status.")
-    if sum(found.values()) > DOUBTFUL and (cause := unreachable(setup)):
-        raise InputError(refusal, cause)
+def refuse_strained(setup: Setup, found: Mapping[str, float]) -> None:
+    """Refuse a fit that had to stray too far from its priors."""
     if sum(found.values()) > IMPOSSIBLE:
-        raise InputError(refusal, _worst(setup, found), _remedy(setup))
+        raise InputError(_REFUSAL, _worst(setup, found), _remedy(setup))
 
 
 def check(setup: Setup, found: Mapping[str, float]) -> Check:
