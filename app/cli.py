@@ -2,12 +2,15 @@
 
 import pkgutil
 import sys
+from collections.abc import Callable
+from contextlib import ExitStack
 from importlib import import_module
 
 import typer
 
 from app import __version__, commands
-from app.errors import AnalysisError, CardumeError
+from app.errors import AnalysisError, CardumeError, InputError
+from app.i18n import _, offered, speaking
 
 
 def _version(asked: bool) -> None:
@@ -16,15 +19,21 @@ def _version(asked: bool) -> None:
         raise typer.Exit
 
 
-def build() -> typer.Typer:
-    """The command with all its subcommands."""
+def build(speak: Callable[[str], object] = lambda _code: None) -> typer.Typer:
+    """The command with all its subcommands. `speak` is told the language that was asked for."""
     cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
     @cli.callback()
     def cardume(
         version: bool = typer.Option(False, "--version", callback=_version, is_eager=True, help="Print the version."),
+        language: str = typer.Option(
+            "en", envvar="CARDUME_LANGUAGE", metavar="pt|es|en", help="Of results and errors."
+        ),
     ) -> None:
         """Stock status and catch limits from landings spreadsheets."""
+        if (code := offered(language)) is None:
+            raise InputError(_("--language: “{given}” is not one of pt, es and en.", given=language))
+        speak(code)
 
     for module in pkgutil.iter_modules(commands.__path__):
         if not module.name.startswith("_"):
@@ -34,8 +43,9 @@ def build() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Refused input ends with status 2 and a failed analysis with 1, never with a traceback."""
-    try:
-        build()(arguments, prog_name="cardume")
-    except CardumeError as error:
-        typer.echo(str(error), err=True)
-        sys.exit(1 if isinstance(error, AnalysisError) else 2)
+    with ExitStack() as stack:
+        try:
+            build(lambda code: stack.enter_context(speaking(code)))(arguments, prog_name="cardume")
+        except CardumeError as error:
+            typer.echo(str(error), err=True)
+            sys.exit(1 if isinstance(error, AnalysisError) else 2)

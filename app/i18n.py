@@ -1,13 +1,15 @@
 """Text for people: every message goes through gettext, and a stored one can be shown in another language."""
 
 import gettext
+import io
 import numbers
+import re
 import string
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, SupportsIndex
 
 from app.resources import PACKAGE
 
@@ -17,12 +19,21 @@ if TYPE_CHECKING:
 # Serialisation context under which a `Text` keeps its template and values.
 STORED = {"stored": True}
 
+# Each language by its own name.
+LANGUAGES = {"pt_BR": "Português", "es": "Español", "en": "English"}
+LOCALE = PACKAGE / "locale"
+
 _language: ContextVar[str] = ContextVar("language", default="en")
 
 
 def language() -> str:
     """The language of the current request or command."""
     return _language.get()
+
+
+def offered(tag: str) -> str | None:
+    """Our language for a tag such as `pt-PT` or `es_CL`, if there is one."""
+    return next((code for code in LANGUAGES if code[:2] == re.split(r"[-_]", tag.strip().lower())[0]), None)
 
 
 @contextmanager
@@ -37,7 +48,17 @@ def speaking(code: str) -> Iterator[None]:
 
 @cache
 def _catalogue(code: str) -> gettext.NullTranslations:
-    return gettext.translation("cardume", PACKAGE / "locale", [code], fallback=True)
+    if code == "en":
+        return gettext.NullTranslations()
+    from babel.messages.mofile import write_mo
+    from babel.messages.pofile import read_po
+
+    # Compiled on first use, so that no build step can leave a stale copy.
+    compiled = io.BytesIO()
+    with (LOCALE / f"{code}.po").open("rb") as file:
+        write_mo(compiled, read_po(file), use_fuzzy=False)
+    compiled.seek(0)
+    return gettext.GNUTranslations(compiled)
 
 
 @cache
@@ -55,11 +76,17 @@ def localise_number(english: str) -> str:
 
 
 class _Formatter(string.Formatter):
+    """Fills plain names only, and no wide fields: a stored template may have come from outside."""
+
+    def get_field(self, field_name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> tuple[Any, str]:
+        return kwargs[field_name], field_name
+
     def format_field(self, value: Any, format_spec: str) -> str:
+        if len(format_spec) > 2 and re.search(r"\d{3}", format_spec):
+            raise ValueError("the field is too wide")
         if isinstance(value, list):
-            return ", ".join(self.format_field(item, format_spec) for item in value)
-        if isinstance(value, Text):
-            return format(value.translated(), format_spec)
+            decimal_commas = language() != "en" and any(isinstance(item, float) for item in value)
+            return ("; " if decimal_commas else ", ").join(self.format_field(item, format_spec) for item in value)
         text = format(value, format_spec)
         return localise_number(text) if isinstance(value, int | float) else text
 
@@ -83,13 +110,14 @@ class Text(str):
     template: str | None
     plural: str | None
     values: dict[str, Any]
+    _in: str
 
     def __new__(cls, template: str, values: Mapping[str, object] | None = None, plural: str | None = None) -> Self:
         plain = {name: _plain(value) for name, value in (values or {}).items()}
         catalogue = _catalogue(language())
         local = catalogue.ngettext(template, plural, plain["n"]) if plural else catalogue.gettext(template)
         text = super().__new__(cls, _Formatter().vformat(local, (), plain) if plain else local)
-        text.template, text.plural, text.values = template, plural, plain
+        text.template, text.plural, text.values, text._in = template, plural, plain, language()
         return text
 
     @classmethod
@@ -101,7 +129,17 @@ class Text(str):
 
     def translated(self) -> "Text":
         """The same message in the current language."""
-        return Text(self.template, self.values, self.plural) if self.template else self
+        return Text(self.template, self.values, self.plural) if self.template and self._in != language() else self
+
+    # A message made at import, or read from the database, must come out in the reader's language.
+    def __str__(self) -> str:
+        return str.__str__(self.translated())
+
+    def __format__(self, format_spec: str) -> str:
+        return format(str(self), format_spec)
+
+    def replace(self, old: str, new: str, count: SupportsIndex = -1, /) -> str:
+        return str(self).replace(old, new, count)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return load_text, (dump_text(self),)
@@ -111,9 +149,7 @@ class Text(str):
         from pydantic_core import core_schema
 
         def serialise(value: str, info: core_schema.SerializationInfo) -> Any:
-            if info.context == STORED:
-                return dump_text(value)
-            return str.__str__(value.translated() if isinstance(value, Text) else value)
+            return dump_text(value) if info.context == STORED else str(value)
 
         return core_schema.no_info_plain_validator_function(
             load_text, serialization=core_schema.plain_serializer_function_ser_schema(serialise, info_arg=True)
@@ -135,7 +171,7 @@ def dump_text(value: Any) -> Any:
 
 
 def load_text(stored: Any) -> Text:
-    """A message from its stored form. Never give it a mapping that a user sent: its template would be formatted."""
+    """A message from its stored form."""
 
     def load(value: Any) -> Any:
         if isinstance(value, list):
@@ -146,9 +182,26 @@ def load_text(stored: Any) -> Text:
         return stored
     if isinstance(stored, str):
         return Text.verbatim(stored)
-    if not isinstance(stored, dict) or "template" not in stored:
-        raise ValueError("expected text")
-    return Text(stored["template"], {name: load(item) for name, item in stored["values"].items()}, stored["plural"])
+    try:
+        return Text(stored["template"], {name: load(item) for name, item in stored["values"].items()}, stored["plural"])
+    except (KeyError, TypeError, AttributeError):
+        raise ValueError("expected text") from None
+
+
+def translate_all(value: Any) -> Any:
+    """Nested lists and mappings with each message in the current language."""
+    if isinstance(value, Text):
+        return value.translated()
+    if isinstance(value, dict):
+        return {key: translate_all(item) for key, item in value.items()}
+    if isinstance(value, list | tuple) and not all(type(item) in (float, int) for item in value):
+        return [translate_all(item) for item in value]
+    return value
+
+
+def numeral(value: float, spec: str) -> Text:
+    """A formatted number that changes its separators with the language, also inside a stored message."""
+    return Text(f"{{n:{spec}}}", {"n": value})
 
 
 def _(template: str, /, **values: object) -> Text:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from app.i18n import localise_number
+from app.i18n import Text, numeral
 
 Cell = str | int | float | None
 Style = Literal["text", "year", "integer", "number", "ratio", "percent"]
@@ -22,7 +22,7 @@ class Column:
     @property
     def heading(self) -> str:
         """The title with its unit."""
-        return f"{self.title} ({self.unit})" if self.unit else self.title
+        return f"{self.title} ({self.unit})" if self.unit else str(self.title)
 
 
 @dataclass(frozen=True)
@@ -36,14 +36,25 @@ class Table:
     note: str = ""
     detail: bool = False
 
+    def __post_init__(self) -> None:
+        # Writers of files read a string's characters directly, so they must be in the reader's language by then.
+        for name in ("title", "note"):
+            object.__setattr__(self, name, _local(getattr(self, name)))
+        if any(isinstance(cell, Text) for row in self.rows for cell in row):
+            object.__setattr__(self, "rows", [[_local(cell) for cell in row] for row in self.rows])
+
+
+def _local(cell: Cell) -> Cell:
+    return cell.translated() if isinstance(cell, Text) else cell
+
 
 def significant(value: float, digits: int = 3) -> str:
     """Round to significant digits, without an exponent unless the number is tiny."""
     if value == 0 or not math.isfinite(value) or abs(value) < 1e-4:
-        return localise_number(f"{value:.{digits}g}")
+        return numeral(value, f".{digits}g")
     rounded = float(f"{value:.{digits}g}")
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
-    return localise_number(f"{rounded:,.{decimals}f}")
+    return numeral(rounded, f",.{decimals}f")
 
 
 def percent(share: float) -> str:
@@ -52,7 +63,7 @@ def percent(share: float) -> str:
         return ">99%"
     if 0 < share <= 0.005:
         return "<1%"
-    return localise_number(f"{share:,.0%}")
+    return numeral(share, ",.0%")
 
 
 def show(value: Cell, style: Style = "number") -> str:
@@ -65,10 +76,10 @@ def show(value: Cell, style: Style = "number") -> str:
         case "text" | "year":
             return str(value)
         case "integer":
-            return localise_number(f"{value:,.0f}")
+            return numeral(value, ",.0f")
         case "ratio":
-            return localise_number(f"{value:,.2f}")
+            return numeral(value, ",.2f")
         case "percent":
             return percent(value)
         case "number":
-            return localise_number(f"{value:,}") if isinstance(value, int) else significant(value)
+            return numeral(value, ",") if isinstance(value, int) else significant(value)

@@ -95,5 +95,19 @@ def _cause(error: Mapping[str, Any]) -> Text:
             return _("{given} is not a number.", given=given)
         case "int_parsing" | "int_type" | "int_from_float":
             return _("{given} is not a whole number.", given=given)
+        case "bool_parsing" | "bool_type":
+            return _("{given} must be true or false.", given=given)
+        case "string_type":
+            return _("{given} must be text.", given=given)
+        case "list_type" | "tuple_type":
+            return _("{given} must be a list, in square brackets.", given=given)
+        case "dict_type" | "model_type" | "model_attributes_type":
+            return _("{given} must be an object of names and values, in curly brackets.", given=given)
+        case "too_short" | "string_too_short":
+            return _("{given} is too short: the least is {limit}.", given=given, limit=context["min_length"])
+        case "too_long" | "string_too_long":
+            return _("{given} is too long: the most is {limit}.", given=given, limit=context["max_length"])
+        case "string_pattern_mismatch":
+            return _("{given} does not fit the pattern {pattern}.", given=given, pattern=context["pattern"])
         case _:
             return _("{given} is not valid ({reason}).", given=given, reason=error["msg"])

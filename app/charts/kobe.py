@@ -39,7 +39,12 @@ def frame(traces: Sequence[Trace], shares: Mapping[Quadrant, float] | None = Non
         labels.append(
             {
                 "text": f"{name}<br><b>{theme.plain(percent(shares[quadrant]))}</b>" if shares else name,
-                "x": east, "y": north, "xref": "paper", "yref": "paper", "showarrow": False, "borderpad": 5,
+                "x": east,
+                "y": north,
+                "xref": "paper",
+                "yref": "paper",
+                "showarrow": False,
+                "borderpad": 5,
                 "align": "right" if east else "left",
                 "font": {"size": 11, "color": theme.INK},
             }

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any, Literal
 
-from app.i18n import _
+from app.i18n import _, translate_all
 from app.science.results import Band, Quadrant
 
 Trace = dict[str, Any]
@@ -32,6 +32,10 @@ class Chart:
     figure: Mapping[str, Any]
     caption: str = ""
     size: Literal["small", "normal", "tall", "huge"] = "normal"
+
+    def __post_init__(self) -> None:
+        for name in ("title", "alt", "figure", "caption"):
+            object.__setattr__(self, name, translate_all(getattr(self, name)))
 
 
 def plain(words: str) -> str:

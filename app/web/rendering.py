@@ -17,7 +17,7 @@ from markupsafe import Markup, escape
 
 from app import __version__, subjects
 from app.accounts.caller import ROLES, STRANGER, Caller
-from app.i18n import Text, _, language, ngettext
+from app.i18n import LANGUAGES, Text, _, language, localise_number, ngettext
 from app.resources import PACKAGE, STATIC
 from app.tables import percent, show, significant
 from app.web import cookies
@@ -103,7 +103,7 @@ def _navigation() -> list[Link]:
 
 
 def _day(moment: datetime) -> str:
-    return format_date(moment, "d MMM y", locale=language())
+    return format_date(moment, "d MMM y" if language() == "en" else "medium", locale=language())
 
 
 def _moment(moment: datetime) -> str:
@@ -140,6 +140,8 @@ def templates() -> Environment:
         "_": _,
         "ngettext": ngettext,
         "language": language,
+        "languages": LANGUAGES,
+        "localise_number": localise_number,
         "version": __version__,
         "url": _url,
         "static": _static,

@@ -1,0 +1,1 @@
+"""The language that a browser or a client is answered in."""
