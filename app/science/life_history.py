@@ -3,12 +3,13 @@
 from statistics import fmean, geometric_mean, stdev
 from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from app.errors import InputError
 from app.i18n import _
 from app.resources import EXAMPLES
-from app.science.mortality import MortalitySettings, estimate
+from app.science.mortality import MortalityResult, MortalitySettings, estimate
+from app.science.results import Result
 from app.validation import Strict, parse, setting
 
 
@@ -19,7 +20,7 @@ def _length(title: str) -> Any:
 class Study(Strict):
     """One row of the literature. It may leave out what it did not measure."""
 
-    source: str = setting("", _("Source"), max_length=200)
+    source: str = setting("", _("Source"), max_length=200, pattern=r"^[^\x00]*$")
 
     @model_validator(mode="after")
     def _has_a_value(self) -> Self:
@@ -103,6 +104,25 @@ class Traits(Strict):
     temperature: float | None = None
 
 
+class Summary(Result):
+    """What follows from a life history."""
+
+    means: Traits
+    deviations: dict[str, float] = Field(description="Standard deviations, where several studies gave a value.")
+    traits: Traits = Field(description="What analyses use: the means, with maturity and M derived where missing.")
+    mortality: MortalityResult | None = Field(description="Null if no formula has its inputs.")
+
+
+SECTIONS: dict[str, type[Study]] = {
+    "growth": Growth,
+    "maturity": Maturity,
+    "longevity": Longevity,
+    "weight": Weight,
+    "selectivity": Selectivity,
+    "mortality": Mortality,
+}
+
+
 class LifeHistory(Strict):
     """The literature on a stock, laid out like Table 2 of Feltrim and Dias (2025)."""
 
@@ -132,7 +152,7 @@ class LifeHistory(Strict):
     def values(self) -> dict[str, list[float]]:
         """Every reported value, by parameter."""
         found: dict[str, list[float]] = {}
-        for study in (*self.growth, *self.maturity, *self.longevity, *self.weight, *self.selectivity, *self.mortality):
+        for study in (study for section in SECTIONS for study in getattr(self, section)):
             for name, value in study.model_dump(exclude={"source"}, exclude_none=True).items():
                 found.setdefault(name, []).append(value)
         return found
@@ -153,11 +173,22 @@ class LifeHistory(Strict):
 
     def traits(self) -> Traits:
         """The means, with the age at maturity from its length and M from the formulas, where no study gave them."""
-        means, settings = self.means(), self.mortality_settings()
-        means.age_at_maturity = settings.maturity()
-        if means.m is None and (means.k or means.max_age or means.age_at_maturity):
-            means.m = estimate(settings).mean
+        means = self.means()
+        means.age_at_maturity = self.mortality_settings().maturity()
+        if means.m is None and (formulas := self.formulas()):
+            means.m = formulas.mean
         return means
+
+    def formulas(self) -> MortalityResult | None:
+        """M by each formula, from the means; None if no formula has its inputs."""
+        given = self.mortality_settings()
+        return estimate(given) if given.k or given.max_age or given.age_at_maturity else None
+
+    def summary(self) -> Summary:
+        """All that follows from the studies."""
+        return Summary(
+            means=self.means(), deviations=self.deviations(), traits=self.traits(), mortality=self.formulas()
+        )
 
 
 def snapper() -> LifeHistory:

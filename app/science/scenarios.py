@@ -9,7 +9,7 @@ from pydantic import Field, StringConstraints, field_validator
 from app.errors import AnalysisError, InputError
 from app.i18n import Text, _
 from app.observations import Observations
-from app.science.biomass import BiomassResult, Estimates, KobeCloud, Series, Status
+from app.science.biomass import BiomassResult, Estimates, Series, Status
 from app.science.catches import CatchChoice, Splice
 from app.science.method import Job, Source, Step
 from app.science.results import Estimate, Result
@@ -17,7 +17,7 @@ from app.tables import percent, significant
 from app.validation import Strict, setting
 
 MAX_SCENARIOS = 12
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80)]
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80, pattern=r"^[^\x00]*$")]
 Rows = Annotated[list[Splice], Field(min_length=1, max_length=50)]
 # Scenarios whose medians differ by less than this ratio are said to agree.
 _CLOSE = 1.15
@@ -52,7 +52,6 @@ class Assessed(Result):
     fmsy_over_m: Estimate | None
     series: Series
     status: Status
-    kobe: KobeCloud
     largest_catch: float | None
     ices_catch: float
     warnings: list[Text]
@@ -126,7 +125,6 @@ def _assessed(name: str, source: Source, m: float | None) -> Assessed:
         fmsy_over_m=Estimate.of(draws["fmsy"] / m) if m else None,
         series=result.series,
         status=result.status,
-        kobe=result.kobe.model_copy(update={"density": None}),
         largest_catch=result.advice.largest_catch,
         ices_catch=result.advice.ices_catch,
         warnings=result.diagnostics.warnings,

@@ -1,0 +1,1 @@
+"""A stock's stored catch scenarios, and their comparison."""
