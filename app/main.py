@@ -12,6 +12,7 @@ from sqlalchemy import text
 
 from app import __version__, subjects
 from app.database import Database
+from app.languages.middleware import Language
 from app.resources import STATIC
 from app.settings import Settings
 from app.web import problems
@@ -39,6 +40,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     )
     app.state.settings, app.state.database = settings, database
     app.add_middleware(SafeHeaders)
+    app.add_middleware(Language)
     problems.install(app)
 
     @app.get("/healthz", tags=["operations"])

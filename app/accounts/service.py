@@ -56,7 +56,7 @@ def authenticate(session: Session, *, email: str, password: str) -> User:
     """The user with this password. An unknown address takes as long to refuse as a wrong password."""
     email = email.strip().lower()
     user = session.scalar(select(User).where(User.email == email)) if email.isprintable() else None
-    if not _passwords.verify(password, user.password_hash if user else _decoy()) or user is None:
+    if not _passwords.verify(password, (user and user.password_hash) or _decoy()) or user is None:
         raise InputError(_("The email address or the password is wrong."))
     return user
 

@@ -8,7 +8,8 @@ from sqlalchemy import ScalarSelect, Select, select, update
 from sqlalchemy.orm import Session, aliased
 
 from app import jobs, methods, subjects
-from app.accounts.caller import Caller
+from app.accounts.caller import SYSTEM, Caller
+from app.audit import service as audit
 from app.database import now, ring_after_commit
 from app.datasets import versions
 from app.errors import ConflictError, InputError, NotFoundError
@@ -78,7 +79,19 @@ def start(
         priority=priority,
     )
     enqueue(session, run, request.sources)
+    audit.record(session, caller, "run.started", stock, **_facts(run))
     return run
+
+
+def record_end(session: Session, run: Run) -> None:
+    """Add a run that this transaction has ended to the audit trail. Steps and slow checks are left out."""
+    if run.role == "main":
+        is_status = run.status_rank is not None and status(session, run.stock) is run
+        audit.record(session, SYSTEM, f"run.{run.state}", run.stock, **_facts(run), is_status=is_status)
+
+
+def _facts(run: Run) -> dict[str, object]:
+    return {"run_id": run.id, "method": run.method, "data_version": run.data_version}
 
 
 def enqueue(session: Session, run: Run, sources: Mapping[str, int]) -> None:
@@ -103,7 +116,7 @@ def get(session: Session, caller: Caller, run_id: int) -> Run:
     readable = stocks.visible(caller).where(Stock.id == Run.stock_id).exists()
     run = session.scalar(select(Run).where(Run.id == run_id, readable))
     if run is None:
-        caller.require("viewer")
+        caller.require_account()
         raise NotFoundError(_("There is no run {id}.", id=run_id))
     return run
 
@@ -155,6 +168,8 @@ def cancel(session: Session, caller: Caller, run: Run) -> None:
     session.refresh(run)
     if not ids and run.state != "cancelled":
         raise ConflictError(_("Run {id} has ended already.", id=run.id))
+    if ids:
+        audit.record(session, caller, "run.cancelled", run.stock, **_facts(run), is_status=False)
     while ids:
         ids = session.scalars(ending.where(Run.parent_id.in_(ids)).returning(Run.id)).all()
     ring_after_commit(session)

@@ -10,7 +10,8 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from app.accounts.caller import Caller
-from app.errors import ConflictError, NotFoundError
+from app.audit import service as audit
+from app.errors import ConflictError, ForbiddenError, NotFoundError
 from app.i18n import _
 from app.stocks.models import Stock
 from app.validation import Strict
@@ -55,8 +56,10 @@ def free_slug(session: Session, name: str) -> str:
 
 
 def visible(caller: Caller) -> Select[Stock]:
-    """The stocks that the caller may read."""
-    return select(Stock) if caller.signed_in else select(Stock).where(Stock.public)
+    """The stocks on which the caller's role holds, or the public ones for a caller with no role."""
+    if not caller.signed_in:
+        return select(Stock).where(Stock.public)
+    return select(Stock) if caller.stocks is None else select(Stock).where(Stock.slug.in_(caller.stocks))
 
 
 def find(session: Session, slug: str) -> Stock | None:
@@ -68,7 +71,7 @@ def get(session: Session, caller: Caller, slug: str) -> Stock:
     """The stock, if the caller may read it. A stranger cannot tell a private stock from none."""
     stock = session.scalar(visible(caller).where(Stock.slug == slug)) if re.fullmatch(_SLUG, slug) else None
     if stock is None:
-        caller.require("viewer")
+        caller.require_account()
         raise NotFoundError(_("There is no stock “{slug}”.", slug=slug))
     return stock
 
@@ -76,19 +79,25 @@ def get(session: Session, caller: Caller, slug: str) -> Stock:
 def create(session: Session, caller: Caller, new: NewStock) -> Stock:
     """Add a stock."""
     caller.require("manager")
+    if not caller.may_add_stocks:
+        raise ForbiddenError(_("Your access is limited to some stocks, so you cannot add one. Ask an administrator."))
     stock = Stock(**new.model_dump())
     session.add(stock)
     try:
         session.flush()
     except IntegrityError:
         raise ConflictError(_("The stock “{slug}” exists already.", slug=new.slug)) from None
+    audit.record(session, caller, "stock.created", stock, name=stock.name, public=stock.public)
     return stock
 
 
 def change(session: Session, caller: Caller, stock: Stock, changes: StockChange) -> Stock:
     """Rename, describe or publish a stock."""
     caller.require("manager")
-    for name, value in changes.model_dump(exclude_none=True).items():
-        setattr(stock, name, value)
+    changed = audit.apply(stock, changes.model_dump(exclude_none=True))
+    if changed.pop("public", None):
+        audit.record(session, caller, "stock.published" if stock.public else "stock.unpublished", stock)
+    if changed:
+        audit.record(session, caller, "stock.changed", stock, **changed)
     session.flush()
     return stock
