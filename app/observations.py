@@ -22,6 +22,7 @@ class Recapture(BaseModel):
     recapture_date: date
     recapture_lat: float
     recapture_lon: float
+    row: int | None = Field(None, description="Its row in the file that it came from.")
 
 
 class Observations(BaseModel):
@@ -38,6 +39,10 @@ class Observations(BaseModel):
     export_totals: dict[str, Yearly] = Field({}, description="Total exports in tonnes, that the classes sample.")
     catch_at_age: dict[str, dict[int, dict[int, float]]] = Field({}, description="Numbers by series, year and age.")
     tags: dict[str, list[Recapture]] = Field({}, description="Recaptures, by series.")
+    estimated_catch: dict[str, list[int]] = Field(
+        {}, description="Years that the source marks as estimates, by series."
+    )
+    cells: dict[str, Text] = Field({}, description="Where values were read, for faults that only a run can find.")
     incomplete_years: list[int] = Field([], description="Years that are kept, but left out of assessments.")
     notes: list[Text] = Field([], description="What was assumed, converted or summed while reading.")
 

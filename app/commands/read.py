@@ -8,7 +8,6 @@ import typer
 from app.commands import _reading as reading
 from app.commands._terminal import AsJson, print_json, print_tables
 from app.i18n import _
-from app.tables import Column, Table
 
 commands = typer.Typer()
 
@@ -26,11 +25,14 @@ def read(
     as_json: AsJson = False,
 ) -> None:
     """Show what spreadsheets hold."""
+    from app.intake import tabulate
+
     data = reading.read_paths(files, reading.options(sheet, table, where, column, unit, decimal, year))
     if as_json:
         print_json(data.model_dump(mode="json"))
         return
-    series = data.catch | data.index
-    years = sorted({year for values in series.values() for year in values})
-    rows = [[year, *(values.get(year) for values in series.values())] for year in years]
-    print_tables([Table("data", _("Data"), [Column(_("Year"), "year"), *map(Column, series)], rows)])
+    print_tables(tabulate.exact(each) for each in tabulate.tables(data))
+    if data.notes:
+        typer.echo()
+    for note in data.notes:
+        typer.echo(_("Note: {note}", note=note))

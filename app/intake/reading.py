@@ -1,43 +1,254 @@
-"""Reading tidy tables: a year column, catches, indices and their standard errors."""
+"""Reading files: decode, find the tables, try each, and put together those that belong together."""
 
-import csv
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import PurePath
 
 from app.errors import InputError
-from app.i18n import _
-from app.intake.options import File, ReadOptions
+from app.i18n import Text, _
+from app.intake import limits
+from app.intake.attempts import Attempt, attempt, choose, no_match, table_choice
+from app.intake.combine import conclude, join
+from app.intake.context import Context, NoMatchError
+from app.intake.decode import decode
+from app.intake.fields import of_role, recognise
+from app.intake.layout import find_tables
+from app.intake.options import EVERY, File, ReadOptions
+from app.intake.questions import Question, UnclearError
+from app.intake.rows import distinct, select
+from app.intake.sheets import Sheet, Table
+from app.intake.words import fold, shorten
 from app.observations import Observations
+
+_CHECKS = ("totals", "incomplete")
+
+
+@dataclass
+class Opened:
+    """A decoded file, which can be read many times with different options."""
+
+    file: File
+    sheets: list[Sheet]
+    _tables: dict[int, list[Table]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, file: File) -> "Opened":
+        """Decode a file."""
+        return cls(file, decode(file))
+
+    def tables(self, sheet: Sheet) -> list[Table]:
+        """The tables of a sheet."""
+        if id(sheet) not in self._tables:
+            self._tables[id(sheet)] = find_tables(sheet)
+        return self._tables[id(sheet)]
+
+
+@dataclass
+class FileReading:
+    """What came of one file. `tried` are all its tables, and `chosen` those that were read."""
+
+    file: File
+    options: ReadOptions
+    opened: Opened | None = None
+    data: Observations = field(default_factory=Observations)
+    faults: list[Text] = field(default_factory=list)
+    question: Question | None = None
+    tried: list[Attempt] = field(default_factory=list)
+    chosen: list[Attempt] = field(default_factory=list)
 
 
 @dataclass
 class Reading:
-    """What some files hold."""
+    """What some files hold. With any fault or question, `data` is empty."""
 
     data: Observations
+    files: list[FileReading]
+    faults: list[Text]
+    questions: list[Question]
+
+    def checked(self) -> "Reading":
+        """The reading itself, or the refusal with every fault and question."""
+        if len(self.questions) == 1 and not self.faults:
+            raise UnclearError(self.questions[0])
+        if self.faults or self.questions:
+            raise InputError(*self.faults, *(line for question in self.questions for line in question.lines()))
+        return self
 
 
 def read(files: Sequence[File], options: ReadOptions | None = None) -> Reading:
-    """The files' data, together."""
+    """The files' data, together. Raises `InputError` with every fault, or with the question and its choices."""
+    return examine(files, options).checked()
+
+
+def examine(files: Sequence[File | Opened], options: ReadOptions | None = None) -> Reading:
+    """Like `read`, but faults and questions are returned, with what was understood until then."""
+    options = options or ReadOptions()
+    if len(files) > limits.FILES:
+        raise InputError(_("There are more than {n} files. Send fewer at a time.", n=limits.FILES))
+    results = [_read_file(file, options, alone=len(files) == 1) for file in files]
+    faults = [fault for result in results for fault in result.faults]
+    questions = [r.question.model_copy(update={"file": n}) for n, r in enumerate(results) if r.question]
+    unused = _unused(results) if all(result.tried for result in results) else []
+    if unused and not (
+        questions and any(result.question and not result.chosen for result in results) and len(files) > 1
+    ):
+        faults, questions = unused, []
+    if len(faults) > limits.FAULTS_SHOWN:
+        faults = [*faults[: limits.FAULTS_SHOWN], _("There are more faults than these.")]
     data = Observations()
-    for file in files:
-        rows = list(csv.DictReader(file.content.decode("utf-8-sig", "replace").splitlines()))
-        for column, _equals, wanted in (each.partition("=") for each in (options.where if options else [])):
-            rows = [row for row in rows if row.get(column) == wanted]
-        year = next((name for name in (rows[0] if rows else []) if name.lower() in ("year", "yr")), None)
-        if year is None:
-            raise InputError(_("{file}: no rows with a year were found.", file=file.name))
-        for header in rows[0]:
-            name, word = header.removesuffix(" (t)"), re.split(r"[ _]", header.lower())[0]
-            if word in ("catch", "ct"):
-                kind = data.catch
-            elif word == "se" or re.search(r"\bse\b", file.name):
-                kind, name = data.index_se, re.sub("^se", "cpue", name)
-            elif word in ("cpue", "index", "bt") or "cpue" in file.name:
-                kind = data.index
-            else:
-                continue
-            if header != year and (values := {int(r[year]): float(r[header]) for r in rows if r[header] not in "NA"}):
-                kind[name] = values
-    return Reading(data)
+    if not faults and not questions:
+        for result in results:
+            join(data, result.data, PurePath(result.file.name).stem)
+        conclude(data, judge_years=not any(("ignore", "incomplete") in result.options.roles() for result in results))
+    return Reading(data, results, faults, questions)
+
+
+def _read_file(given: File | Opened, options: ReadOptions, *, alone: bool) -> FileReading:
+    file = given if isinstance(given, File) else given.file
+    result = FileReading(file, options.plus(file.options) if file.options else options)
+    try:
+        result.opened = opened = Opened.of(file) if isinstance(given, File) else given
+        result.tried = [attempt(table, result.options) for table in _tables(opened, result.options, alone=alone)]
+        result.chosen = choose(result.tried, result.options)
+        if not result.chosen:
+            raise InputError(*(no_match(result.tried) if any(e.no_match for e in result.tried) else _nothing(result)))
+    except UnclearError as error:
+        result.question = error.question
+    except InputError as error:
+        result.faults = list(error.messages)
+    for each in result.chosen:
+        result.faults += each.context.faults
+        result.question = result.question or each.question
+        if each.data and not each.failed:
+            each.data.notes += each.context.notes
+            label = each.table.sheet.name if each.table.number == 1 and each.table.sheet.name else each.table.caption
+            join(result.data, each.data, label, add=result.options.sheet == EVERY and bool(each.data.catch))
+    if result.opened and result.chosen:
+        result.data.notes += _table_notes(result, result.opened)
+    return result
+
+
+def _tables(opened: Opened, options: ReadOptions, *, alone: bool) -> list[Table]:
+    name, sheets = shorten(opened.file.name), [sheet for sheet in opened.sheets if not sheet.hidden] or opened.sheets
+    if options.sheet not in (None, EVERY) and (alone or any(sheet.name for sheet in sheets)):
+        sheets = [sheet for sheet in opened.sheets if fold(sheet.name) == fold(options.sheet or "")]
+        if not sheets and not any(sheet.name for sheet in opened.sheets):
+            raise InputError(_("{place}: a text file has no sheets. Leave out --sheet.", place=name))
+        if not sheets:
+            names = [shorten(sheet.name) for sheet in opened.sheets]
+            text = _(
+                "{place}: there is no sheet “{sheet}”. The sheets are: {names}.",
+                place=name,
+                sheet=options.sheet,
+                names=names,
+            )
+            raise InputError(text)
+    tables = [table for sheet in sheets for table in opened.tables(sheet) if table.number]
+    headed = [table for table in tables if table.header_rows]
+    tables = headed or tables
+    if options.table is None or not tables or (not alone and len(tables) == 1):
+        return tables
+    if wanted := [table for table in tables if table.number == options.table]:
+        return wanted
+    text = _("{place}: there is no table {number}. Which one is it?", place=name, number=options.table)
+    raise UnclearError(Question(text=text, choices=[table_choice(table) for table in tables]))
+
+
+def _nothing(result: FileReading) -> list[Text]:
+    name = shorten(result.file.name)
+    if not result.tried:
+        return [
+            _(
+                "{place}: no table with rows of numbers was found. It needs a header, and years with catches under it.",
+                place=name,
+            )
+        ]
+    return [
+        _(
+            "{place}: no catches by weight, indices or other known data were found in {area}, whose headers are: "
+            "{headers}. If they are there, name them with --column year=HEADER and --column catch=HEADER.",
+            place=each.table.place(),
+            area=each.table.area,
+            headers=_headers([each.table]),
+        )
+        for each in result.tried[:5]
+    ]
+
+
+def _headers(tables: list[Table]) -> list[str]:
+    names = list(dict.fromkeys(shorten(table.name(column), 40) for table in tables for column in table.columns))
+    return names[:40] + ["…"] * (len(names) > 40)
+
+
+def _unused(results: list[FileReading]) -> list[Text]:
+    """An option that names no column of any table is a mistake, not something to pass over."""
+    tried = [each for result in results for each in result.tried]
+    used = {name for each in tried for name in each.context.used} | {EVERY, *_CHECKS}
+    names = [each.column for result in results for each in result.options.conditions()]
+    names += [header for result in results for _role, header in result.options.roles()]
+    tables = [each.table for each in tried]
+    waiting = any(each.question for each in tried)
+    return [
+        _("There is no column “{name}”. The columns are: {headers}.", name=shorten(name), headers=_headers(tables))
+        for name in dict.fromkeys(names)
+        if name not in used and not any(table.find(name) for table in tables) and not (waiting and "+" in name)
+    ]
+
+
+def _table_notes(result: FileReading, opened: Opened) -> list[Text]:
+    """Say which tables were read where there was a choice, and which numbers were passed over."""
+    notes, chosen = [], [each.table for each in result.chosen]
+    if len(result.tried) > 1:
+        places = [_("{place} ({area})", place=table.sheet.name or table.caption, area=table.area) for table in chosen]
+        notes.append(_("Of {n} tables, these were read: {places}.", n=len(result.tried), places=places[:30]))
+    if len(chosen) > 1 and result.options.sheet == EVERY:
+        notes.append(_("The catches of all sheets were added up."))
+    for sheet in dict.fromkeys(table.sheet for table in chosen):
+        if loose := [table.area for table in opened.tables(sheet) if not table.number]:
+            notes.append(
+                _(
+                    "{place}: the numbers in {areas} have no header, and were not read.",
+                    place=sheet.place(),
+                    areas=loose[:5],
+                )
+            )
+    if not result.options.sheet and (hidden := [shorten(sheet.name) for sheet in opened.sheets if sheet.hidden]):
+        notes.append(_("Hidden sheets were not read: {names}.", names=hidden))
+    return notes
+
+
+def read_stocks(file: File, options: ReadOptions | None = None) -> dict[str, Observations | InputError]:
+    """Each stock of a file that stacks several, or what is wrong with it. A file of one stock gives one entry."""
+    opened, options = Opened.of(file), options or ReadOptions()
+    stocks: dict[str, ReadOptions] = {}
+    for table in _tables(opened, options, alone=True):
+        fields = recognise(Context(table, options))
+        named = of_role(fields, "species") or of_role(fields, "kindred")
+        if not named:
+            continue
+        every = options.plus(ReadOptions(where=[f"{table.name(each.column)}={EVERY}" for each in named]))
+        try:
+            rows = select(Context(table, _open(options, every)), fields)
+        except NoMatchError:
+            continue
+        names = {each.column: distinct(rows.labels[each.column], rows.kept & (rows.totals == 0)) for each in named}
+        column = max(names, key=lambda column: len(names[column]))
+        others = [each for each in options.where if column not in table.find(each.partition("=")[0].rstrip("!"))]
+        for name in filter(None, names[column]):
+            stocks.setdefault(name, options.model_copy(update={"where": [*others, f"{table.name(column)}={name}"]}))
+    if not stocks:
+        return {PurePath(file.name).stem: examine([opened], options).checked().data}
+    found: dict[str, Observations | InputError] = {}
+    for name, own in stocks.items():
+        try:
+            found[name] = examine([opened], own).checked().data
+        except InputError as error:
+            found[name] = error
+    return found
+
+
+def _open(options: ReadOptions, every: ReadOptions) -> ReadOptions:
+    """The options with every species allowed, in the columns for which they do not choose some."""
+    chosen = {fold(each.column) for each in options.conditions() if each.keep}
+    extra = [each for each in every.where if each not in options.where and fold(each.partition("=")[0]) not in chosen]
+    return options.plus(ReadOptions(where=extra))

@@ -1,0 +1,179 @@
+"""Trying each table of a file, and choosing among those that hold data."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import combinations
+
+from app.errors import InputError
+from app.i18n import Text, _
+from app.intake import readers, series
+from app.intake.combine import clashes
+from app.intake.context import Context, NoMatchError
+from app.intake.dates import MONTHS, without_years
+from app.intake.options import EVERY, ReadOptions
+from app.intake.questions import Choice, Question, UnclearError, choice
+from app.intake.sheets import Table
+from app.intake.words import fold, shorten, words
+from app.observations import Observations
+
+
+@dataclass(eq=False)
+class Attempt:
+    """What came of reading one table: data, a question, faults, no matching row, or nothing."""
+
+    context: Context
+    data: Observations | None = None
+    question: Question | None = None
+    no_match: NoMatchError | None = None
+
+    @property
+    def table(self) -> Table:
+        """The table that was tried."""
+        return self.context.table
+
+    @property
+    def failed(self) -> bool:
+        """Whether it needs an answer or a correction."""
+        return bool(self.question or self.context.faults)
+
+    @property
+    def relevant(self) -> bool:
+        """Whether the table holds something of the stock."""
+        return self.failed or (
+            self.data is not None
+            and bool(self.data.kinds() or self.data.index_se or self.data.effort or self.data.export_totals)
+        )
+
+
+def attempt(table: Table, options: ReadOptions) -> Attempt:
+    """Read a table. If only one reading of 1.234 makes its totals add up, that settles the decimal mark."""
+    tried = _attempt(table, options)
+    if tried.question and any(each.options.decimal for each in tried.question.choices):
+        both = [_attempt(table, options.plus(each.options)) for each in tried.question.choices]
+        fitting = [each for each in both if each.context.totals_checked and not each.context.totals_wrong]
+        if len(fitting) == 1 and sum(each.context.totals_wrong for each in both):
+            fitting[0].context.note(_("The totals add up with only one decimal mark, which was used."))
+            return fitting[0]
+    return tried
+
+
+def _attempt(table: Table, options: ReadOptions) -> Attempt:
+    tried = Attempt(Context(table, options))
+    try:
+        for reader in readers.every():
+            tried.data = reader.read(table, tried.context)
+            if tried.data is not None:
+                break
+        else:
+            tried.data = series.read(tried.context)
+        tried.question = tried.context.remedy
+    except UnclearError as error:
+        tried.question = error.question
+    except NoMatchError as error:
+        tried.no_match = error
+    except InputError as error:
+        tried.context.faults += error.messages
+    return tried
+
+
+def choose(tried: list[Attempt], options: ReadOptions) -> list[Attempt]:
+    """The tables to read together. Two that both give the catch, and do not continue each other, are a question."""
+    relevant = [each for each in tried if each.relevant]
+    for name in [*(each.column for each in options.conditions()), *(header for _role, header in options.roles())]:
+        # A table of catches that lacks what an option names is not the one meant.
+        if any(name in each.context.used and each.context.gives_catch for each in relevant) or any(
+            name in each.context.used and each.no_match for each in tried
+        ):
+            relevant = [each for each in relevant if name in each.context.used or not each.context.gives_catch]
+    if any(each.no_match for each in tried) and not any(each.context.used for each in relevant):
+        return []
+    # A list of ports or a summary with no year is not a rival to tables that have years.
+    dated = [each for each in relevant if not (each.question and each.question.choices[0].options.year)]
+    relevant = dated or relevant
+    catches = [each for each in relevant if each.context.gives_catch or (each.failed and not each.context.roles)]
+    if options.sheet == EVERY:
+        sheets = [each.table.sheet for each in catches]
+        rivals = [each for each in catches if sheets.count(each.table.sheet) > 1]
+        catches = rivals if rivals and not _continue(rivals) else []
+    if len(catches) > 1 and not _continue(catches):
+        raise UnclearError(which_table(relevant, catches, options))
+    return relevant
+
+
+def _subject(table: Table) -> tuple[object, ...]:
+    """A table's titles, sheet name and headers, without their years, months and numbers."""
+
+    def timeless(text: str) -> str:
+        return " ".join(word for word in words(without_years(text)).split() if word not in MONTHS and word != "/")
+
+    name = timeless(table.sheet.name)
+    name = (
+        "" if name.split()[:1] in (["sheet"], ["hoja"], ["plan"], ["planilha"], ["folha"]) or name.isdecimal() else name
+    )
+    headers = {timeless(table.header(column)) for column in table.columns} - {""}
+    return name, timeless(" ".join(table.titles[-1:])), headers
+
+
+def _continue(catches: list[Attempt]) -> bool:
+    """Whether the tables are one series in pieces, such as a sheet for each year."""
+    subjects = [_subject(each.table) for each in catches]
+    titles = {subject[1] for subject in subjects[1:]} - {""}
+    if len({subject[0] for subject in subjects}) > 1 or len(titles | ({subjects[0][1]} if titles else set())) > 1:
+        first = words(without_years(" ".join(catches[0].table.titles)))
+        if len({subject[0] for subject in subjects}) > 1 or len(titles) > 1 or not all(str(t) in first for t in titles):
+            return False
+    if any(each.failed for each in catches):
+        # They cannot be compared yet; only their names can say that they are for different times.
+        names = {
+            (each.table.sheet.name, *each.table.titles, *map(each.table.header, each.table.columns)) for each in catches
+        }
+        timed = {words(" ".join(name)) for name in names}
+        return len(timed) == len(catches) and all(subject[2] == subjects[0][2] for subject in subjects)
+    data = [each.data for each in catches if each.data]
+    if len({tuple(map(fold, each.catch)) for each in data if each.catch}) > 1:
+        return False
+    return not any(
+        clashes(a, b, "catch", name, other)
+        for a, b in combinations(data, 2)
+        for name, other in zip(a.catch, b.catch, strict=False)
+    )
+
+
+def which_table(relevant: list[Attempt], catches: list[Attempt], options: ReadOptions) -> Question:
+    """Ask for the sheet if the rivals are on several, and else for the table."""
+    sheets = list(dict.fromkeys(each.table.sheet for each in catches))
+    if len(sheets) > 1 and options.sheet != EVERY:
+        choices = [choice(each.name, sheet=each.name) for each in dict.fromkeys(each.table.sheet for each in relevant)]
+        choices.append(choice(_("All of them, added up"), sheet=EVERY))
+        return Question(
+            text=_("{place}: several sheets hold catches. Which one is it?", place=shorten(sheets[0].file)),
+            choices=choices,
+        )
+    text = _(
+        "{place}: several tables hold catches, and they were not added up. Which one is it?", place=sheets[0].place()
+    )
+    return Question(text=text, choices=[table_choice(each.table) for each in relevant if each.table.sheet in sheets])
+
+
+def table_choice(table: Table) -> Choice:
+    """The answer that picks a table."""
+    label = _("{caption} ({area})", caption=table.caption, area=table.area)
+    return choice(label, table=table.number, **({"sheet": table.sheet.name} if table.sheet.name else {}))
+
+
+def no_match(tried: list[Attempt]) -> list[Text]:
+    """Why `--where` found nothing, with the values that there are."""
+    misses = [each.no_match for each in tried if each.no_match]
+    labels = sorted({label for miss in misses if miss.column == misses[0].column for label in miss.labels}, key=fold)
+    by_fold, wanted = {fold(label): label for label in labels[:20_000]}, fold(misses[0].value)
+    close = [*(key for key in by_fold if wanted in key), *get_close_matches(wanted, by_fold, 5)]
+    shown = [shorten(by_fold[key]) for key in dict.fromkeys([*close, *by_fold])]
+    return [
+        _(
+            "{place}: no row has “{value}” under “{column}”. The values are: {labels}.",
+            place=next(each.table.place() for each in tried if each.no_match),
+            value=shorten(misses[0].value),
+            column=misses[0].column,
+            labels=shown[:60] + ["…"] * (len(shown) > 60),
+        )
+    ]

@@ -1,0 +1,145 @@
+"""Putting the data of several tables and files together."""
+
+from typing import Any
+
+from app.i18n import Text, _
+from app.intake.entries import tidy
+from app.intake.words import fold, shorten
+from app.observations import Observations
+from app.science.catches import year_ranges
+
+# Kinds whose series are named independently, and the kinds that follow each one's names.
+FAMILIES = {
+    "catch": ("monthly_catch", "estimated_catch"),
+    "index": ("index_se", "effort"),
+    "export_classes": (),
+    "export_totals": (),
+    "catch_at_age": (),
+    "tags": (),
+}
+
+
+def clashes(first: Observations, second: Observations, kind: str, name: str, other: str) -> list[int]:
+    """The years in which two series disagree. Different months of one year do not."""
+    a, b = getattr(first, kind)[name], getattr(second, kind)[other]
+    if kind == "tags":
+        return [0] if a != b else []
+    months = [
+        data.monthly_catch.get(key, {}) if kind == "catch" else {} for data, key in ((first, name), (second, other))
+    ]
+    found = []
+    for year in a.keys() & b.keys():
+        if year in months[0] and year in months[1]:
+            one, two = months[0][year], months[1][year]
+            found += [year] * any(one[month] != two[month] for month in one.keys() & two.keys())
+        elif a[year] != b[year]:
+            found.append(year)
+    return sorted(found)
+
+
+def join(into: Observations, more: Observations, label: str, *, add: bool = False) -> None:
+    """Join series of the same name. Where they disagree, the second is kept beside the first under `label`."""
+    for kind, followers in FAMILIES.items():
+        ours = getattr(into, kind)
+        for name in dict.fromkeys(key for each in (kind, *followers) for key in getattr(more, each)):
+            known = [key for each in (kind, *followers) for key in getattr(into, each)]
+            target = next((key for key in known if fold(key) == fold(name)), name)
+            if add and kind == "catch" and len(ours) == len(more.catch) == 1:
+                _add(into, more, next(iter(ours)), name)
+                continue
+            if target in ours and name in getattr(more, kind) and clashes(into, more, kind, target, name):
+                target = _free(ours, f"{name} ({shorten(label, 40)})")
+                if kind in ("catch", "index"):
+                    into.notes.append(
+                        _(
+                            "“{name}” is given twice with different values. The second is “{new}”.",
+                            name=name,
+                            new=target,
+                        )
+                    )
+            _extend(into, more, (kind, *followers), target, name)
+    into.incomplete_years = sorted({*into.incomplete_years, *more.incomplete_years})
+    into.notes += [note for note in more.notes if note not in into.notes]
+    into.cells |= more.cells
+
+
+def _free(taken: dict[str, Any], name: str) -> str:
+    return next(each for n in range(1, len(taken) + 2) if (each := name if n == 1 else f"{name} {n}") not in taken)
+
+
+def _extend(into: Observations, more: Observations, kinds: tuple[str, ...], target: str, name: str) -> None:
+    for kind in kinds:
+        ours, new = getattr(into, kind), getattr(more, kind).get(name)
+        if new is None:
+            continue
+        if kind == "monthly_catch":
+            old = ours.get(target, {})
+            ours[target] = dict(
+                sorted((old | {y: dict(sorted((old.get(y, {}) | new[y]).items())) for y in new}).items())
+            )
+            into.catch[target] |= {year: tidy(sum(ours[target][year].values())) for year in old.keys() & new.keys()}
+        elif kind == "estimated_catch":
+            ours[target] = sorted({*ours.get(target, []), *new})
+        else:
+            ours[target] = new if kind == "tags" else dict(sorted((ours.get(target, {}) | new).items()))
+
+
+def _add(into: Observations, more: Observations, target: str, name: str) -> None:
+    def summed(a: dict[int, float], b: dict[int, float]) -> dict[int, float]:
+        return {key: tidy(a.get(key, 0) + b.get(key, 0)) for key in sorted(a | b)}
+
+    ours, theirs = into.monthly_catch.pop(target, {}), more.monthly_catch.get(name, {})
+    whole = (into.catch[target].keys() - ours.keys()) | (more.catch[name].keys() - theirs.keys())
+    if months := {
+        year: summed(ours.get(year, {}), theirs.get(year, {})) for year in sorted(ours | theirs) if year not in whole
+    }:
+        into.monthly_catch[target] = months
+    into.catch[target] = summed(into.catch[target], more.catch[name])
+    _extend(into, more, ("estimated_catch",), target, name)
+
+
+def short_last_year(months: dict[int, dict[int, float]], last: int) -> int | None:
+    """The month in which the last year ends, if that is earlier than in each of the five years before."""
+    ends = {
+        year: max((month for month, value in values.items() if value > 0), default=0) for year, values in months.items()
+    }
+    usual = min((end for year, end in ends.items() if last - 5 <= year < last and end), default=12)
+    return ends[last] if 0 < ends.get(last, 0) < usual else None
+
+
+def conclude(data: Observations, *, judge_years: bool = True) -> None:
+    """What only shows when all is together: effort that meets its catch, gaps, and an incomplete last year."""
+    _pair_errors(data)
+    for name in [name for name in data.effort if name not in data.index]:
+        if len(data.catch) == 1:
+            (tonnes,) = data.catch.values()
+            if index := {y: tidy(tonnes[y] / spent) for y, spent in data.effort[name].items() if tonnes.get(y)}:
+                data.index[name] = index
+                data.notes.append(_("The index “{name}” is the catch in tonnes over the effort.", name=name))
+    for name, series in data.catch.items():
+        if gaps := set(range(min(series), max(series))) - set(series):
+            data.notes.append(_("“{name}” has no value for {years}.", name=name, years=year_ranges(gaps)))
+        months = data.monthly_catch.get(name, {})
+        if short_last_year(months, max(series)):
+            data.incomplete_years.append(max(series))
+        starts = [min(values) for values in months.values()]
+        if min(series) in months and len(starts) > 2 and starts[0] > max(starts[1:]) + 1:
+            data.notes.append(
+                _("The first year, {year}, starts only in month {month}.", year=min(series), month=starts[0])
+            )
+    data.incomplete_years = sorted(set(data.incomplete_years)) if judge_years else []
+    data.notes += [incomplete_note(year) for year in data.incomplete_years]
+
+
+def incomplete_note(year: int) -> Text:
+    """Why a year is in the data and not in the assessment."""
+    return _("{year} looks incomplete. It is kept, but left out of assessments.", year=year)
+
+
+def _pair_errors(data: Observations) -> None:
+    """Standard errors from a table of their own go to the only index, whatever their column is called."""
+    orphans = [name for name in data.index_se if name not in data.index]
+    if len(orphans) == len(data.index_se) == len(data.index) == 1:
+        data.index_se = {next(iter(data.index)): data.index_se[orphans[0]]}
+    elif orphans:
+        data.notes.append(_("These standard errors have no index of the same name here: {names}.", names=orphans))

@@ -1,0 +1,81 @@
+"""From bytes to sheets. The content decides the format, never the file's name."""
+
+import codecs
+import re
+
+from app.errors import InputError
+from app.i18n import _
+from app.intake import limits
+from app.intake.delimited import read_delimited
+from app.intake.markup import read_markup
+from app.intake.options import File
+from app.intake.sheets import Sheet
+from app.intake.words import shorten
+from app.intake.workbooks import read_workbook
+
+_BOMS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_LETTERS = re.compile("[áàâãçéêíñóôõúü](?=[a-z])|(?<=[a-z])[áãéíóúê]|[ÁÃÇÉÍÑÓÕÚ](?=[A-Z])")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
+SAMPLE = 200_000
+
+
+def decode(file: File) -> list[Sheet]:
+    """The sheets of a workbook, or the one sheet of a text file."""
+    try:
+        sheets = _sheets(file.content)
+    except InputError as error:
+        raise InputError(*(_("{place}: {fault}", place=shorten(file.name), fault=m) for m in error.messages)) from None
+    for sheet in sheets:
+        sheet.file = file.name
+    return sheets
+
+
+def _sheets(content: bytes) -> list[Sheet]:
+    if len(content) > limits.FILE_BYTES:
+        raise limits.too_large()
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return read_workbook(content)
+    if content.startswith(b"%PDF"):
+        raise InputError(_("this is a PDF. Send the spreadsheet that it was made from, as xlsx, xls, ods or CSV."))
+    text = _utf8(content).rstrip(b"\x1a\x00")
+    head = text[:SAMPLE].decode(errors="ignore")
+    if not head.strip():
+        raise InputError(_("the file is empty. Send a table with years and catches."))
+    if _CONTROL.search(head) or b"\x00" in text:
+        raise InputError(_("this is a binary file, not a spreadsheet or text. Save it as xlsx, xls, ods or CSV."))
+    if head.lstrip().startswith("<") and re.search("<table", head, re.IGNORECASE):
+        return read_markup(text.decode())
+    return [read_delimited(text)]
+
+
+def _utf8(content: bytes) -> bytes:
+    """The same text in UTF-8, with no byte-order mark."""
+    if content.isascii() and b"\x00" not in content[:100]:
+        return content
+    encoding = next((name for bom, name in _BOMS.items() if content.startswith(bom)), None)
+    head = content[:2000]
+    if not encoding and head.count(0) > len(head) / 3:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeError:
+        if encoding and encoding != "utf-8-sig":
+            raise InputError(_("the text is cut short or damaged. Save the file again.")) from None
+        return _legacy(content.removeprefix(codecs.BOM_UTF8)).encode()
+    if re.search("Ã[\xa1-\xba]", text[:SAMPLE]):
+        # UTF-8 that was opened as Windows text and saved again.
+        text = re.sub("[ÃÂ][\xa0-\xbf‡ƒ‰‘“•š]", lambda pair: pair[0].encode("cp1252").decode(), text)
+    return text.lstrip("\ufeff").encode()
+
+
+def _legacy(content: bytes) -> str:
+    """Windows, DOS or old Mac text: whichever gives the most letters of our languages."""
+    sample = content[:SAMPLE]
+    best = max(("cp1252", "cp850", "mac_roman"), key=lambda e: len(_LETTERS.findall(sample.decode(e, "replace"))))
+    return content.decode(best, "replace")

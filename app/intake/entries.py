@@ -1,0 +1,221 @@
+"""The cells of a quantity as one flat list, whatever the table's shape."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from app.i18n import Text, _
+from app.intake import numbers, vocabulary
+from app.intake.context import Context, unit_choices
+from app.intake.dates import Period
+from app.intake.fields import LABELS, Field, of_role
+from app.intake.numbers import Mark, Numbers
+from app.intake.rows import Clock, Rows, clock, time_field
+from app.intake.sheets import Floats, Ints, Mask, text_of
+from app.intake.sources import Source
+from app.intake.units import unit_of
+from app.intake.words import shorten, words
+
+
+@dataclass(frozen=True)
+class Entries:
+    """One entry per cell in every array. Weights are in tonnes."""
+
+    row: Ints
+    column: Ints
+    source: Ints
+    year: Ints
+    month: Ints
+    fine: Ints
+    value: Floats
+    mark: Ints
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def take(self, chosen: Mask | Ints) -> "Entries":
+        """Some of the entries."""
+        if chosen.dtype == bool and chosen.all():
+            return self
+        return Entries(*(getattr(self, each.name)[chosen] for each in fields(self)))
+
+    def known(self) -> "Entries":
+        """Those that have a value."""
+        return self.take(~np.isnan(self.value))
+
+    def years(self) -> list[int]:
+        """The years that occur."""
+        return np.flatnonzero(np.bincount(self.year)).tolist()
+
+    def by_year(self) -> dict[int, float]:
+        """The sum of each year."""
+        sums = np.bincount(self.year, self.value)
+        return {year: tidy(sums[year]) for year in self.years()}
+
+
+def tidy(value: float) -> float:
+    """Without the noise of binary arithmetic, so that 0.1 + 0.2 is stored as 0.3."""
+    return float(f"{value:.12g}")
+
+
+def groups(*keys: Ints) -> Ints:
+    """A number for each combination of keys."""
+    combined = np.zeros(len(keys[0]), dtype=np.intp)
+    for key in keys if len(combined) else ():
+        if int(combined.max()) > 2**30:
+            combined = np.unique(combined, return_inverse=True)[1]
+        combined = combined * (int(key.max() - key.min()) + 1) + (key - key.min())
+    found: Ints = np.unique(combined, return_inverse=True)[1]
+    return found
+
+
+class Melter:
+    """Turns the sources of one table into entries, and faults the cells that cannot be read."""
+
+    def __init__(self, context: Context, fields: list[Field], rows: Rows, sources: list[Source]) -> None:
+        self.context, self.fields, self.rows, self.sources = context, fields, rows, sources
+        self.periods: set[Period] = set()
+        self.daily = False
+        self._clocks: dict[int | None, Clock] = {}
+        self._numbers: dict[int, Numbers] = {}
+
+    def numbers(self, column: int, rows: Mask | None = None) -> Numbers:
+        """A column's numbers. The other columns of values help to settle the decimal mark."""
+        if column not in self._numbers:
+            beside = [field.column for field in of_role(self.fields, "value")]
+            self._numbers[column] = self.context.numbers([column], rows, beside=beside)[column]
+        return self._numbers[column]
+
+    def clock(self, field: Field) -> Clock:
+        """The time of the rows of a column of values."""
+        time = time_field(self.context, self.fields, field)
+        key = time.column if time else None
+        if key not in self._clocks:
+            self._clocks[key] = found = clock(self.context, self.fields, self.rows, time)
+            self.periods |= {each for each in found.periods if each.season or each.remark or each.short_year}
+            self.daily |= found.daily
+            used = [*([time] if time else []), *of_role(self.fields, "month")]
+            self.context.roles |= {each.column: each.role for each in used}
+        return self._clocks[key]
+
+    def melt(self, sources: list[Source], what: Text, *, weights: bool = False) -> Entries:
+        """The entries of the sources, in order. Rows of totals are among them only if they have a year."""
+        parts = []
+        for position, source in enumerate(sources):
+            rows, tonnes = self._weighed(source) if weights else (source.rows, None)
+            for field in source.fields:
+                part = self._column(field, rows, what, position)
+                parts.append(part if tonnes is None else replace(part, value=part.value * tonnes[part.row]))
+                self.context.roles[field.column] = "catch" if weights else source.role
+        if len(parts) == 1:
+            return parts[0]
+        return Entries(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(Entries)))
+
+    def _column(self, field: Field, rows: Mask, what: Text, position: int) -> Entries:
+        context, time, when = self.context, self.clock(field), field.when or Period()
+        read = self.numbers(field.column, rows)
+        data = rows & (self.rows.totals == 0)
+        year = time.year
+        if when.year or time.column is None:
+            stated = when if when.year else context.year()
+            self.periods.add(stated)
+            year = np.full(len(rows), stated.year)
+        else:
+            self._fault_times(time, data & (read.marks <= Mark.ESTIMATED) & ~self.sums_above(field, data), read, data)
+        rows = rows & (year > 0) & ~self.sums_above(field, data)
+        context.check(read, field.column, rows, what)
+        at = np.flatnonzero(rows)
+        values, marks = self._flagged(field, read.values[at], read.marks[at], at)
+        month = np.full(len(at), when.month) if when.month else time.month[at]
+        fine = time.fine[at] + (when.day + when.part) * 1_000_000
+        self.daily |= bool(when.day > 1)
+        return Entries(
+            at, np.full(len(at), field.column), np.full(len(at), position), year[at], month, fine, values, marks
+        )
+
+    def _fault_times(self, time: Clock, valued: Mask, read: Numbers, data: Mask) -> None:
+        context = self.context
+        assert time.column is not None
+        undated = data & (time.year == 0)
+        if undated.any():
+            empty = self.rows.labels[time.column].test(numbers.is_empty)
+            unread = undated & ~empty & (valued | (read.marks == Mark.BAD) | (len(data) > 20_000))
+            text = _("“{cell}” is not a year or a date. Write it as 2020 or 2020-03-31.", cell="")
+            context.faults_at(unread, time.column, text)
+            context.faults_at(valued & undated & empty, time.column, _("the row has a value but no year or date."))
+        for month in of_role(self.fields, "month")[:1]:
+            stated = self.rows.labels[month.column].test(lambda cell: cell is not None)
+            if time.month.any():
+                context.faults_at(
+                    valued & stated & (time.month == 0), month.column, _("“{cell}” is not a month.", cell="")
+                )
+
+    def sums_above(self, field: Field, data: Mask) -> Mask:
+        """Rows with no label whose value is the sum of the rows above or below: totals that do not say so."""
+        key = ("sums", field.column, self.context.options.decimal, *(each.role for each in self.fields))
+        memo = self.context.table.memo
+        if key not in memo:
+            memo[key] = found = np.zeros(len(data), dtype=bool)
+            blanks = [~factor.test(lambda c: c is not None) for c, factor in self.rows.labels.items() if c >= 0]
+            values = np.nan_to_num(self.numbers(field.column, data).values) * (self.rows.totals == 0) * ~self.rows.aside
+            bare = np.all(blanks, axis=0) & (values > 0) if blanks else found
+            running, start = np.cumsum(np.where(bare, 0, values)), 0.0
+            for row in np.flatnonzero(bare)[:1000].tolist():
+                found[row] = np.isclose([running[row] - start, running[-1]], values[row], rtol=1e-3).any()
+                start = running[row]
+        sums: Mask = memo[key]
+        if sums.any():
+            self.context.note(_("A row with no label holds the sum of the others, and was not counted again."))
+        return sums
+
+    def _flagged(self, field: Field, values: Floats, marks: Ints, at: Ints) -> tuple[Floats, Ints]:
+        """Apply the status symbols in the column after the values, or in the table's only such column."""
+        flags = of_role(self.fields, "flag")
+        flag = flags[0] if len(flags) == 1 else next((f for f in flags if f.column == field.column + 1), None)
+        if flag is None:
+            return values, marks
+        factor = self.context.table.column(flag.column)
+        said = np.array([numbers.flag(cell) for cell in factor.cells])[factor.codes[at]]
+        missing = (said == Mark.MISSING) & ~(values > 0)
+        marks = np.where((said == Mark.ESTIMATED) & (marks == Mark.VALUE), Mark.ESTIMATED, marks)
+        return np.where(missing, np.nan, values), np.where(missing, Mark.MISSING, marks)
+
+    def _weighed(self, source: Source) -> tuple[Mask, Floats]:
+        """The rows that are weights, and tonnes per unit in each."""
+        context, rows = self.context, source.rows
+        labelled = [f for f in of_role(self.fields, *LABELS) if f.role != "measure" and self._states_units(f, rows)]
+        by = next(iter(of_role(self.fields, "unit") or labelled), None)
+        if by is None or unit_of(source.text):
+            return rows, np.full(len(rows), context.unit(source.text))
+        factor = self.rows.labels[by.column]
+        names = [text_of(cell) for cell in factor.cells]
+        tonnes = np.array([unit.tonnes if (unit := unit_of(name)) else np.nan for name in names])
+        other = np.array([vocabulary.is_not_weight(name) for name in names]) & np.isnan(tonnes)
+        present = np.bincount(factor.codes[rows & (self.rows.totals == 0)], minlength=len(names)) > 0
+        if np.isnan(tonnes[present]).all() and not other[present].any() and by.role == "unit":
+            return rows, np.full(len(rows), context.unit(source.text))
+        context.roles[by.column] = "unit"
+        if left := [shorten(name) for name, out in zip(names, other & present, strict=True) if out]:
+            context.note(_("Rows in {units} are not weights, and were left out.", units=left))
+        unknown = np.isnan(tonnes) & ~other
+        if context.options.unit:
+            tonnes[unknown] = context.unit()
+        elif (unknown & present).any():
+            valued = np.any([self.numbers(field.column, rows).values > 0 for field in source.fields], axis=0)
+            bad = rows & valued & (self.rows.totals == 0) & unknown[factor.codes]
+            context.faults_at(bad, by.column, _("“{cell}” is not a unit of weight, such as kg or t.", cell=""))
+            if bad.any():
+                context.remedy = context.question(_("which unit do those rows have?"), unit_choices())
+        if converted := [shorten(n) for n, t, p in zip(names, tonnes, present, strict=True) if p and t != 1 and t == t]:
+            context.note(_("The weights were converted from {unit} to {to}.", unit=converted[:5], to="t"))
+        return rows & ~other[factor.codes], tonnes[factor.codes]
+
+    def _states_units(self, field: Field, rows: Mask) -> bool:
+        """Whether the labels carry the unit, as in `Lobster (kg)`."""
+        cells = self.rows.labels[field.column].cells
+        if len(cells) > 2000 or not any("(" in text_of(cell) for cell in cells):
+            return False
+        labels = [text_of(cell) for cell in self.rows.labels[field.column].take(rows & (self.rows.totals == 0)).cells]
+        return bool(labels) and all(
+            "(" in label and unit_of(label) and not words(label)[-4:].strip()[:1].isdigit() for label in labels
+        )

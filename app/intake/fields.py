@@ -1,0 +1,204 @@
+"""What each column of a table is: a time, a label or values."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from app.intake import numbers, vocabulary
+from app.intake.context import Context
+from app.intake.dates import Period, are_seasons, is_time, month_of, period, without_years, years_in
+from app.intake.lines import is_text
+from app.intake.sheets import SECTION, Cell, Table, text_of
+from app.intake.units import ANY_UNIT, unit_of
+from app.intake.words import words
+
+TIMES = ("year", "date", "month", "within")
+LABELS = ("species", "kindred", "part", "kind", "unknown", "measure")
+VALUES = ("catch", "records", "index", "effort", "se", "cv")
+_GIVEN = {"date_dmy": "date", "date_mdy": "date", "stock": "species", "group": "part"}
+_LATIN = re.compile(r"[A-Z][a-z]+(us|a|is|um|es|on|ops|ys|er) [a-z]{4,}")
+
+
+@dataclass
+class Field:
+    """A column. For values, `parts` is the header less its year and month, which are in `when`."""
+
+    column: int
+    role: str  # one of TIMES or LABELS, or record, unit, flag, remark, ignore or value
+    parts: tuple[str, ...] = ()
+    when: Period | None = None
+
+    @property
+    def text(self) -> str:
+        """The header on one line."""
+        return " ".join(self.parts)
+
+
+def of_role(fields: Sequence[Field], *roles: str) -> list[Field]:
+    """The fields with any of these roles."""
+    return [field for field in fields if field.role in roles]
+
+
+def recognise(context: Context) -> list[Field]:
+    """Every column's role: as given with `--column`, else from its header and its cells."""
+    table, given = context.table, {}
+    for role, _header in context.options.roles():
+        given |= dict.fromkeys(context.columns(role), "value" if role in VALUES else _GIVEN.get(role, role))
+    key = ("fields", *given.items())
+    if key not in table.memo:
+        columns = [*([SECTION] if table.sections else []), *table.columns]
+        fields = [Field(c, given.get(c) or _role(table, c), _parts(table, c)) for c in columns]
+        _find_years(table, fields, given)
+        _times_across(table, fields)
+        table.memo[key] = fields
+    found: list[Field] = table.memo[key]
+    return found
+
+
+def _parts(table: Table, column: int) -> tuple[str, ...]:
+    return () if column == SECTION else tuple(" ".join(text_of(cell).split()) for cell in table.headers[column])
+
+
+def _share(cells: Sequence[Cell], test: Callable[[Cell], object]) -> float:
+    return sum(bool(test(cell)) for cell in cells) / len(cells) if cells else 0.0
+
+
+def _role(table: Table, column: int) -> str:
+    parts = _parts(table, column)
+    header, last = " ".join(parts), parts[-1] if parts else ""
+    cells = [cell for cell in table.sample(column) if not (isinstance(cell, str) and vocabulary.is_total(cell))]
+    if role := _time_role(last, cells) or _time_role(header, cells):
+        return role
+    said = vocabulary.label(last) or vocabulary.label(header)
+    symbols = all(isinstance(cell, str) and len(cell) < 4 and not cell.strip("0").isdigit() for cell in cells)
+    if said == "flag" and (symbols or _share(cells, is_text) > 0.5 or set(cells) <= {0.0, "...", "E", "F"}):
+        return "flag"
+    dated = column != SECTION and any(map(is_time, table.headers[column]))
+    numeric = _share(cells, lambda cell: numbers.parse(cell)[2] != numbers.Mark.BAD) >= 0.5 or not cells
+    if column != SECTION and (numeric or dated):
+        if dated or not vocabulary.is_code(last):
+            return "value"
+        return said if said in ("species", "kindred", "part", "record") else "ignore"
+    measured = vocabulary.measure(header) in ("catch", "index", "effort") and column > table.columns[0]
+    if measured and not said and (unit_of(header) or not vocabulary.qualifier(header)):
+        return "value"
+    return _label_role(said, [text_of(cell) for cell in dict.fromkeys(cells)], symbols and column > table.columns[0])
+
+
+def _time_role(header: str, cells: list[Cell]) -> str:
+    said, cells = words(header), [cell for cell in cells if not numbers.is_empty(cell)]
+    timed = _share(cells, lambda cell: (p := period(cell, serials=True) or period(cell, month_first=True)) and p.year)
+    if (
+        not vocabulary.is_time_word(header)
+        or ANY_UNIT.search(said.removesuffix(" t"))
+        or re.search(r"\b(per|por)\b", said)
+    ):
+        if vocabulary.WITHIN_YEAR.fullmatch(said):
+            return "date" if timed >= 0.5 else "within"
+        return "month" if _share(cells, lambda cell: is_text(cell) and month_of(cell)) >= 0.8 else ""
+    bare = len(said.split()) == 1
+    if timed >= 0.5 and (bare or vocabulary.measure(header) not in ("money", "other") or vocabulary.YEAR.search(said)):
+        yearly = vocabulary.YEAR.search(said) or vocabulary.SEASON.search(said)
+        return "year" if yearly and not vocabulary.MONTH.search(said) and not vocabulary.DATE.search(said) else "date"
+    if _share(cells, month_of) >= 0.5 and (vocabulary.MONTH.search(said) or _share(cells, is_text) > 0.5):
+        return "month"
+    if vocabulary.SEASON.search(said) and are_seasons(cells):
+        return "year"
+    if bare and vocabulary.YEAR.match(said):
+        return "year"
+    if bare and (vocabulary.WITHIN_YEAR.match(said) or said.startswith(("period", "season", "temporada", "time"))):
+        return "within"
+    return ("month" if vocabulary.MONTH.match(said) else "date") if bare and cells else ""
+
+
+def _label_role(said: str, labels: list[str], symbols: bool) -> str:
+    def share(test: Callable[[str], object]) -> float:
+        return sum(bool(test(label)) for label in labels) / len(labels) if labels else 0.0
+
+    if said not in ("", "kind"):
+        return said
+    measures = [vocabulary.measure(label) for label in labels]
+    fish = share(lambda label: vocabulary.FISH.search(words(label)) or _LATIN.fullmatch(label))
+    stated = share(lambda label: vocabulary.measure(label) not in ("", "other"))
+    bare = share(lambda label: not vocabulary.qualifier(label) and not vocabulary.CATCH.search(words(label)))
+    if bare == 1 and share(unit_of) == 1:
+        return "unit"
+    if fish >= 0.25 and stated <= 0.5:
+        return "species"
+    if stated and len(labels) <= 60 and (stated >= 0.3 or {"index", "effort"} & set(measures)):
+        return "measure"
+    lone = symbols and not said and all(len(label) == 1 or not label.isalpha() for label in labels)
+    if lone and any(map(numbers.flag, labels)) and not {"M", "F"} <= set(labels):
+        return "flag"
+    return said or ("part" if share(vocabulary.is_part) >= 0.5 and not fish else "unknown")
+
+
+def _find_years(table: Table, fields: list[Field], given: dict[int, str]) -> None:
+    """Settle which columns give the time: those that were named, or else one that holds years or dates."""
+    if {"year", "date"} & set(given.values()):
+        for field in of_role(fields, "year", "date"):
+            if field.column not in given and (field.role in given.values() or "date" in given.values()):
+                field.role = "ignore"
+    if of_role(fields, "year", "date"):
+        return
+    if sum(any((p := period(cell)) and p.year for cell in header) for header in table.headers.values()) > 1:
+        return
+    for field in fields:
+        cells = [cell for cell in table.sample(field.column) if not vocabulary.is_total(text_of(cell))]
+        if field.column in given or field.role not in ("value", "unknown", "part", "ignore"):
+            continue
+        if field.role == "value" and vocabulary.measure(field.text) and field.column != table.columns[0]:
+            continue
+        seasons = are_seasons(cells)
+        times = [p for c in cells if (p := period(c, seasons=seasons) or period(c, month_first=True)) and p.year]
+        years = sorted({time.year for time in times})
+        plain = not any(time.month or time.season for time in times)
+        dense = bool(years) and years[0] >= 1800 and years[-1] - years[0] < 3 * len(years) + 5
+        if times and len(times) >= 0.7 * len(cells) and (not plain or (dense and not unit_of(field.text))):
+            field.role = "year" if plain else "date"
+            return
+
+
+def _times_across(table: Table, fields: list[Field]) -> None:
+    """Move the years and months in headers to `when`."""
+    values = of_role(fields, "value")
+    cells = [cell for field in values for cell in table.headers.get(field.column, ())]
+    seasons, rows_have_years = are_seasons(cells), bool(of_role(fields, "year", "date"))
+    numbered = [month_of(field.parts[-1]) for field in values if field.parts and field.parts[-1].isdecimal()]
+    counted = len(numbered) >= 12 and numbered[:12] == list(range(1, 13))
+    split = {field.column: [_split(cell, seasons, counted) for cell in table.headers[field.column]] for field in values}
+    months = len({time.month for pairs in split.values() for time, _rest in pairs if time.month}) > 1
+    for field in values:
+        when, parts = Period(), []
+        for original, (time, rest) in zip(field.parts, split[field.column], strict=True):
+            if (time.year and rows_have_years) or (time.month and not time.year and not months):
+                parts.append(original)
+                continue
+            when = Period(*(new or old for new, old in zip(time, when, strict=True)))  # type: ignore[arg-type]
+            parts += [rest] if rest and not _only_time(rest) else []
+        field.parts, field.when = tuple(parts), when if when != Period() else None
+
+
+def _only_time(text: str) -> bool:
+    return bool(re.fullmatch(r"(anos?|years?|mes|meses|months?|periodos?|y|x)", words(text))) or not words(text)
+
+
+def _split(cell: Cell, seasons: bool, counted: bool) -> tuple[Period, str]:
+    """The time in one header cell, and its other words."""
+    text = " ".join(text_of(cell).split())
+    time = period(cell, seasons=seasons) or period(cell, month_first=True)
+    if time and not (time.remark and (vocabulary.measure(time.remark) or vocabulary.FISH.search(words(time.remark)))):
+        # 2021.6 in a row of years is a slip, not a time of the year.
+        return (Period(), text) if isinstance(cell, float) and time.part else (time, "")
+    if counted and text.isdecimal():
+        return Period(month=month_of(text)), ""
+    if quarter := re.fullmatch(r"(?:q|t|trim\w*|quarter|sem\w*) ([1-4])|([1-4]) (?:o )?(?:trim|sem|q)\w*", words(text)):
+        return Period(part=int(quarter[1] or quarter[2])), ""
+    spaced = text.replace("_", " ")
+    years = years_in(spaced)
+    when, rest = (years[0], without_years(spaced)) if len(years) == 1 else (Period(), text)
+    tokens = re.split(r"[\s_/-]+", rest)
+    named = [token for token in tokens if not token.isdecimal() and month_of(token)]
+    if len(named) == 1 and not vocabulary.qualifier(other := rest.replace(named[0], "", 1).strip(" _/-")):
+        return when._replace(month=month_of(named[0])), other
+    return when, rest

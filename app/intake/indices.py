@@ -1,0 +1,193 @@
+"""Abundance indices, their standard errors, and CPUE from effort."""
+
+import math
+from statistics import median
+
+import numpy as np
+
+from app.i18n import _
+from app.intake import limits, vocabulary
+from app.intake.entries import Entries, Melter, groups, tidy
+from app.intake.fields import of_role
+from app.intake.numbers import Mark
+from app.intake.questions import choice
+from app.intake.sheets import Ints, text_of
+from app.intake.sources import Source
+from app.intake.sums import addable, is_records, labels_of, once, varies_within
+from app.intake.totals import finest
+from app.intake.words import fold, shorten, words
+from app.observations import Observations, Yearly
+
+
+def read_indices(melter: Melter, data: Observations, catches: dict[str, tuple[list[Source], Entries]]) -> None:
+    """Add the table's indices to `data`: those that it states, or else those that its effort gives."""
+    context = melter.context
+    indices, efforts = ([each for each in melter.sources if each.role == role] for role in ("index", "effort"))
+    efforts = [each for each in efforts if vocabulary.says_effort(each.text) or each.given] or efforts
+    stated = {source: _positive(melter, source) for source in indices}
+    finer = any(len(entries) > len(entries.years()) for entries in stated.values())
+    if efforts and catches and finer and not any(each.given for each in indices):
+        # The ratio of the sums weighs each row by its effort, which a mean of ratios does not.
+        context.roles = {c: role for c, role in context.roles.items() if role != "index"}
+        stated = {}
+    names: dict[Source, dict[str, str]] = {}
+    for source, entries in stated.items():
+        for label, values in _series(melter, source, entries).items():
+            name = _joined(source.name, label)
+            name += f" ({source.fields[0].column + 1})" * (name in data.index)
+            data.index[name], names.setdefault(source, {})[label] = values, name
+    for source in (each for each in melter.sources if each.role in ("se", "cv")):
+        _add_errors(melter, source, names, data)
+    if not data.index:
+        _add_effort(melter, efforts, catches, data)
+    if len(data.index) > limits.SERIES:
+        context.fault(None, None, _("there are more than {n} indices. Choose rows with --where.", n=limits.SERIES))
+
+
+def _joined(name: str, label: str) -> str:
+    return shorten(label if label and name == "index" else f"{name} {label}")
+
+
+def _positive(melter: Melter, source: Source) -> Entries:
+    entries = melter.melt([source], _("the index")).known()
+    if len(zeros := entries.take((entries.value == 0) & (entries.mark != Mark.NIL))) and not is_records(melter, []):
+        text = _(
+            "The index “{name}” is 0 in {years}, which was read as no value.", name=source.name, years=zeros.years()
+        )
+        melter.context.note(text)
+    return entries if is_records(melter, []) else entries.take(entries.value > 0)
+
+
+def _series(melter: Melter, source: Source, entries: Entries) -> dict[str, Yearly]:
+    """Indices are never added: each fleet or area is a series, and the months of a year are averaged."""
+    context = melter.context
+    whole = melter.rows.totals[entries.row] > 0
+    if whole.any() and not whole.all():
+        context.note(_("Of the index “{name}”, only the rows of totals were read.", name=source.name))
+        entries = entries.take(whole)
+    if not len(entries):
+        return {}
+    alike = not varies_within(entries.year, np.unique(entries.value, return_inverse=True)[1])
+    if alike and len(entries) > len(entries.years()):
+        return {"": entries.take(np.unique(entries.year, return_index=True)[1]).by_year()}
+    labels = {} if is_records(melter, []) else labels_of(melter, entries, "part", "kind", "species", "measure")
+    unknown = {} if is_records(melter, []) else labels_of(melter, entries, "unknown", "kindred")
+    labels |= {column: codes for column, codes in unknown.items() if varies_within(entries.year, codes)}
+    group, found = groups(np.zeros_like(entries.row), *labels.values()), {}
+    for number in range(min(int(group.max()), limits.SERIES) + 1):
+        own = entries.take(group == number)
+        if not is_records(melter, []):
+            within = labels_of(melter, own, "within").values()
+            own = once(melter, own, groups(own.year, own.month, own.fine, *within), [source], adds=False)
+        counts = np.bincount(own.year)
+        if counts.max() > 1:
+            context.note(_("“{name}” has several values in a year. Their plain mean was taken.", name=source.name))
+        label = " ".join(text_of(melter.rows.labels[column][int(own.row[0])]) for column in labels)
+        if values := {year: tidy(total / counts[year]) for year, total in own.by_year().items() if total > 0}:
+            found[label] = values
+    return found
+
+
+def _add_errors(melter: Melter, source: Source, names: dict[Source, dict[str, str]], data: Observations) -> None:
+    context, column = melter.context, source.fields[0].column
+    own = vocabulary.qualifier(source.text)
+    same = [index for index in names if vocabulary.qualifier(index.text) == own]
+    before = [index for index in same or names if index.fields[0].column <= column]
+    index = next(iter(before[-1:] or same or (list(names) if len(names) == 1 else [])), None)
+    if index is None and any(each.role not in ("se", "cv") for each in melter.sources):
+        return
+    if index and own and not same and len(names) > 1 and index.fields[0].column != column - 1:
+        return
+    if vocabulary.CATCH.search(words(source.text)) and not same:
+        return
+    entries = melter.melt([source], _("the standard error")).known()
+    entries = entries.take(entries.mark != Mark.NIL)
+    if (
+        len(entries) > len(entries.years())
+        and index
+        and list(names[index]) == [""]
+        and varies_within(entries.year, entries.fine)
+    ):
+        context.roles.pop(column)
+        return
+    for label, values in _series(melter, source, entries).items():
+        name = (
+            names[index].get(label) if index else _joined(source.name if source.name != source.role else "index", label)
+        )
+        if name:
+            data.index_se[name] = _on_log_scale(melter, source, name, values, data.index.get(name))
+
+
+def _on_log_scale(melter: Melter, source: Source, name: str, values: Yearly, index: Yearly | None) -> Yearly:
+    note = melter.context.note
+    values = {year: value for year, value in values.items() if index is None or year in index}
+    large = bool(values) and median(values.values()) > 1.5
+    if source.role == "cv":
+        scale = 100 if large or "%" in source.text else 1
+        note(_("The CVs of “{name}” were converted to standard errors of its logarithm.", name=name))
+        values = {year: value / scale for year, value in values.items()}
+    elif large and index and "log" not in fold(source.text):
+        note(
+            _("The errors of “{name}” are too large for a log scale, so they were taken to be in its unit.", name=name)
+        )
+        values = {year: value / index[year] for year, value in values.items()}
+    else:
+        return values
+    return {year: tidy(math.sqrt(math.log1p(cv**2))) for year, cv in values.items()}
+
+
+def _add_effort(
+    melter: Melter, efforts: list[Source], catches: dict[str, tuple[list[Source], Entries]], data: Observations
+) -> None:
+    context = melter.context
+    members = {
+        vocabulary.qualifier(m.text): (entries, n) for group, entries in catches.values() for n, m in enumerate(group)
+    }
+    paired = [each for each in efforts if (own := vocabulary.qualifier(each.text)) and own in members]
+    if not paired and (len(efforts) > 1 or (efforts and len(catches) > 1)):
+        if len(efforts) > 1:
+            choices = [choice(each.key, column=[f"effort={each.key}"]) for each in efforts]
+            context.assumed.append(
+                context.question(_("several columns measure effort. Which should give the CPUE?"), choices)
+            )
+        context.note(
+            _("It is not clear which effort goes with which catch, so no CPUE was made. Name them with --column.")
+        )
+        return
+    for source in paired or efforts:
+        effort = melter.melt([source], _("the effort")).known()
+        effort = finest(melter, effort.take(effort.value > 0))
+        name = f"cpue {vocabulary.qualifier(source.text)}" if paired else "cpue"
+        if not len(effort):
+            continue
+        if not catches:
+            data.effort[name] = addable(melter, effort, [source]).by_year()
+            continue
+        caught, position = (
+            members[vocabulary.qualifier(source.text)] if paired else (next(iter(catches.values()))[1], 0)
+        )
+        caught = caught.take(caught.source == position) if paired else caught
+        together = _keys(melter, caught, effort)
+        # A catch without effort would raise the CPUE, and effort without a catch would lower it.
+        both = caught.take(np.isin(together[0], together[1])), effort.take(np.isin(together[1], together[0]))
+        if lacking := sorted(
+            set(caught.take(~np.isin(together[0], together[1]) & (caught.value > 0)).years()) & set(both[0].years())
+        ):
+            context.note(_("Some rows of {years} have no effort. Their catch is not in the CPUE.", years=lacking))
+        tonnes, spent = both[0].by_year(), both[1].by_year()
+        if index := {year: tidy(tonnes[year] / spent[year]) for year in spent if tonnes[year] > 0}:
+            data.index[name], data.effort[name] = index, {year: spent[year] for year in index}
+            context.note(_("The index “{name}” is the catch in tonnes over “{effort}”.", name=name, effort=source.key))
+            if any(vocabulary.names_gear(context.table.header(c)) for c in labels_of(melter, effort, "part")):
+                context.note(_("The effort of all fleets and gears was added up, though it may not be alike."))
+
+
+def _keys(melter: Melter, caught: Entries, effort: Entries) -> tuple[Ints, Ints]:
+    """What joins a catch to its effort: its row, or its time and labels where each has its own rows."""
+    both = Entries(*(np.concatenate([getattr(caught, name), getattr(effort, name)]) for name in vars(caught)))
+    if of_role(melter.fields, "measure") or len(of_role(melter.fields, "year")) > 1:
+        labels = labels_of(melter, both, "part", "unknown", "species", "within")
+        key = groups(both.year, both.month, both.fine, *labels.values())
+    else:
+        key = (both.row * 4096 + both.year) * 13 + both.month
+    return key[: len(caught)], key[len(caught) :]

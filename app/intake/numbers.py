@@ -1,0 +1,135 @@
+"""Numbers as people write them, and the marks that stand in for them."""
+
+import math
+import re
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Literal
+
+import numpy as np
+
+from app.intake.sheets import Cell, Factor, Floats, Ints
+from app.intake.words import fold
+
+Decimal = Literal["point", "comma"]
+NAN = math.nan
+LARGEST = 1e15
+
+
+class Mark(IntEnum):
+    """What a cell says besides its value."""
+
+    VALUE = 0
+    ESTIMATED = 1
+    NIL = 2  # nothing, or too little to count: zero
+    MISSING = 3  # said to be unknown
+    BLANK = 4
+    BAD = 5
+
+
+_NIL = {"-", "--", "---", "–", "—", "−", "nil", "nada", "0 0", "0*", "+", "<1", "<0.5", "<0,5", "<0.1", "<0,1", "neg."}
+_MISSING = re.compile(
+    r"\.+|:|\?+|\*+|x+|c|conf\w*\.?|#?n[./ ]*[adi]\.?|s[./ ]*[di]\.?|nan|null|none|missing|unknown|no data|nr"
+    r"|not (available|reported)|(sem|sin) (dados?|datos?|info\w*\.?|registros?)|n[a]?o (disponi\w+|informado)"
+    r"|desconhecido|desconocido|-9{2,}([.,]0+)?|0 \.\.\.|\(\.\.\.\)|\(x\)"
+)
+_REMARK = re.compile(
+    r"(?:[~≈*]|ca?\.)\s*(?P<after>[\d.,' ]*\d)"
+    r"|(?P<before>[\d.,' ]*\d)\s*(?:\*+|\(\*+\)|[efip]|est\.?|prov\.?|prel\.?|[(\[](?:[efip]|est|prov|prel)\w*\.?[)\]])"
+)
+_FOOTNOTE = re.compile(r"([\d.,' ]*\d)\s*(?:[¹²³⁴⁵⁶⁷⁸⁹†]+|[(\[][1-9a-d][)\]])")
+_SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009", " ") | {"’": "'", "−": "-"})
+
+
+def _spelling(decimal: str, group: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:(?:{group}\d{{3}})+|(?:[ ']\d{{3}})+)"
+    return re.compile(rf"[-+]?(?:(?:{whole})(?:{decimal}\d*)?|{decimal}\d+)(?:[eE][-+]?\d{{1,3}})?", re.ASCII)
+
+
+_POINT, _COMMA = _spelling(r"\.", ","), _spelling(",", r"\.")
+_AS_POINT, _AS_COMMA = str.maketrans("", "", ", '"), str.maketrans(",", ".", ". '")
+
+
+def _both(text: str) -> tuple[float, float]:
+    point = float(text.translate(_AS_POINT)) if _POINT.fullmatch(text) else NAN
+    return point, float(text.translate(_AS_COMMA)) if _COMMA.fullmatch(text) else NAN
+
+
+def parse(cell: Cell) -> tuple[float, float, Mark]:
+    """A cell's value if the decimal mark is a point, its value if that is a comma, and its mark. NaN is no value."""
+    if isinstance(cell, float):
+        return cell, cell, Mark.VALUE if math.isfinite(cell) else Mark.BAD
+    if not isinstance(cell, str):
+        return NAN, NAN, Mark.BLANK if cell is None else Mark.BAD
+    if len(cell) > 40:
+        return NAN, NAN, Mark.BAD
+    text = cell if cell.isascii() else cell.translate(_SPACES)
+    point, comma = _both(text)
+    if (point == point or comma == comma) and not text.startswith("-99"):
+        return point, comma, Mark.VALUE
+    plain = fold(text)
+    if plain.replace("< ", "<") in _NIL or plain == "(-)":
+        return 0.0, 0.0, Mark.NIL
+    if _MISSING.fullmatch(plain):
+        return NAN, NAN, Mark.MISSING
+    mark = Mark.VALUE
+    if found := _FOOTNOTE.fullmatch(text):
+        point, comma = _both(found[1])
+    elif found := _REMARK.fullmatch(text.lower()):
+        (point, comma), mark = _both(found["after"] or found["before"]), Mark.ESTIMATED
+    return point, comma, mark if point == point or comma == comma else Mark.BAD
+
+
+def is_empty(cell: Cell) -> bool:
+    """Whether a cell is blank, or only a mark such as NA or a dash."""
+    return parse(cell)[2] in (Mark.BLANK, Mark.MISSING, Mark.NIL)
+
+
+def flag(cell: Cell) -> Mark:
+    """The meaning of a status symbol in a column of its own, as FAO and Eurostat write them."""
+    symbol = fold(cell) if isinstance(cell, str) else ""
+    if symbol in ("...", "..", ".", ":", "o", "m", "l", "q", "c", "missing"):
+        return Mark.MISSING
+    if symbol in ("e", "f", "i", "p", "*") or symbol.startswith(("estim", "provis", "prelim", "imput")):
+        return Mark.ESTIMATED
+    return Mark.VALUE
+
+
+@dataclass(frozen=True)
+class Spelled:
+    """The distinct cells of a column, read both ways."""
+
+    factor: Factor
+    point: Floats
+    comma: Floats
+    marks: Ints
+
+    @classmethod
+    def of(cls, factor: Factor) -> "Spelled":
+        """Parse each distinct cell once."""
+        parsed = np.array([parse(cell) for cell in factor.cells], dtype=float).reshape(-1, 3)
+        return cls(factor, parsed[:, 0], parsed[:, 1], parsed[:, 2].astype(np.intp))
+
+    def evidence(self) -> set[Decimal]:
+        """The decimal marks that some cell proves, by making no sense with the other."""
+        point, comma = np.isnan(self.point), np.isnan(self.comma)
+        proofs: dict[Decimal, bool] = {"point": bool((comma & ~point).any()), "comma": bool((point & ~comma).any())}
+        return {mark for mark, proved in proofs.items() if proved}
+
+    def unclear(self) -> Ints:
+        """The codes of cells such as 1.234, which have two readings."""
+        return np.flatnonzero(np.abs(self.point - self.comma) > 0)
+
+    def read(self, decimal: Decimal | None) -> "Numbers":
+        """One value per row. With no decimal mark, each cell takes the only reading that it has."""
+        values = {"point": self.point, "comma": self.comma, None: np.fmax(self.point, self.comma)}[decimal]
+        marks = np.where((self.marks <= Mark.ESTIMATED) & ~(np.abs(values) < LARGEST), Mark.BAD, self.marks)
+        return Numbers(np.where(marks == Mark.BAD, NAN, values)[self.factor.codes], marks[self.factor.codes])
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A value and a `Mark` for each row of a table. Nil is 0; missing, blank and bad cells are NaN."""
+
+    values: Floats
+    marks: Ints

@@ -1,0 +1,33 @@
+"""openMSE's data file: one named row per quantity, of which only a few are series by year."""
+
+import re
+
+import numpy as np
+
+from app.intake.sheets import Cell, Sheet, Table, text_of
+from app.intake.words import words
+
+_OWN_ROWS = {"duration t", "lhyear", "last historical year", "maximum age", "fmsy / m", "cv catch", "nareas", "mprec"}
+_SERIES = re.compile(r"catch|effort|(cv )?((spawning |vulnerable )?abundance index|index \d+)")
+
+
+def openmse_table(sheet: Sheet) -> Table | None:
+    """The catch, effort and index rows under the Year row, if the sheet is such a file."""
+    if sheet.width < 2 or sheet.height > 2000:
+        return None
+    rows = [sheet.row(row) for row in range(sheet.height)]
+    names = [words(text_of(cells[0])) for cells in rows]
+    if "year" not in names or not (_OWN_ROWS & set(names) or {"name", "units", "catch"} <= set(names)):
+        return None
+
+    def values(row: int) -> list[Cell]:
+        return [cell for cell in rows[row][1:] if cell not in (None, "NA")]
+
+    top = names.index("year")
+    # A CV with a single value belongs to no year.
+    series = [r for r, name in enumerate(names) if _SERIES.fullmatch(name) and len(values(r)) > name.startswith("cv")]
+    if not series:
+        return None
+    headers: dict[int, tuple[Cell, ...]] = {c: (cell,) for c, cell in enumerate(rows[top]) if c and cell is not None}
+    units = [f"Units: ({text_of(cell)})" for r, name in enumerate(names) if name == "units" for cell in values(r)[:1]]
+    return Table(sheet, {0: ("Series",)} | headers, [top], np.array(series, dtype=np.intp), units, number=1)

@@ -1,0 +1,256 @@
+"""The quantities that a table holds, and which of them make the catch."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from app.i18n import _
+from app.intake import limits, vocabulary
+from app.intake.context import Context
+from app.intake.fields import VALUES, Field, of_role
+from app.intake.options import EVERY
+from app.intake.questions import UnclearError, choice
+from app.intake.rows import Rows, distinct
+from app.intake.sheets import Mask, letters, text_of
+from app.intake.units import is_rate, unit_of, units_in
+from app.intake.words import any_of, fold, shorten, words
+
+_WEAK = any_of(r"pesos? weights? wt quantidade cantidad quantity qtd volumen? exporta\w+ exports?")
+_BY = re.compile(r"\b(?:por|by|per|segun|segundo) (\w+(?: \w+){0,3})")
+
+
+@dataclass(eq=False)
+class Source:
+    """One quantity: a column, the columns of its years or months, or the rows under one label."""
+
+    text: str
+    fields: list[Field]
+    rows: Mask
+    role: str  # as `vocabulary.measure` gives it
+    total: bool = False
+    given: bool = False
+    records: bool = False
+
+    @property
+    def key(self) -> str:
+        """What options call it."""
+        return self.text or letters(self.fields[0].column)
+
+    @property
+    def name(self) -> str:
+        """The name of its series: its header less a unit."""
+        bare = re.sub(r"\s*[(\[]([^)\]]*)[)\]]", lambda m: "" if unit_of(m[0]) or is_rate(m[0]) else m[0], self.text)
+        return shorten(bare) or self.role or "catch"
+
+    @property
+    def across(self) -> bool:
+        """Whether its columns are years or months."""
+        return any(field.when for field in self.fields)
+
+
+def topic(context: Context) -> str:
+    """What the titles, the sheet's name or the file's name say that the table holds."""
+    table = context.table
+    texts = (" ".join(table.titles), table.header(table.columns[0]), table.sheet.name, PurePath(table.sheet.file).stem)
+    topics = [vocabulary.topic(text) for text in texts]
+    if topics[1] and (
+        len(words(texts[1]).split()) > 4 or vocabulary.label(texts[1]) or vocabulary.is_time_word(texts[1])
+    ):
+        topics[1] = ""
+    return next((each for each in topics if each), "")
+
+
+def find(context: Context, fields: list[Field], rows: Rows) -> list[Source]:
+    """Every quantity, with the role that `--column`, its own words or the table's title give it."""
+    groups: dict[str, list[Field]] = {}
+    for field in of_role(fields, "value"):
+        alone = not field.when and (not field.text or len(of_role(fields, "year", "date")) < 2)
+        groups.setdefault(f"{field.column}" if alone else f"={fold(field.text)}", []).append(field)
+    sources = [_source(group[0].parts, group, rows.kept) for group in groups.values()]
+    for by in of_role(fields, "measure")[:1]:
+        generic = [each for each in sources if each.role in ("", "value", "catch", "se", "cv") and not each.total]
+        if any(each.role not in ("se", "cv") for each in generic):
+            factor = rows.labels[by.column]
+            sources = [each for each in sources if each not in generic] + [
+                _source(
+                    (
+                        label,
+                        *([each.text] if each.role in ("se", "cv") or len(generic) > 1 or unit_of(each.text) else []),
+                    ),
+                    each.fields,
+                    rows.kept & factor.test(lambda cell, label=label: text_of(cell) == label),  # type: ignore[misc]
+                )
+                for label in distinct(factor, rows.kept)
+                for each in generic
+            ]
+    sources = [
+        each for each in sources if any(context.table.sample(field.column) for field in each.fields) or each.role
+    ]
+    _apply_topic(topic(context), sources)
+    _apply_given(context, sources)
+    if len(sources) > limits.SERIES:
+        context.fault(None, None, _("there are more than {n} columns of values.", n=limits.SERIES))
+    return sources[: limits.SERIES]
+
+
+def _source(parts: tuple[str, ...], fields: list[Field], rows: Mask) -> Source:
+    # An upper cell that lists several quantities is a title.
+    own = [part for part in parts[:-1] if vocabulary.topic(part) != "mixed"] + list(parts[-1:])
+    text = " ".join(own)
+    total = bool(vocabulary.TOTAL.search(words(text))) or any(map(vocabulary.is_total, own))
+    return Source(text, fields, rows, vocabulary.measure(text), total and not vocabulary.FISH.search(words(text)))
+
+
+def _apply_topic(about: str, sources: list[Source]) -> None:
+    roles = {source.role for source in sources}
+    for source in sources:
+        open_ = source.role in ("", "value")
+        if about in ("se", "cv") and (open_ or source.role == "index") and not {"catch", "se", "cv"} & roles:
+            source.role = about
+        elif open_ and about in ("index", "effort", "money", "count") and not unit_of(source.text):
+            if about not in roles or (about == "index" and "catch" not in roles):
+                source.role = about
+        elif source.role == "value" and "catch" in roles:
+            source.role = "other"
+        elif source.role == "se" and "index" not in roles and vocabulary.is_part(source.text) and "" in roles:
+            source.role = ""  # Sergipe, or the south-east
+
+
+def matching(context: Context, sources: list[Source], header: str) -> list[Source]:
+    """The sources that a `--column` header names: one, several joined by +, or with * all that have no other role."""
+    if header == EVERY:
+        return [each for each in sources if each.role in ("", "value", "catch") and not each.total]
+    columns = context.table.find(header)
+    tests: list[Callable[[Source], bool]] = [
+        lambda source: fold(header) == fold(source.text),
+        lambda source: fold(header) == fold(source.name),
+        lambda source: any(field.column in columns for field in source.fields),
+    ]
+    found = next((found for test in tests if (found := list(filter(test, sources)))), [])
+    if found or "+" not in header:
+        return found
+    parts = [matching(context, sources, part.strip()) for part in header.split("+")]
+    return [source for part in parts for source in part] if all(parts) else []
+
+
+def given_catches(context: Context) -> list[tuple[str, str]]:
+    """The `--column` options that name a catch. `--where species=X` does too, where species are columns."""
+    named = [(role, header) for role, header in context.options.roles() if role in ("catch", "records")]
+    conditions = [each for each in context.options.conditions() if each.keep and not context.table.find(each.column)]
+    species = [
+        each for each in conditions if vocabulary.label(each.column) == "species" and context.table.find(each.value)
+    ]
+    context.used |= {each.column for each in species}
+    return named + [("catch", each.value) for each in species]
+
+
+def _apply_given(context: Context, sources: list[Source]) -> None:
+    roles = sorted([*context.options.roles(), *given_catches(context)], key=lambda pair: pair[1] == EVERY)
+    for role, header in roles:
+        for source in matching(context, sources, header) if role in (*VALUES, "ignore") else []:
+            context.used.add(header)
+            source.role, source.given = "catch" if role == "records" else role, True
+            source.records |= role == "records"
+    for role in ("index", "effort"):
+        if any(source.given and source.role == role for source in sources):
+            for source in sources:
+                source.role = "other" if source.role == role and not source.given else source.role
+
+
+def catches(context: Context, fields: list[Field], sources: list[Source]) -> list[list[Source]]:
+    """The catch series, each as the sources that add up to it. Asks when the table does not say."""
+    groups = [
+        [s for s in matching(context, sources, header) if s.role == "catch"] for _role, header in given_catches(context)
+    ]
+    if any(groups):
+        return list({tuple(map(id, group)): group for group in groups if group}.values())
+    totals = [each for each in sources if each.total and each.role in ("", "catch")]
+    named = [each for each in sources if each.role == "catch" and not each.total]
+    loose = [each for each in sources if each.role in ("", "value") and not each.total]
+    if any(each.across for each in (*named, *loose)):
+        named, loose = [each for each in named if each.across], [each for each in loose if each.across]
+    loose = [each for each in loose if each.text or each.across or len(loose) == 1 or not context.table.header_rows]
+    plain = [each for each in named if not vocabulary.qualifier(each.text)]
+    pool = named + [each for each in loose if not named or (not plain and unit_of(each.text))]
+    others = {each.role for each in sources}
+    if not named and others & {"index", "se", "cv", "effort"} and topic(context) not in ("catch", "mixed"):
+        pool = [each for each in pool if unit_of(each.text) or _names_catch(each) or "effort" in others]
+    if totals and (not pool or ("discards" in others and len(pool) == 1)):
+        pool, totals = totals, []
+    if not pool:
+        return []
+    context.gives_catch = True
+    if len(pool) == 1:
+        rival = any(vocabulary.CATCH.search(words(each.text)) for each in totals) and not pool[0].across
+        if not rival and (named or pool[0].total or _is_evidently_catch(context, fields, pool[0])):
+            return [pool]
+    elif _are_parts(context, pool):
+        return [pool]
+    elif len(named) == len(pool) and not totals and (rivals := _rivals(pool, "discards" in others)):
+        return [[each] for each in rivals]
+    choices = [choice(each.key, column=[f"catch={each.key}"]) for each in (*pool, *totals)]
+    if len(pool) > 1:
+        choices.append(choice(_("All of them, added up"), column=[f"catch={EVERY}"]))
+    if not named and not totals:
+        choices.append(choice(_("None: they are abundance indices"), column=[f"index={EVERY}"]))
+        choices.append(choice(_("None: they are standard errors of indices"), column=[f"se={EVERY}"]))
+    raise UnclearError(context.question(_("which column holds the catch of this stock?"), choices))
+
+
+def _names_catch(source: Source) -> bool:
+    return bool(vocabulary.FISH.search(words(source.text)))
+
+
+def _is_evidently_catch(context: Context, fields: list[Field], source: Source) -> bool:
+    """Whether a lone column with no telling header can only be the catch."""
+    if topic(context) == "catch" or context.options.unit or units_in(source.text) or of_role(fields, "unit"):
+        return True
+    if source.across or source.role == "value" or _names_catch(source) or of_role(fields, "species"):
+        context.note(
+            _("{place}: nothing says what the values are. They were read as catches.", place=context.table.place())
+        )
+        return True
+    return False
+
+
+def _are_parts(context: Context, pool: list[Source]) -> bool:
+    """Whether the columns are the ports, fleets or the like of one catch."""
+    names = [vocabulary.qualifier(each.text) for each in pool]
+    if not all(names) or len(set(names)) < len(names) or (any(map(_names_catch, pool)) and len(_varying(names)) > 0):
+        return False
+    own = _own_words(names)
+    if all(vocabulary.is_part(name) or vocabulary.REST.search(name) for name in own):
+        return True
+    above = " ".join(pool[0].fields[0].parts[:-1])
+    by = " ".join(_BY.findall(words(" ".join(context.table.titles)))) + " " + words(above)
+    columns = " ".join(words(context.table.header(c)) for c in context.table.columns if c < pool[0].fields[0].column)
+    said = {found for found in vocabulary.PARTS.findall(by) if found[:4] not in columns}
+    return bool(said) and (not vocabulary.SPECIES.search(by) or bool(vocabulary.SPECIES.search(columns)))
+
+
+def _own_words(names: list[str]) -> list[str]:
+    """The names without the words that all of them share, unless those say what they are."""
+    shared = set.intersection(*(set(name.split()) for name in names))
+    shared = {word for word in shared if not vocabulary.PARTS.search(word)}
+    return [" ".join(word for word in name.split() if word not in shared) for name in names]
+
+
+def _varying(names: list[str]) -> list[str]:
+    """The species that some columns name and others do not."""
+    kept = [name for name in _own_words(names) if vocabulary.FISH.search(name)]
+    return kept or ([] if all(map(vocabulary.is_part, _own_words(names))) else names)
+
+
+def _rivals(pool: list[Source], discards: bool) -> list[Source]:
+    """Columns that each claim to be the catch. Nothing if they may be different species."""
+    if any(map(_names_catch, pool)) or any(
+        len(each.fields[0].parts) > 1 and vocabulary.qualifier(each.text) for each in pool
+    ):
+        return []
+    strong = [each for each in pool if vocabulary.CATCH.search(_WEAK.sub("", words(each.text)))]
+    pool = (discards and [each for each in pool if vocabulary.says_catch(each.text)]) or strong or pool
+    units = [unit.tonnes for each in pool if (unit := unit_of(each.text))]
+    if len(set(units)) == len(pool) and not any(vocabulary.qualifier(each.text) for each in pool):
+        return [pool[units.index(min(units))]]  # one weight in several units: the smallest is rounded least
+    return pool if len({fold(each.text) for each in pool}) == len(pool) else []

@@ -1,0 +1,68 @@
+"""A program: a workbook's bytes in, its cells out. It imports nothing of the package, so that it starts quickly."""
+
+import contextlib
+import io
+import pickle
+import sys
+from datetime import date, datetime
+from typing import Any
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+
+class _Cells(dict[Any, Any]):
+    """Converts each distinct value once."""
+
+    def __missing__(self, value: Any) -> Any:
+        cell: Any
+        if isinstance(value, datetime):
+            cell = value.date()
+        elif isinstance(value, int | float):
+            cell = float(value)
+        else:
+            cell = value if isinstance(value, date) else str(value).strip().strip("\u200b\ufeff") or None
+        self[value] = cell
+        return cell
+
+
+def _read(content: bytes, most_sheets: int, most_rows: int, most_columns: int, most_cells: int) -> tuple[str, Any]:
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    if len(workbook.sheet_names) > most_sheets:
+        return "large", (len(workbook.sheet_names), 0, 0)
+    sheets, cells = [], _Cells()
+    for about in workbook.sheets_metadata:
+        if about.typ != SheetTypeEnum.WorkSheet:
+            continue
+        sheet = workbook.get_sheet_by_name(about.name)
+        height, width = (sheet.end[0] + 1, sheet.end[1] + 1) if sheet.end else (0, 0)
+        most_cells -= height * width
+        if height > most_rows or width > most_columns or most_cells < 0:
+            return "large", (0, height, width)
+        margin = [None] * (sheet.start[1] if sheet.start else 0)
+        # True equals 1 as a key, and must not be read as a tonne.
+        rows = [
+            margin + [str(value) if type(value) is bool else cells[value] for value in row]
+            for row in (sheet.iter_rows() if height else [])
+        ]
+        rows = [[] for _row in range(height - len(rows))] + rows
+        sheets.append((about.name, about.visible != SheetVisibleEnum.Visible, rows, sheet.merged_cell_ranges or []))
+    return "read", sheets
+
+
+def main() -> None:
+    """The arguments are the limits on memory, sheets, rows, columns and cells."""
+    memory, *bounds = map(int, sys.argv[1:])
+    with contextlib.suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+    try:
+        outcome = _read(sys.stdin.buffer.read(), *bounds)
+    except PasswordError:
+        outcome = "password", None
+    pickle.dump(outcome, sys.stdout.buffer)
+
+
+if __name__ == "__main__":
+    main()
