@@ -28,7 +28,7 @@ class Position:
 
 def frame(traces: Sequence[Trace], shares: Mapping[Quadrant, float] | None = None, **layout: Any) -> dict[str, Any]:
     """The four quadrants around any traces, wide enough for all but the outer 1% of a cloud of draws."""
-    right, top = (max([2.0, *(1.1 * _reach(trace, key) for trace in traces)]) for key in ("x", "y"))
+    right, top = (max([2.0, *(1.2 * _reach(trace, key) for trace in traces)]) for key in ("x", "y"))
     corners: dict[Quadrant, tuple[int, int]] = {"red": (0, 1), "orange": (1, 1), "yellow": (0, 0), "green": (1, 0)}
     shapes, labels = [], []
     for quadrant, (east, north) in corners.items():
@@ -78,9 +78,9 @@ def _year(result: BiomassResult, at: int, name: str, **marker: Any) -> Trace:
 def kobe(result: BiomassResult, *, contours: bool = False) -> Chart:
     """The stock's path, and how uncertain its last position is: as draws, or as contours of their density."""
     series, density = result.series, result.kobe.density
-    spread = _cloud(result, theme.ACCENT, name=_("Uncertainty in {year}", year=series.year[-1]))
+    spread = [_cloud(result, theme.ACCENT, showlegend=False)]
     if contours and density:
-        lines = [
+        spread = [
             {"type": "contour", "x": density.x, "y": density.y, "z": density.z, "hoverinfo": "skip"}
             | {"contours": {"start": level, "end": level, "size": 1, "coloring": "none"}, "autocontour": False}
             | {"line": {"color": theme.ACCENT, "width": 1.2}, "showlegend": False}
@@ -99,8 +99,8 @@ def kobe(result: BiomassResult, *, contours: bool = False) -> Chart:
     first = _year(result, 0, str(series.year[0]), symbol="square", size=9, color="#fff")
     first["marker"]["line"] = {"color": theme.INK, "width": 1.5}
     last = _year(result, -1, str(series.year[-1]), color=theme.INK)
-    traces = [*(lines if contours and density else [spread]), path, first, last]
-    caption = _("Each dot on the line is a year. The percentages are the chances for {year}.", year=series.year[-1])
+    traces = [*spread, path, first, last]
+    caption = _("The line is the stock's path. The cloud and the percentages are the chances for {year}.", year=series.year[-1])
     if contours:
         caption = _("The contours show how probable each position is in {year}.", year=series.year[-1])
     return Chart(

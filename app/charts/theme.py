@@ -68,6 +68,7 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
     look = {
         "gridcolor": GRID,
         "zeroline": False,
+        "ticklabelstandoff": 4,
         "automargin": True,
         "separatethousands": True,
         "exponentformat": "none",

@@ -75,6 +75,11 @@ def _fields(db: Session, stock: Stock, name: str) -> list[forms.Input]:
     return forms.inputs(methods.get(name).settings, catch_series=list(versions.observations(db, stock).catch))
 
 
+def _place(name: str) -> int:
+    """Assessments come first, each with its variants."""
+    return next((at for at, first in enumerate(usual.PREFERRED) if name.startswith(first)), len(usual.PREFERRED))
+
+
 def _form(request: Request, db: Session, stock: Stock, name: str, values: forms.Values, **context: Any) -> Response:
     kinds = versions.observations(db, stock).kinds()
     offered = [(method, jobs.lacking(method, kinds)) for method in methods.every() if method.standalone]
@@ -84,7 +89,7 @@ def _form(request: Request, db: Session, stock: Stock, name: str, values: forms.
         "runs/new.html",
         stock=stock,
         method=methods.get(name),
-        offered=sorted(offered, key=lambda pair: bool(pair[1])),
+        offered=sorted(offered, key=lambda pair: (bool(pair[1]), _place(pair[0].name))),
         lacking=jobs.lacking(methods.get(name), kinds),
         fields=_fields(db, stock, name),
         values=values,

@@ -16,7 +16,7 @@ from app.runs.models import Priority, Run
 from app.stocks.models import Stock
 
 # From the method that says most about a stock to the one that says least.
-_PREFERRED = ("production", "catch-only", "cohort", "tagging")
+PREFERRED = ("production", "catch-only", "cohort", "tagging")
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Started:
 
 def request(session: Session, stock: Stock, data: Observations) -> service.RunRequest:
     """The best method that the data support, with the settings that it last ran with on this stock."""
-    supported = [name for name in _PREFERRED if name in methods.names() and _supported(name, data)]
+    supported = [name for name in PREFERRED if name in methods.names() and _supported(name, data)]
     if not supported:
         raise InputError(_("These data are not enough for an assessment. Add catches by year."))
     status = service.status(session, stock)

@@ -1,0 +1,51 @@
+"""Charts that say whether any Bayesian assessment can be trusted."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from app.charts import theme
+from app.charts.theme import Chart
+from app.i18n import _
+from app.science.densities import Density
+
+
+def _density_figure(traces: Sequence[theme.Trace], unit: str, **layout: Any) -> dict[str, Any]:
+    y = theme.axis(showticklabels=False, showgrid=False, rangemode="tozero")
+    # The size of a catchability depends on its index's unit, and may need an exponent.
+    tiny = max(x for trace in traces for x in trace["x"]) < 1e-3
+    x = theme.axis(unit, nticks=5, showgrid=False, showline=True, linecolor=theme.GRID)
+    return theme.figure(traces, x | ({"exponentformat": "power"} if tiny else {}), y, **layout)
+
+
+def prior_and_posterior(
+    name: str, title: str, posterior: Density, prior: Density | None, *, unit: str = "", caption: str = ""
+) -> Chart:
+    """What was assumed of a quantity, and what the data made of it."""
+    fill = {"fill": "tozeroy", "hoverinfo": "skip", "showlegend": True}
+    traces = [theme.line(posterior.x, posterior.y, _("Posterior"), fillcolor=theme.tint(theme.ACCENT, 0.22), **fill)]
+    if prior:
+        assumed = theme.line(prior.x, prior.y, _("Prior"), fillcolor=theme.tint(theme.MUTED, 0.1), **fill)
+        traces.insert(0, assumed | {"line": {"color": theme.MUTED, "width": 1.5, "dash": "dash"}})
+    alt = _("The probability density of {quantity}.", quantity=title)
+    return Chart(name, title, alt, _density_figure(traces, unit), caption, "small")
+
+
+def densities(
+    name: str,
+    title: str,
+    curves: Mapping[str, Density],
+    *,
+    unit: str = "",
+    marks: Mapping[str, float] | None = None,
+    caption: str = "",
+) -> Chart:
+    """One quantity's density in several fits. `marks` are single values to set beside them."""
+    traces = [
+        theme.line(curve.x, curve.y, theme.plain(label), number, hoverinfo="name")
+        for number, (label, curve) in enumerate(curves.items())
+    ]
+    shapes = [theme.rule(at, vertical=True, label=theme.plain(label)) for label, at in (marks or {}).items()]
+    for shape in shapes:
+        shape["label"] |= {"textangle": -90, "xanchor": "right", "yanchor": "top"}
+    alt = _("The probability density of {quantity}.", quantity=title)
+    return Chart(name, title, alt, _density_figure(traces, unit, shapes=shapes), caption)
