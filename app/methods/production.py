@@ -4,7 +4,7 @@ from importlib import import_module
 
 from app.i18n import _
 from app.science import biomass_report, stan
-from app.science.method import Method
+from app.science.method import Job, Method, Step
 from app.science.production import deterministic, state_space
 from app.science.production.assess import assess
 from app.science.production.results import ProductionResult
@@ -19,6 +19,10 @@ def _warm_up() -> None:
         import_module(module)
 
 
+def _follow_ups(_job: Job[ProductionSettings], result: ProductionResult) -> list[Step]:
+    return [Step("checks", "production-checks")] if result.diagnostics.converged else []
+
+
 METHOD = Method(
     name="production",
     title=_("Surplus production"),
@@ -31,5 +35,6 @@ METHOD = Method(
     tables=tables,
     sentences=biomass_report.sentences,
     headline=biomass_report.headline,
+    follow_ups=_follow_ups,
     warm_up=_warm_up,
 )

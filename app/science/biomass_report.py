@@ -93,6 +93,18 @@ def sentences(result: BiomassResult) -> list[Text]:
     return [*first, *result.diagnostics.warnings, *result.notes]
 
 
+def merged(warnings: Mapping[str, Sequence[Text]]) -> list[Text]:
+    """Several runs' warnings, each once, after the labels of the runs that have it unless all do."""
+    where: dict[Text, list[str]] = {}
+    for label, messages in warnings.items():
+        for message in messages:
+            where.setdefault(message, []).append(label)
+    return [
+        message if len(labels) == len(warnings) else _("{step}: {fault}", step=labels, fault=message)
+        for message, labels in where.items()
+    ]
+
+
 def tables(result: BiomassResult) -> list[Table]:
     """A run that did not converge has no status or advice among them."""
     rows = [[label, unit, *cells(getattr(result.estimates, name))] for name, (label, unit, _s) in QUANTITIES.items()]
@@ -125,7 +137,7 @@ def comparison(results: Mapping[str, BiomassResult]) -> Table:
     columns = [Column(_("Run"), "text"), Column(_("Year"), "year"), Column(_("Status"), "text")]
     columns += [Column(_("P(green)"), "percent"), Column(_("P(red)"), "percent")]
     for name in ("msy", "b_over_bmsy", "f_over_fmsy"):
-        columns += _band_columns(*QUANTITIES[name])
+        columns += band_columns(*QUANTITIES[name])
     columns += [Column(label, style, unit) for label, unit, style in (QUANTITIES["r"], QUANTITIES["k"])]
     columns += [Column(_("Largest catch"), unit="t"), Column(_("Target"), "text"), Column(_("ICES rule"), unit="t")]
     rows = []
@@ -149,7 +161,8 @@ def _largest(advice: Advice) -> Cell:
     return _("none does") if advice.largest_catch is None else advice.largest_catch
 
 
-def _band_columns(label: Text, unit: str, style: Style) -> list[Column]:
+def band_columns(label: Text, unit: str, style: Style) -> list[Column]:
+    """A quantity's median and interval, in a table of several quantities."""
     titles = (label, _("{quantity}, lower", quantity=label), _("{quantity}, upper", quantity=label))
     return [Column(title, style, unit) for title in titles]
 
@@ -198,7 +211,7 @@ def _series_table(result: BiomassResult) -> Table:
     values: list[Sequence[Cell]] = [series.year, series.catch]
     for name, look in shown.items():
         band = getattr(series, name)
-        columns += _band_columns(*look)
+        columns += band_columns(*look)
         values += [band.median, band.lower, band.upper]
     rows = list(zip(*values, strict=True))
     return Table("series", _("By year"), columns, rows, _("Medians, with 95% intervals."), detail=True)

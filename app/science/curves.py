@@ -20,7 +20,7 @@ def _log_like(log_x: Array, power: Array) -> Array:
 def surplus(depletion: ArrayLike, r: ArrayLike, shape: ArrayLike) -> Array:
     """g(P) = r P (1 - P^(m-1))/(m - 1), as a share of k."""
     p = np.asarray(depletion, dtype=float)
-    return -np.asarray(r, dtype=float) * p * _log_like(np.log(p), np.asarray(shape, dtype=float) - 1)
+    return np.asarray(-p * np.asarray(r) * _log_like(np.log(p), np.asarray(shape, dtype=float) - 1))
 
 
 def bmsy_over_k(shape: ArrayLike) -> Array:

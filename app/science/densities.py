@@ -29,10 +29,10 @@ def short(values: Array, digits: int = 5) -> list[float]:
     return [float(f"{value:.{digits}g}") for value in values.tolist()]
 
 
-def density(draws: Array, grid: Array | None = None) -> Density:
+def density(draws: Array) -> Density:
     """A kernel estimate over the middle 99.8% of the draws, reflected at their ends so that a bound stays sharp."""
-    x = np.linspace(*np.quantile(draws, (0.001, 0.999)), 80) if grid is None else grid
-    width, low, high = _bandwidth(draws, 5), draws.min(), draws.max()
+    x = np.linspace(np.quantile(draws, 0.001), np.quantile(draws, 0.999), 80)
+    width, low, high = _bandwidth(draws), draws.min(), draws.max()
     y = sum(_kernel(at, draws, width).mean(axis=1) for at in (x, 2 * low - x, 2 * high - x))
     return Density(x=short(x), y=short(np.where((x >= low) & (x <= high), y, 0.0), 4))
 
@@ -53,11 +53,11 @@ def surface(x: Array, y: Array) -> Surface:
     return Surface(x=short(np.exp(across)), y=short(np.exp(up)), z=np.round(z / z.max(), 3).tolist())
 
 
-def _bandwidth(draws: Array, root: int) -> float:
+def _bandwidth(draws: Array) -> float:
     """Silverman's rule."""
     low, high = np.quantile(draws, (0.25, 0.75))
     spread = min(draws.std(), (high - low) / 1.34) or draws.std() or 1e-6 * abs(draws[0]) or 1.0
-    return float(0.9 * spread * len(draws) ** (-1 / root))
+    return float(0.9 * spread * len(draws) ** -0.2)
 
 
 def _kernel(grid: Array, draws: Array, width: float) -> Array:

@@ -114,7 +114,7 @@ def first_guide(model: Model) -> Guide:
     # A stock large enough to survive the catches, and variances loose enough to let the path move.
     point[K] = priors[K].theta(max(float(priors[K].value(middle[K])), 8.0))
     point[R] = priors[R].theta(min(float(priors[R].value(middle[R])), 0.5))
-    point[SIGMA] = priors[SIGMA].theta(np.clip(priors[SIGMA].value(middle[SIGMA]), 1e-4, 0.01))
+    point[SIGMA] = priors[SIGMA].theta(float(np.clip(priors[SIGMA].value(middle[SIGMA]), 1e-4, 0.01)))
     point[TAU:count] = priors[TAU].theta(0.04)
     moved = [p for p in free_places(model) if not SIGMA <= p < count] + list(range(size, len(point)))
     dynamic = [p for p in moved if p < SIGMA]

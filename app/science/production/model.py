@@ -40,7 +40,7 @@ class Index:
     @property
     def centred(self) -> Array:
         """Free of the index's unit to the last bit, so that a change of unit gives the very same draws."""
-        return np.round(self.logs - self.logs.mean(), 7)
+        return np.asarray(np.round(self.logs - self.logs.mean(), 7))
 
     def only(self, keep: NDArray[np.bool_]) -> Self:
         """Some of the values."""

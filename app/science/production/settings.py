@@ -11,10 +11,12 @@ from app.science.production.priors import Prior
 from app.validation import Strict, setting
 
 Curve = Literal["schaefer", "fox", "pella"]
+Preset = Literal["jabba", "andrade2015"]
 Resilience = Literal["very_low", "low", "medium", "high"]
 StartState = Literal["unfished", "lightly_fished", "heavily_fished"]
 
 CURVES: dict[Curve, Text] = {"schaefer": _("Schaefer"), "fox": _("Fox"), "pella": _("Pella-Tomlinson")}
+PRESETS: dict[Preset, Text] = {"jabba": _("JABBA"), "andrade2015": _("Andrade (2015)")}
 # The 95% range of r for each of FishBase's classes (Froese et al. 2023).
 R_RANGES: dict[Resilience, tuple[float, float]] = {
     "very_low": (0.015, 0.1),
@@ -79,12 +81,12 @@ class ModelSettings(AdviceSettings, CatchChoice):
             "heavily_fished": _("Heavily fished"),
         },
     )
-    preset: Literal["jabba", "andrade2015"] | None = setting(
+    preset: Preset | None = setting(
         None,
         _("Preset"),
         _("Fills in what is left out. With none: JABBA's, with a log-uniform q."),
         advanced=True,
-        labels={"jabba": _("JABBA"), "andrade2015": _("Andrade (2015)")},
+        labels=PRESETS,
     )
     process_error: bool | None = setting(
         None, _("Process error"), _("Lets the stock vary by chance. On, except in Andrade's preset."), advanced=True
