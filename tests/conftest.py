@@ -119,3 +119,16 @@ def page(browser):
     yield opened
     opened.context.close()
     assert faults == []
+
+
+@pytest.fixture
+def mean_catch(tmp_path, monkeypatch):
+    """Adds the method `mean-catch` to the registry, by the one file that any method needs there."""
+    from app import methods
+
+    folder = tmp_path / "methods"
+    folder.mkdir()
+    (folder / "mean_catch.py").write_text("from tests.support.mean_catch import METHOD\n")
+    monkeypatch.setattr(methods, "__path__", [*methods.__path__, str(folder)])
+    (tmp_path / "catches.csv").write_text("year,catch (t)\n2000,10\n2001,20\n2002,60\n")
+    return tmp_path / "catches.csv"

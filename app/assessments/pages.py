@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from sqlalchemy.orm import Session
 
+from app import subjects
 from app.assessments import service, views
 from app.assessments.api import WhatIf
 from app.datasets import versions
@@ -45,7 +46,12 @@ def _news(db: Session, stock: Stock, status: Run | None) -> Fragment:
 
 
 def _status(db: Session, _stock: Stock, status: Run | None) -> Fragment | None:
-    return views.assessment(db, status, overview=True) if status and service.is_biomass(status) else None
+    if status and service.is_biomass(status):
+        return views.assessment(db, status, overview=True)
+    # A method with a view of its own also brings its own panel.
+    if status and status.method not in subjects.keyed("pages", "RUN_VIEWS"):
+        return Fragment("assessments/headline.html", {"run": status, "headline": outcomes.headline(status)})
+    return None
 
 
 PANELS = [Panel(0, _news), Panel(10, _status)]
