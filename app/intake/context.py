@@ -9,14 +9,14 @@ import numpy as np
 
 from app.i18n import Text, _
 from app.intake import limits, vocabulary
-from app.intake.dates import Period, are_seasons, period, years_in
+from app.intake.dates import MONTHS, Period, are_seasons, month_of, period, years_in
 from app.intake.lines import NOTE
 from app.intake.numbers import Decimal, Mark, Numbers, Spelled
 from app.intake.options import EVERY, ReadOptions
 from app.intake.questions import Choice, Question, UnclearError, choice
 from app.intake.sheets import Factor, Ints, Mask, Table, text_of
 from app.intake.units import TONNES, Unit, unit_of, units_in
-from app.intake.words import fold, shorten
+from app.intake.words import fold, shorten, words
 
 
 class NoMatchError(Exception):
@@ -275,13 +275,15 @@ class Context:
         """The year of a table whose rows and columns state none: from `--year`, its title or its sheet's name."""
         table = self.table
         if self.options.year:
-            self.used.add("--year")
-            return Period(self.options.year)
+            return Period(self.options.year, 0 if table.sheet.name.isdecimal() else month_of(table.sheet.name))
         titles = " | ".join(title for title in table.titles if not NOTE.match(fold(title)))
         found = years_in(titles)
         named = [each for each in [period(table.sheet.name)] if each and each.year] or years_in(table.sheet.name)
         agreed = [each for each in named if not found or each.year in [other.year for other in found]]
         if len(stated := agreed if named else found) == 1:
+            months = {MONTHS[w] for w in words(f"{titles} {table.sheet.name}").split() if len(w) > 3 and w in MONTHS}
+            month = stated[0].month or month_of(table.sheet.name) * (not table.sheet.name.isdecimal())
+            stated = [stated[0]._replace(month=month or (months.pop() if len(months) == 1 else 0))]
             self.note(
                 _(
                     "{place}: the year {year} comes from the title or the sheet's name.",

@@ -119,6 +119,7 @@ class Melter:
         if when.year or time.column is None:
             stated = when if when.year else context.year()
             self.periods.add(stated)
+            when = when._replace(month=when.month or (0 if time.month.any() else stated.month))
             year = np.full(len(rows), stated.year)
         else:
             self._fault_times(time, data & (read.marks <= Mark.ESTIMATED) & ~self.sums_above(field, data), read, data)

@@ -67,7 +67,11 @@ def _role(table: Table, column: int) -> str:
     parts = _parts(table, column)
     header, last = " ".join(parts), parts[-1] if parts else ""
     cells = [cell for cell in table.sample(column) if not (isinstance(cell, str) and vocabulary.is_total(cell))]
-    if role := _time_role(last, cells) or _time_role(header, cells):
+    role = _time_role(last, cells) or _time_role(header, cells)
+    if role == "year" and _years_across(table) and not any(map(is_time, cells)):
+        # The word names the years to its right, not the labels under it.
+        role, header, last = _time_role("", cells), "", ""
+    if role:
         return role
     said = vocabulary.label(last) or vocabulary.label(header)
     symbols = all(isinstance(cell, str) and len(cell) < 4 and not cell.strip("0").isdigit() for cell in cells)
@@ -133,6 +137,10 @@ def _label_role(said: str, labels: list[str], symbols: bool) -> str:
     return said or ("part" if share(vocabulary.is_part) >= 0.5 and not fish else "unknown")
 
 
+def _years_across(table: Table) -> bool:
+    return sum(any((p := period(cell)) and p.year for cell in header) for header in table.headers.values()) > 1
+
+
 def _find_years(table: Table, fields: list[Field], given: dict[int, str]) -> None:
     """Settle which columns give the time: those that were named, or else one that holds years or dates."""
     if {"year", "date"} & set(given.values()):
@@ -141,7 +149,7 @@ def _find_years(table: Table, fields: list[Field], given: dict[int, str]) -> Non
                 field.role = "ignore"
     if of_role(fields, "year", "date"):
         return
-    if sum(any((p := period(cell)) and p.year for cell in header) for header in table.headers.values()) > 1:
+    if _years_across(table):
         return
     for field in fields:
         cells = [cell for cell in table.sample(field.column) if not vocabulary.is_total(text_of(cell))]

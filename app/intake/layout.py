@@ -132,7 +132,10 @@ def _scan(rows: dict[int, list[Cell]], columns: list[int]) -> list[_Block]:
     for line in lines:
         block = blocks[-1] if blocks else None
         apart = block is None or bool(waiting) or line.row > block.body[-1].row + 1
-        if line.kind == Kind.TIMES and not line.surely_header(block.header if block else [], apart=apart):
+        above = next((each for each in reversed(waiting[-2:]) if each.kind != Kind.PROSE), None)
+        if line.kind == Kind.TIMES and (
+            (above and line.is_data_under(above)) or not line.surely_header(block.header if block else [], apart=apart)
+        ):
             line.kind = Kind.DATA
         if line.kind == Kind.WORDS and block and not apart and not line.surely_header(block.header, apart=False):
             line.kind = Kind.DATA

@@ -72,6 +72,16 @@ class Line:
         run = steps <= {0, 1} and len(set(years)) >= (2 if apart else 4)
         return same or (run and (apart or len(years) > 5 or bool(known))) or (apart and self.names_time)
 
+    def is_data_under(self, header: "Line") -> bool:
+        """Whether numbers that look like years are the first row under a header that is already whole."""
+        times = {column: found for column, cell in self.cells.items() if (found := period(cell)) and found.year}
+        if header.kind == Kind.TIMES:
+            return any(found.year for cell in header.cells.values() if (found := period(cell))) and bool(times)
+        first = text_of(next(iter(self.cells.values())))
+        return (
+            set(times) <= set(header.cells) and len(times) < 5 and not (is_text(first) and vocabulary.is_known(first))
+        )
+
     def tops(self, lower: "Line", left: int) -> bool:
         """Whether this row is an upper part of the header that has `lower`, rather than a title."""
         if self.kind == Kind.PROSE:

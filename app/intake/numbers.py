@@ -118,7 +118,7 @@ class Spelled:
 
     def unclear(self) -> Ints:
         """The codes of cells such as 1.234, which have two readings."""
-        return np.flatnonzero(np.abs(self.point - self.comma) > 0)
+        return np.flatnonzero((self.point < self.comma) | (self.point > self.comma))
 
     def read(self, decimal: Decimal | None) -> "Numbers":
         """One value per row. With no decimal mark, each cell takes the only reading that it has."""

@@ -88,7 +88,7 @@ def _fault_stray_cells(context: Context, fields: list[Field]) -> None:
         elif len(dated) > 1 and dated[0] < field.column <= dated[-1] + 1 and not field.when:
             header = table.header(field.column)
             filled = bool(table.sample(field.column)) and field.column < dated[-1]
-            if (header[:2].isdigit() and not any(map(str.isspace, header))) or (not header and filled):
+            if (sum(map(str.isdigit, header)) > 1 and len(header) < 8) or (not header and filled):
                 context.fault(
                     None, field.column, _("“{cell}” stands among the years but is not one.", cell=shorten(header))
                 )

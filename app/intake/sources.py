@@ -185,7 +185,7 @@ def catches(context: Context, fields: list[Field], sources: list[Source]) -> lis
         rival = any(vocabulary.CATCH.search(words(each.text)) for each in totals) and not pool[0].across
         if not rival and (named or pool[0].total or _is_evidently_catch(context, fields, pool[0])):
             return [pool]
-    elif _are_parts(context, pool):
+    elif (named or totals or _are_weights(context, fields, pool[0])) and _are_parts(context, pool):
         return [pool]
     elif len(named) == len(pool) and not totals and (rivals := _rivals(pool, "discards" in others)):
         return [[each] for each in rivals]
@@ -202,9 +202,14 @@ def _names_catch(source: Source) -> bool:
     return bool(vocabulary.FISH.search(words(source.text)))
 
 
+def _are_weights(context: Context, fields: list[Field], source: Source) -> bool:
+    said = topic(context) in ("catch", "mixed") or context.options.unit or units_in(source.text)
+    return bool(said or of_role(fields, "unit") or context.stated_unit())
+
+
 def _is_evidently_catch(context: Context, fields: list[Field], source: Source) -> bool:
     """Whether a lone column with no telling header can only be the catch."""
-    if topic(context) == "catch" or context.options.unit or units_in(source.text) or of_role(fields, "unit"):
+    if _are_weights(context, fields, source):
         return True
     if source.across or source.role == "value" or _names_catch(source) or of_role(fields, "species"):
         context.note(
@@ -216,7 +221,10 @@ def _is_evidently_catch(context: Context, fields: list[Field], source: Source) -
 
 def _are_parts(context: Context, pool: list[Source]) -> bool:
     """Whether the columns are the ports, fleets or the like of one catch."""
-    names = [vocabulary.qualifier(each.text) for each in pool]
+    names = [
+        vocabulary.qualifier(each.text) if each.role else vocabulary.qualifier(each.text) or words(each.text)
+        for each in pool
+    ]
     if not all(names) or len(set(names)) < len(names) or (any(map(_names_catch, pool)) and len(_varying(names)) > 0):
         return False
     own = _own_words(names)

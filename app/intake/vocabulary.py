@@ -97,8 +97,8 @@ _PART_NAMES = any_of(
     offshore coastal coste[ir]+[oa]s? altura males? females? machos? femeas? hembras? domestic foreign nacional
     extranjer\w+ estrangeir\w+ ap pa ma pi ce rn pb pe al se ba es rj sp pr sc rs amapa para maranhao piaui ceara
     paraiba pernambuco alagoas sergipe bahia espirito_santo sao_paulo parana santa_catarina
-    brasil brazil chile peru argentina uruguay uruguai ecuador mexico spain espana portugal france japan china taiwan korea
-    usa canada norway uk ireland denmark [qt]_[1-4] trimestre quarter semestre [ivx]+"""
+    brasil brazil chile peru argentina uruguay uruguai ecuador mexico spain espana portugal france japan china
+    taiwan korea usa canada norway uk ireland denmark [qt]_[1-4] trimestre quarter semestre [ivx]+"""
 )
 REST = any_of(r"others? outr[oa]s otr[oa]s demais resto rest")
 WHOLE_AREAS = any_of("brasil brazil chile peru argentina mexico pais country world mundo norte nordeste sudeste sul")
@@ -143,7 +143,7 @@ def is_code(header: str) -> bool:
     said = words(header)
     about_catch = re.fullmatch(r"(catch|landing) (area|port|zone|site|id|code)|(area|zona|porto|puerto) d\w+ \w+", said)
     named = re.search(r"(^(id|cod|codigo|co|cd) )|( (id|code|cod|codigo)$)", said)
-    return bool(about_catch or named) or (bool(said) and not _CODED.sub("", said).strip())
+    return bool(about_catch or named) or (bool(_NOISE.sub("", said).strip()) and not _CODED.sub("", said).strip())
 
 
 @lru_cache(maxsize=5000)
