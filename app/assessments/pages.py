@@ -54,6 +54,7 @@ def _status(db: Session, _stock: Stock, status: Run | None) -> Fragment | None:
     return None
 
 
+RUN_VIEWS = {"ensemble": views.pooled}
 PANELS = [Panel(0, _news), Panel(10, _status)]
 
 
@@ -66,7 +67,7 @@ def assess(request: Request, db: Db, caller: Manager, stock: WritableStock) -> R
 
 @router.get("/runs/{run_id}/checks")
 def checks(request: Request, db: Db, run: ReadableRun, brief: bool = False) -> Response:
-    checklist = service.checklist(db, run, service.result(run).checks)
+    checklist = service.checklist(db, run)
     return render(
         request, "assessments/trust.html" if brief else "assessments/checks.html", run=run, checklist=checklist
     )

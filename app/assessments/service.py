@@ -61,12 +61,17 @@ class Checklist:
         return sum(check.verdict == verdict for check in self.checks)
 
 
-def checklist(session: Session, run: Run, own: Sequence[Check]) -> Checklist:
+def checklist(session: Session, run: Run, own: Sequence[Check] | None = None) -> Checklist:
     """All that is known so far about whether a run can be trusted."""
     slow = [child for child in runs.children(session, run) if child.role == "follow_up"]
-    later = [Check.model_validate(check) for child in slow for check in (child.result or {}).get("checks", [])]
+    own = _checks(run) if own is None else own
+    later = [check for child in slow for check in _checks(child)]
     missing = [child for child in slow if child.state in ("failed", "cancelled")]
     return Checklist([*own, *later], [child for child in slow if not child.ended], missing)
+
+
+def _checks(run: Run) -> list[Check]:
+    return [Check.model_validate(check) for check in (run.result or {}).get("checks", [])]
 
 
 def what_if(session: Session, run: Run, catch: float | None, settings: AdviceSettings) -> tuple[TacRow, Advice]:

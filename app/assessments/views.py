@@ -6,8 +6,10 @@ from sqlalchemy.orm import Session
 
 from app.assessments import service
 from app.charts import biomass, kobe
+from app.charts.theme import Chart
+from app.runs import outcomes
 from app.runs.models import Run
-from app.science import biomass_report
+from app.science import biomass_report, ensemble
 from app.science.advice import Advice
 from app.science.biomass import BiomassResult, TacRow
 from app.web.slots import Fragment
@@ -47,11 +49,28 @@ def what_if(result: BiomassResult, row: TacRow, advice: Advice) -> Fragment:
 def side_by_side(results: Mapping[str, BiomassResult]) -> Fragment:
     """Several results in one table and one set of charts. One that did not converge is named, and not drawn."""
     sound = {label: result for label, result in results.items() if result.diagnostics.converged}
-    ratios: tuple[biomass.Ratio, ...] = ("y_over_msy", "b_over_bmsy", "f_over_fmsy")
     context = {
         "results": results,
         "quadrants": biomass_report.QUADRANTS,
         "quantities": biomass_report.QUANTITIES,
-        "charts": [kobe.kobe_of_runs(sound), *(biomass.ratio_of_runs(sound, each) for each in ratios)] if sound else [],
+        "charts": _overlaid(sound) if sound else [],
     }
     return Fragment("assessments/side_by_side.html", context)
+
+
+def pooled(session: Session, run: Run) -> Fragment:
+    """An ensemble, then its members with their own checklists, which pooling does not repair."""
+    result = outcomes.result(run)
+    sources = {link.name: link.source for link in outcomes.links(session, run)}
+    context = {
+        "run": run,
+        "result": result,
+        "table": next(table for table in ensemble.tables(result) if table.name == "members"),
+        "members": [(name, each, service.checklist(session, each)) for name, each in sources.items()],
+        "charts": _overlaid({member.label: member for member in result.members}),
+    }
+    return assessment(session, run, details=[Fragment("assessments/ensemble.html", context)])
+
+
+def _overlaid(results: Mapping[str, biomass.Assessed]) -> list[Chart]:
+    return [kobe.kobe_of_runs(results), *(biomass.ratio_of_runs(results, ratio) for ratio in biomass.RATIOS)]

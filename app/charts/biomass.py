@@ -1,15 +1,26 @@
 """A biomass assessment through time: its bands, and its projection under a catch."""
 
 from collections.abc import Mapping
-from typing import Literal
+from dataclasses import replace
+from typing import Literal, Protocol
 
 from app.charts import theme
 from app.charts.theme import Chart
 from app.i18n import Text, _
-from app.science.biomass import BiomassResult, TacRow
+from app.science.biomass import KobeCloud, Series, Status, TacRow
 from app.science.results import Band
 
 Ratio = Literal["y_over_msy", "b_over_bmsy", "f_over_fmsy"]
+RATIOS: tuple[Ratio, ...] = ("y_over_msy", "b_over_bmsy", "f_over_fmsy")
+
+
+class Assessed(Protocol):
+    """What is drawn of a biomass result. The members of an ensemble and the fits of a study have it too."""
+
+    series: Series
+    status: Status
+    kobe: KobeCloud
+
 
 # The title, the axis and the caption of each ratio.
 _WORDS: dict[Ratio, tuple[Text, Text, Text]] = {
@@ -39,7 +50,7 @@ def _alt(ratio: Ratio, year: int, values: Band) -> Text:
     )
 
 
-def ratio_band(result: BiomassResult, ratio: Ratio) -> Chart:
+def ratio_band(result: Assessed, ratio: Ratio) -> Chart:
     """One ratio by year. That of the catch has a 99% interval too."""
     years, values = result.series.year, getattr(result.series, ratio)
     traces = theme.band(years, values)
@@ -51,7 +62,12 @@ def ratio_band(result: BiomassResult, ratio: Ratio) -> Chart:
     return Chart(ratio, title, _alt(ratio, years[-1], values), _figure(traces, ratio), caption, size)
 
 
-def ratio_of_runs(results: Mapping[str, BiomassResult], ratio: Ratio) -> Chart:
+def retitled(chart: Chart, name: str) -> Chart:
+    """The same chart, as one run's among others."""
+    return replace(chart, title=f"{chart.title} · {name}")
+
+
+def ratio_of_runs(results: Mapping[str, Assessed], ratio: Ratio) -> Chart:
     """One ratio for several runs. Intervals are drawn only while they can be told apart."""
     traces = []
     for number, (label, result) in enumerate(results.items()):
@@ -62,7 +78,7 @@ def ratio_of_runs(results: Mapping[str, BiomassResult], ratio: Ratio) -> Chart:
     return Chart(f"{ratio}-runs", title, alt, _figure(traces, ratio), caption, "tall")
 
 
-def projection(result: BiomassResult, row: TacRow) -> Chart:
+def projection(result: Assessed, row: TacRow) -> Chart:
     """The last years of biomass, and its future under one catch."""
     past, recent = result.series.b_over_bmsy, slice(-20, None)
     history = Band(median=past.median[recent], lower=past.lower[recent], upper=past.upper[recent])

@@ -7,6 +7,7 @@ from app.charts import theme
 from app.charts.theme import Chart
 from app.i18n import _
 from app.science.densities import Density
+from app.science.retrospective import QUANTITIES, Retrospective
 
 
 def _density_figure(traces: Sequence[theme.Trace], unit: str, **layout: Any) -> dict[str, Any]:
@@ -49,3 +50,19 @@ def densities(
         shape["label"] |= {"textangle": -90, "xanchor": "right", "yanchor": "top"}
     alt = _("The probability density of {quantity}.", quantity=title)
     return Chart(name, title, alt, _density_figure(traces, unit, shapes=shapes), caption)
+
+
+def retrospective(found: Retrospective, quantity: str) -> Chart:
+    """One quantity by year in the full fit, and in each fit without the last years."""
+    full = theme.line(found.full.years, getattr(found.full, quantity), _("All years"))
+    traces = [full | {"line": {"color": theme.INK, "width": 2.6}}]
+    for number, peel in enumerate(found.peels):
+        trace = theme.line(peel.years, getattr(peel, quantity), str(peel.years[-1]), number, mode="lines+markers")
+        trace["line"]["width"] = 1.5
+        traces.append(trace | {"marker": {"size": [0] * (len(peel.years) - 1) + [8], "opacity": 1}})
+    name, rho = QUANTITIES[quantity], found.rho.get(quantity)
+    shapes = [theme.rule(1)] if "_over_" in quantity else []
+    figure = theme.figure(traces, theme.year_axis(), theme.axis(name, rangemode="tozero"), shapes=shapes)
+    title = _("Retrospective of {quantity}", quantity=name)
+    caption = "" if rho is None else _("Each line stops at an earlier year. Mohn's rho is {rho:+.2f}.", rho=rho)
+    return Chart(f"retrospective-{quantity}", title, title, figure, caption)

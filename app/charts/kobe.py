@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.charts import theme
+from app.charts.biomass import Assessed
 from app.charts.theme import Chart, Trace
 from app.i18n import _
-from app.science.biomass import BiomassResult
 from app.science.biomass_report import QUADRANTS, status_sentence
 from app.science.results import Headline, Quadrant
 from app.tables import percent
@@ -63,19 +63,19 @@ def _points(x: Sequence[float | None], y: Sequence[float | None], **options: Any
     return {"type": "scatter", "mode": "markers", "x": theme.rounded(x), "y": theme.rounded(y), **options}
 
 
-def _cloud(result: BiomassResult, shade: str, **options: Any) -> Trace:
+def _cloud(result: Assessed, shade: str, **options: Any) -> Trace:
     marker = {"size": 4, "color": theme.tint(shade, 0.28)}
     return _points(result.kobe.b_over_bmsy, result.kobe.f_over_fmsy, marker=marker, hoverinfo="skip", **options)
 
 
-def _year(result: BiomassResult, at: int, name: str, **marker: Any) -> Trace:
+def _year(result: Assessed, at: int, name: str, **marker: Any) -> Trace:
     series = result.series
     look = {"size": 13, "line": {"color": "#fff", "width": 2}, **marker}
     b, f = series.b_over_bmsy.median[at], series.f_over_fmsy.median[at]
     return _points([b], [f], name=name, text=[name], marker=look, hovertemplate=_HOVER)
 
 
-def kobe(result: BiomassResult, *, contours: bool = False) -> Chart:
+def kobe(result: Assessed, *, contours: bool = False) -> Chart:
     """The stock's path, and how uncertain its last position is: as draws, or as contours of their density."""
     series, density = result.series, result.kobe.density
     spread = [_cloud(result, theme.ACCENT, showlegend=False)]
@@ -100,7 +100,9 @@ def kobe(result: BiomassResult, *, contours: bool = False) -> Chart:
     first["marker"]["line"] = {"color": theme.INK, "width": 1.5}
     last = _year(result, -1, str(series.year[-1]), color=theme.INK)
     traces = [*spread, path, first, last]
-    caption = _("The line is the stock's path. The cloud and the percentages are the chances for {year}.", year=series.year[-1])
+    caption = _(
+        "The line is the stock's path. The cloud and the percentages are the chances for {year}.", year=series.year[-1]
+    )
     if contours:
         caption = _("The contours show how probable each position is in {year}.", year=series.year[-1])
     return Chart(
@@ -113,7 +115,7 @@ def kobe(result: BiomassResult, *, contours: bool = False) -> Chart:
     )
 
 
-def kobe_of_runs(results: Mapping[str, BiomassResult]) -> Chart:
+def kobe_of_runs(results: Mapping[str, Assessed]) -> Chart:
     """The last position of several runs, each in its cloud of draws."""
     clouds, medians = [], []
     for number, (label, result) in enumerate(results.items()):

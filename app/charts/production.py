@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 from app.charts import theme
 from app.charts.theme import Chart, Trace
 from app.i18n import _
+from app.science.production.peels import Hindcast
 from app.science.production.results import IndexFit, Parameter, ProductionResult
+from app.science.production.study import StudyFit
 from app.science.results import Band
 
 
@@ -28,7 +30,11 @@ def fit(years: Sequence[int], index: IndexFit) -> Chart:
     traces.append(_with_bars(index.years, index.observed, _("Observed")))
     figure = theme.figure(traces, theme.year_axis(), theme.axis(_("Index"), rangemode="tozero"))
     title = _("Fit to {index}", index=index.name)
-    alt = _("The index {index} and its fit. The log residuals have an RMSE of {rmse:.2f}.", index=index.name, rmse=index.rmse)
+    alt = _(
+        "The index {index} and its fit. The log residuals have an RMSE of {rmse:.2f}.",
+        index=index.name,
+        rmse=index.rmse,
+    )
     return Chart("fit", title, alt, figure, _("The bands are 95% and 99% intervals of the fit."))
 
 
@@ -73,7 +79,7 @@ def autocorrelation(parameters: Sequence[Parameter]) -> Chart:
     return Chart("autocorrelation", _("Autocorrelation of the draws"), _("Autocorrelation by lag."), figure, caption)
 
 
-def catch_and_effort(result: ProductionResult) -> list[Chart]:
+def catch_and_effort(result: ProductionResult | StudyFit) -> list[Chart]:
     """The catches and, where an index came from effort, that effort and the index against it."""
     series = result.series
     bars = {"type": "bar", "x": series.year, "y": theme.rounded(series.catch), "name": _("Catch")}
@@ -93,5 +99,30 @@ def catch_and_effort(result: ProductionResult) -> list[Chart]:
         dots = _dots([e for e, _i, _y in known], [i for _e, i, _y in known], _("CPUE"), theme.ACCENT)
         dots["text"] = [year for _e, _i, year in known]
         title = _("{index} against effort", index=index.name)
-        charts.append(Chart("cpue-effort", title, title, theme.figure([dots], effort, theme.axis(_("CPUE"), rangemode="tozero"))))
+        charts.append(
+            Chart("cpue-effort", title, title, theme.figure([dots], effort, theme.axis(_("CPUE"), rangemode="tozero")))
+        )
     return charts
+
+
+def hindcast(found: Hindcast) -> Chart:
+    """Forecasts of an index one year ahead, beside what was then observed."""
+    traces = [
+        theme.line(found.years, found.forecast, _("Forecast"), mode="lines+markers"),
+        theme.line(found.years, found.naive, _("Same as last time"), 1),
+        _dots(found.years, found.observed, _("Observed")),
+    ]
+    figure = theme.figure(traces, theme.year_axis(dtick=1), theme.axis(_("Index")))
+    title = _("Hindcast of {index}", index=found.name)
+    caption = _("MASE is {mase:.2f}. Under 1, the model forecasts better than “same as last time”.", mase=found.mase)
+    return Chart("hindcast", title, title, figure, caption)
+
+
+def fits_compared(title: str, years: Sequence[int], fits: Mapping[str, IndexFit]) -> Chart:
+    """Several fits to one index. The first, which has every value, gives the points and the band."""
+    first = next(iter(fits.values()))
+    band = theme.ribbon(years, first.fitted_99.lower, first.fitted_99.upper, theme.tint(theme.ACCENT, 0.12))
+    lines = [theme.line(years, fit.fitted.median, label, number) for number, (label, fit) in enumerate(fits.items())]
+    traces = [band, *lines, _dots(first.years, first.observed.median, _("Observed"))]
+    figure = theme.figure(traces, theme.year_axis(), theme.axis(_("Index"), rangemode="tozero"))
+    return Chart("fits", title, title, figure, _("The band is the 99% interval of the first fit."))

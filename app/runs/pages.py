@@ -98,25 +98,34 @@ def _form(request: Request, db: Session, stock: Stock, name: str, values: forms.
     )
 
 
+def _body(db: Session, run: Run) -> Fragment | None:
+    if run.state != "succeeded":
+        return None
+    if view := subjects.keyed("pages", "RUN_VIEWS").get(run.method):
+        body: Fragment = view(db, run)
+        return body
+    method, result = methods.get(run.method), outcomes.result(run)
+    return Fragment(
+        "runs/plain.html", {"run": run, "sentences": method.sentences(result), "tables": method.tables(result)}
+    )
+
+
+@router.get("/runs/{run_id}/result")
+def run_result(request: Request, db: Db, run: ReadableRun) -> Response:
+    return render(request, "runs/later.html", run=run, body=_body(db, run))
+
+
 @router.get("/runs/{run_id}")
 def run_page(request: Request, db: Db, run: ReadableRun) -> Response:
-    method, done = methods.get(run.method), run.state == "succeeded"
-    result = outcomes.result(run) if done else None
-    view = subjects.keyed("pages", "RUN_VIEWS").get(run.method)
-    tables = method.tables(result) if done else []
-    if done and view:
-        body = view(db, run)
-    else:
-        sentences = method.sentences(result) if done else []
-        body = Fragment("runs/plain.html", {"run": run, "sentences": sentences, "tables": tables})
+    method = methods.get(run.method)
     return render(
         request,
         "runs/run.html",
         stock=run.stock,
         run=run,
         method=method,
-        body=body,
-        tables=tables,
+        body=_body(db, run),
+        tables=method.tables(outcomes.result(run)) if run.state == "succeeded" else [],
         faults=outcomes.errors(run),
         links=outcomes.links(db, run),
         status=service.status(db, run.stock),

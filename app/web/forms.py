@@ -1,6 +1,7 @@
 """A form for any settings model, made from its JSON Schema. An empty field means the default."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any
@@ -33,7 +34,7 @@ _PRIORS = {
 
 @dataclass(frozen=True)
 class Input:
-    """One setting. `widget` is select, checks, number, range, prior, text, json or group."""
+    """One setting. `widget` is select, checks, number, numbers, range, prior, text, lines, json or group."""
 
     name: str
     widget: str
@@ -109,8 +110,12 @@ def _widget(own: Schema, forms: list[Schema], shared: Schema, series: Sequence[s
         return "select", {"true": _("Yes"), "false": _("No")}
     if kinds <= {"number", "integer", "pair"}:
         return "range" if "pair" in kinds else "number", {}
-    if kinds == {"array"} and (values := _options(list(_alternatives(forms[0].get("items", {}), shared)))):
-        return "checks", labelled(values)
+    if kinds == {"array"}:
+        items = list(_alternatives(forms[0].get("items", {}), shared))
+        if values := _options(items):
+            return "checks", labelled(values)
+        if (types := {item.get("type") for item in items}) <= {"number", "integer"} or types == {"string"}:
+            return "lines" if types == {"string"} else "numbers", {}
     if len(forms) == 1 and "properties" in forms[0]:
         return "group", {}
     return "text" if kinds == {"string"} else "json", {}
@@ -142,6 +147,9 @@ def filled(fields: Sequence[Input], settings: Mapping[str, Any]) -> Values:
         if each.widget == "group":
             pairs += filled(each.members, value).multi_items()
             continue
+        if each.widget in ("numbers", "lines"):
+            pairs.append((each.name, ("\n" if each.widget == "lines" else " ").join(map(str, value))))
+            continue
         if each.widget == "prior":
             kind, value = next((kind, numbers) for kind, numbers in value.items() if numbers is not None)
             pairs.append((f"{each.name}.kind", kind))
@@ -165,6 +173,11 @@ def _value(each: Input, form: Values) -> Any:
         return None
     if each.widget == "text":
         return typed[0]
+    if each.widget == "lines":
+        return [line.strip() for line in typed[0].splitlines() if line.strip()]
+    if each.widget == "numbers":
+        # A comma inside a number could mean thousands, decimals or two numbers, so it is refused.
+        return [_decode(each, text.rstrip(",")) for text in re.findall(r"[^\s;]+", typed[0])]
     values = [_decode(each, text) for text in typed]
     if each.widget == "prior":
         if not kind or len(values) != (1 if kind == "fixed" else 2):
@@ -178,10 +191,9 @@ def _value(each: Input, form: Values) -> Any:
 def _decode(each: Input, text: str) -> Any:
     try:
         return json.loads(text)
-    except ValueError as error:
+    except ValueError:
         try:
             return float(text)  # Browsers send ".5", which JSON does not allow.
         except ValueError:
-            raise InputError(
-                _("“{title}”: the value cannot be read ({cause}).", title=each.title, cause=error)
-            ) from None
+            place = {"title": each.title, "text": text[:80]}
+            raise InputError(_("“{title}”: “{text}” cannot be read. Write numbers like 1234.5.", **place)) from None

@@ -15,7 +15,8 @@ def test_settings_survive_the_form():
         "curve": "fox",
         "process_error": False,
         "observation_floor": 0,
-        "indices": ["cpue"],
+        "indices": ["cpue", "survey, north"],
+        "catch_options": [0, 1500.5],
         "priors": {"r": {"lognormal": [0.25, 0.5]}, "initial_depletion": {"fixed": 1}, "q": "uniform"},
     }
     read = forms.read(PRODUCTION, forms.filled(PRODUCTION, settings))
@@ -34,7 +35,7 @@ def test_empty_fields_mean_the_defaults():
     [
         ([("s.priors.r", "0.2"), ("s.priors.r", "0.5")], "choose a distribution"),
         ([("s.priors.r.kind", "uniform"), ("s.priors.r", "0.2")], "each of its numbers"),
-        ([("s.catch_options", "[1,")], "cannot be read"),
+        ([("s.catch_options", "1,500 2,000")], "cannot be read"),
     ],
 )
 def test_half_a_setting_is_refused_not_dropped(pairs, words):

@@ -1,0 +1,1 @@
+"""The pages of surplus production: its runs, its slow checks and Andrade's study."""

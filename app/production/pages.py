@@ -1,0 +1,54 @@
+"""The run pages of surplus production."""
+
+from fastapi import APIRouter
+from sqlalchemy.orm import Session
+
+from app import methods
+from app.assessments import views
+from app.production import service
+from app.runs import outcomes
+from app.runs import service as runs
+from app.runs.models import Run
+from app.tables import Table
+from app.web.slots import Fragment
+
+router = APIRouter()
+
+
+def _tables(run: Run, result: object) -> dict[str, Table]:
+    return {table.name: table for table in methods.get(run.method).tables(result)}
+
+
+def _production(db: Session, run: Run) -> Fragment:
+    result = outcomes.result(run)
+    context = {
+        "run": run,
+        "tables": _tables(run, result),
+        "fit": service.fit_charts(result),
+        "parameters": service.parameter_charts(result),
+        "technical": service.technical_charts(result),
+        "slow": runs.children(db, run),
+    }
+    details = [Fragment("production/details.html", context)] if result.diagnostics.converged else []
+    return views.assessment(db, run, details=details)
+
+
+def _checks(_db: Session, run: Run) -> Fragment:
+    result = outcomes.result(run)
+    context = {"run": run, "result": result, "tables": _tables(run, result), "charts": service.check_charts(result)}
+    return Fragment("production/checks.html", context)
+
+
+def _study(db: Session, run: Run) -> Fragment:
+    result, steps = outcomes.result(run), {step.label: step for step in runs.children(db, run)}
+    context = {
+        "run": run,
+        "result": result,
+        "tables": _tables(run, result),
+        "sections": service.study_charts(result),
+        "poolable": [steps[fit.label].id for fit in result.fits if fit.diagnostics.converged],
+    }
+    return Fragment("production/study.html", context)
+
+
+RUN_VIEWS = {"production": _production, "production-checks": _checks, "production-study": _study}
