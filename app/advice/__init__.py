@@ -1,0 +1,1 @@
+"""Adopted advice: the decisions of record, and the landings against them."""
