@@ -34,7 +34,14 @@ def _bound(digits: str) -> str:
     return f"{float(digits.replace(',', '.')):g}"
 
 
+def bounds(name: str) -> dict[str, float]:
+    """The `lower` and `upper` bounds that a class's name states, if it states them."""
+    ends = zip(("lower", "upper"), name.split("/"), strict=False) if name.count("/") == 1 else ()
+    return {end: float(text) for end, text in ends if re.fullmatch(r"\d+(\.\d+)?", text)}
+
+
 def order(name: str) -> tuple[bool, float, str]:
     """Sorts classes by their first number, tails before whole animals."""
     number = re.search(r"\d+(?:\.\d+)?", name)
-    return name.endswith(WHOLE), float(number[0]) if number else float("inf"), name
+    size = 0 if name.startswith("U/") else float(number[0]) if number else float("inf")
+    return name.endswith(WHOLE), size, name

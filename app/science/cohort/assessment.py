@@ -234,10 +234,12 @@ def assess(data: Observations, settings: CohortSettings, seed: int) -> Outcome[r
     result.scenarios = rebuilding.scenarios(result, Plan())
     result.needed_cuts = rebuilding.needed_cuts(result, Plan(), [years[-1] + 1 + n for n in (3, 5, 10, 15)])
     draws = {name: values[first_draw:].copy() for name, values in by_year.items()} | {
+        "year": np.array(years),
         "natural_mortality": m[first_draw:],
-        "last_numbers": stock.numbers[first_draw:, -1].copy(),
-        "last_f": stock.f[first_draw:, -1].copy(),
     }
+    for column, age in enumerate(ages):
+        draws[f"last_numbers_age_{age}"] = stock.numbers[first_draw:, -1, column].copy()
+        draws[f"last_f_age_{age}"] = stock.f[first_draw:, -1, column].copy()
     return Outcome(result, draws)
 
 

@@ -32,10 +32,10 @@ class Start:
         )
 
     @classmethod
-    def drawn(cls, draws: Draws, most: int) -> Self:
+    def drawn(cls, draws: Draws, ages: list[int], most: int) -> Self:
         """One case for each of the first draws."""
-        recruits = draws["recruits"][:most].mean(axis=1)
-        return cls(draws["last_numbers"][:most], draws["last_f"][:most], draws["natural_mortality"][:most], recruits)
+        numbers, f = (np.column_stack([draws[f"last_{x}_age_{age}"][:most] for age in ages]) for x in ("numbers", "f"))
+        return cls(numbers, f, draws["natural_mortality"][:most], draws["recruits"][:most].mean(axis=1))
 
 
 @dataclass(frozen=True)

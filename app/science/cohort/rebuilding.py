@@ -34,7 +34,7 @@ def evaluate(result: CohortResult, draws: Draws, plan: Plan) -> Rebuilding:
     plan = _dated(result, plan)
     assert plan.target_year is not None
     projection = _projection(result, "plan", _("Your plan"), plan)
-    ratios = _course(result, Start.drawn(draws, _DRAWS), plan).spawning_ratio
+    ratios = _course(result, Start.drawn(draws, result.ages, _DRAWS), plan).spawning_ratio
     by_year = dict(zip(projection.spawning_ratio, ratios.T, strict=True))
     p_target = {year: float((ratio >= result.status.target).mean()) for year, ratio in by_year.items()}
     (needed,) = needed_cuts(result, plan, [plan.target_year])

@@ -70,11 +70,15 @@ def dependence(result: CohortResult) -> Text:
     )
 
 
+def goal(result: CohortResult) -> Text:
+    """The cut that would reach the target in ten years."""
+    return needed_sentence(result.needed_cuts[2])
+
+
 def sentences(result: CohortResult) -> list[Text]:
     """The answer, then what qualifies it."""
     warnings = [_("Warning: {warning}", warning=warning) for warning in result.warnings]
-    goal = needed_sentence(result.needed_cuts[2])
-    return [headline(result).sentence, dependence(result), goal, *warnings, *result.notes]
+    return [headline(result).sentence, dependence(result), goal(result), *warnings, *result.notes]
 
 
 def age_label(result: CohortResult, age: int) -> str:

@@ -112,14 +112,14 @@ class CohortSettings(Strict):
         },
     )
     tail_ratio: float = setting(
-        1 / 3, _("Tail weight over whole weight"), _("Converts shipments of whole animals to tails."), ge=0.01, le=1
+        0.3333, _("Tail weight over whole weight"), _("Converts shipments of whole animals to tails."), ge=0.01, le=1
     )
     length_intercept: float = setting(
         3.4556, _("Length from weight: a"), _("Length in mm = exp(a + b × ln(tail weight in g))."), ge=-10, le=10
     )
     length_slope: float = setting(0.386, _("Length from weight: b"), ge=0.05, le=2)
     growth_linf: float = setting(438.0, _("Asymptotic length, L∞"), _("Von Bertalanffy growth."), gt=0, unit="mm")
-    growth_k: float = setting(1 / 4.31, _("Growth rate, K"), ge=0.001, le=20, unit=_("per year"))
+    growth_k: float = setting(0.23202, _("Growth rate, K"), ge=0.001, le=20, unit=_("per year"))
     growth_t0: float = setting(0.0, _("Age at length zero, t₀"), ge=-10, le=10, unit=_("years"))
 
     use: Literal["catch_at_age", "export_classes"] = setting(

@@ -25,6 +25,9 @@ def raising_totals(
     totals, faults = {}, []
     once: list[str] = []
     added: list[str] = []
+    borrowed: list[str] = []
+    # A plain table of exports by year is read as a catch series.
+    exported = [name for name in data.catch if "export" in name.lower()]
     for year, sample in sampled.items():
         total = settings.total_exports.get(year, sample if settings.totals == "sample" else None)
         if total is None:
@@ -43,12 +46,23 @@ def raising_totals(
                 elif settings.totals == "auto" and len(stated) > 1:
                     (added if add else once).append(str(year))
                 total = (total or 0) + ratio * (sum(stated) if add else stated[0])
+        if total is None and len(exported) == 1 and year in data.catch[exported[0]]:
+            total = data.catch[exported[0]][year]
+            borrowed.append(str(year))
         if fault := _fault(year, sample, total):
             key = f"export_totals/{year}"
             faults.append(placed(data.cells, key if sample and key in data.cells else f"export_classes/{year}", fault))
         totals[year] = total or 0.0
     if faults:
         raise InputError(*faults[:20])
+    if borrowed:
+        warnings.append(
+            _(
+                "The series “{name}” was taken as the total exports, in tonnes of tails, for {years}.",
+                name=exported[0],
+                years=borrowed,
+            )
+        )
     if once:
         warnings.append(
             _(

@@ -1,0 +1,41 @@
+"""The rebuilding planner over REST."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from app.cohorts import service
+from app.reports import spreadsheets
+from app.science.cohort import report
+from app.science.cohort.results import Rebuilding
+from app.science.cohort.settings import Plan
+from app.web.dependencies import Db, ReadableRun, ReadableStock
+from app.web.rendering import download
+
+router = APIRouter(tags=["rebuilding"])
+Asked = Annotated[Plan, Query()]
+
+
+class RebuildingOut(Rebuilding):
+    """A plan's outcome, and the cohort analysis that it starts from."""
+
+    run_id: int
+
+
+@router.get("/stocks/{slug}/rebuilding")
+def stock_rebuilding(db: Db, stock: ReadableStock, plan: Asked) -> RebuildingOut:
+    """Project cuts in catch from the stock's latest cohort analysis, and solve for the cut that reaches the target."""
+    return run_rebuilding(db, service.latest(db, stock), plan)
+
+
+@router.get("/runs/{run_id}/rebuilding")
+def run_rebuilding(db: Db, run: ReadableRun, plan: Asked) -> RebuildingOut:
+    """The same, from a given cohort analysis."""
+    return RebuildingOut(**dict(service.evaluate(db, run, plan)), run_id=run.id)
+
+
+@router.get("/runs/{run_id}/rebuilding.{kind}", response_class=Response)
+def download_rebuilding(db: Db, run: ReadableRun, plan: Asked, kind: spreadsheets.Format) -> Response:
+    """The plan year by year, as a spreadsheet."""
+    table = report.plan_tables(service.evaluate(db, run, plan))[0]
+    return download(spreadsheets.write(table, kind), f"run-{run.id}-plan.{kind}", spreadsheets.MEDIA_TYPES[kind])

@@ -1,0 +1,155 @@
+"""Numbers caught by year and age, with the ages down, across, or in rows of year, age and number."""
+
+import math
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from app.i18n import _
+from app.intake import numbers, vocabulary
+from app.intake.context import Context
+from app.intake.lines import is_text
+from app.intake.readers import _by_year as by_year
+from app.intake.readers._by_year import Entry, Layout
+from app.intake.sheets import SECTION, Cell, Table, text_of
+from app.intake.units import MULTIPLE, units_in
+from app.intake.words import any_of, fold, shorten, words
+from app.observations import Observations
+
+ROLES = ("age", "number")
+SERIES = "Catch at age"
+
+_AGE = any_of(r"ages? idades? edad(?:es)? caa canum")
+_AGE_COLUMN = re.compile(r"(?:(?:group|grupo|class|classe|clase) (?:de |of )?)?(?:ages?|idades?|edad(?:es)?)\b.*")
+_LABEL = re.compile(
+    r"(?:(?:ages?|idade|edad|grupo|group|[aiex])[ _.-]*)?(?:>=?|≥)?\s*(\d{1,2})(?:[.,]0)?\s*"
+    r"(?:\+|_?plus|[ _]?mais|[ _]?mas|\+ ?gp)?\s*(?:years?|anos?|yr)?"
+)
+_OTHER_QUANTITY = any_of(
+    r"""weights? pesos? matur\w+ madurez mortali\w+ surveys? cruce\w+ cruzeiros? cpue ind(?:ex|ice) selecti\w+
+    seleti\w+ length comprimento tallas? longitud abundan\w+ biomass?a? recruit\w* recluta\w+ recruta\w+ propor\w+"""
+)
+_NUMBER = any_of(r"n no num numbers? numeros? count individu\w+ ejemplares exemplares catch captura\w* value valor caa")
+_MILLIONS = any_of(r"milhao milhoes millon(?:es)? millions? 1_?000_?000 10_6 106")
+
+
+def _age(cell: Cell) -> int | None:
+    found = _LABEL.fullmatch(fold(text_of(cell)[:30]))
+    return int(found[1]) if found else None
+
+
+def _are_ages(cells: Sequence[Cell]) -> bool:
+    ages = [age for cell in cells if (age := _age(cell)) is not None]
+    return len(ages) >= 3 and ages[0] <= 6 and all(b - a == 1 for a, b in pairwise(ages))
+
+
+def is_header(cells: Sequence[Cell]) -> bool:
+    """Whether a row is a word for the year followed by ages, which would otherwise pass for numbers."""
+    first = cells[0]
+    if len(cells) < 4 or not isinstance(first, str) or not vocabulary.YEAR.search(words(first)):
+        return False
+    return _are_ages(cells) and all(_age(cell) is not None or is_text(cell) for cell in cells)
+
+
+def _described(table: Table) -> str:
+    return " ".join([*table.titles, table.sheet.name, *map(table.header, table.columns)])
+
+
+def _layout(table: Table, context: Context) -> Layout | None:
+    given = context.columns("age")
+    if not table.header_rows or (not given and (context.columns("catch") or context.columns("class"))):
+        return None
+    named = [column for column in table.columns if _AGE_COLUMN.fullmatch(words(table.header(column)))]
+    label = next(iter(given or [c for c in named if _holds_ages(table, c)]), None)
+    layout = _ages_across(table, context) if label is None else _ages_down(table, context, label)
+    if layout is None or given:
+        return layout
+    said = " ".join([*table.titles, table.sheet.name, *(table.header(c) for c in (table.columns[0], *layout.amounts))])
+    return None if _OTHER_QUANTITY.search(words(said)) or units_in(said, prose=True) else layout
+
+
+def _holds_ages(table: Table, column: int) -> bool:
+    cells = list(dict.fromkeys(table.sample(column)))
+    ages = sum(_age(cell) is not None for cell in cells)
+    return _age(table.headers[column][-1]) is None and ages >= 3 and 2 * ages > len(cells)
+
+
+def _ages_down(table: Table, context: Context, label: int) -> Layout | None:
+    if len(years := by_year.time_columns(table, label)) > 1:
+        return Layout(years, label=label)
+    time = by_year.time_column(table, context, [label])
+    free = [c for c in table.columns if c not in (label, time) and not all(map(is_text, table.sample(c)))]
+    counts = [c for c in free if _NUMBER.search(words(table.header(c))) and not units_in(table.header(c))]
+    found = context.columns("number") or (counts if len(counts) == 1 or len(free) > 1 else free)
+    return Layout(found, time, label) if len(found) == 1 and time is not None else None
+
+
+def _ages_across(table: Table, context: Context) -> Layout | None:
+    columns = [c for c, parts in table.headers.items() if parts and _age(parts[-1]) is not None]
+    cells = [table.headers[column][-1] for column in columns]
+    time = by_year.time_column(table, context, columns) if len(columns) >= 3 else None
+    if time is None:
+        return None
+    if _AGE.search(words(f"{_described(table)} {table.sheet.file}")):
+        return Layout(columns, time)
+    # With no word to say so, ages are told from months and quarters by where they start and end.
+    if _are_ages(cells) and ("+" in text_of(cells[-1]) or _age(cells[0]) == 0 or _dwindle(table, columns)):
+        context.note(_("The columns {first} to {last} were taken to be ages.", first=text_of(cells[0]), last=text_of(cells[-1])))
+        return Layout(columns, time)
+    return None
+
+
+def _dwindle(table: Table, columns: Sequence[int]) -> bool:
+    sums = [sum(max(0, *numbers.parse(cell)[:2]) for cell in table.sample(column)) for column in columns]
+    return len(columns) not in (4, 12) and len(table) > 2 and sums[-1] < max(sums) / 10
+
+
+def read(table: Table, context: Context) -> Observations | None:
+    """Numbers by year and age. Rows that differ by fleet, sex or the like are added up."""
+    layout = _layout(table, context)
+    if layout is None:
+        return None
+    rows = by_year.chosen_rows(table, context)
+    names = {column: table.cells(column) for column in by_year.name_columns(table, layout)}
+    for column in [*names, *([] if layout.label is None else [layout.label])]:
+        derived = table.column(column).test(lambda c: vocabulary.is_total(text_of(c)) or by_year.is_derived(text_of(c)))
+        if (derived & rows).any() and (rows & ~derived).any():
+            context.note(_("Rows of totals were left out."))
+            rows &= ~derived
+    context.kept = rows
+    context.roles |= dict.fromkeys(layout.amounts, "number")
+    context.roles |= {c: role for c, role in ((layout.time, "year"), (layout.label, "age")) if c not in (None, SECTION)}
+    if len(layout.amounts) > 1:
+        by_year.check_unread(table, context, layout)
+
+    said, times = words(_described(table)), 1
+    if MULTIPLE.search(said):
+        times = 10**6 if _MILLIONS.search(said) else 1000
+        context.note(_("The numbers were multiplied by {times:,}, as the table says.", times=times))
+    data = Observations()
+    catch: dict[int, dict[int, float]] = {}
+    seen: dict[tuple[object, ...], Entry] = {}
+    for entry in by_year.entries(context, layout, rows, by_year.amounts(context, layout.amounts, rows, _("the catch"))):
+        year, age = entry.when.year, _age(entry.label)
+        if age is None:
+            if not math.isnan(entry.value):
+                fault = _("“{cell}” is not an age. Write a whole number, or 8+.", cell=shorten(text_of(entry.label)))
+                context.fault(entry.label_row, entry.label_column, fault)
+            continue
+        data.cells[f"catch_at_age/{year}/{age}"] = table.place(entry.row, entry.column)
+        data.cells.setdefault(f"catch_at_age/{year}", by_year.time_place(table, layout, entry))
+        if math.isnan(entry.value):
+            continue
+        first = seen.setdefault((entry.when, age, *(cells[entry.row] for cells in names.values())), entry)
+        if first is not entry:
+            other = table.place(first.row, first.column)
+            fault = _("age {age} of {year} is given twice (also at {other}). Keep one.", age=age, year=year, other=other)
+            context.fault(entry.row, entry.column, fault)
+        elif age in catch.get(year, {}):
+            context.note(_("Several values of the same year and age were added up."))
+        by_age = catch.setdefault(year, {})
+        by_age[age] = by_age.get(age, 0) + entry.value * times
+        if entry.when.partial and year not in data.incomplete_years:
+            data.incomplete_years.append(year)
+    data.catch_at_age = {SERIES: {year: dict(sorted(catch[year].items())) for year in sorted(catch)}} if catch else {}
+    return data

@@ -1,0 +1,27 @@
+"""A stock's tag dispersion over REST."""
+
+from fastapi import APIRouter
+
+from app.errors import NotFoundError
+from app.i18n import _
+from app.science.tagging.results import TaggingResult
+from app.studies import service as studies
+from app.tagging import service
+from app.web.dependencies import Db, ReadableStock
+
+router = APIRouter(tags=["tagging"])
+
+
+class DispersionOut(TaggingResult):
+    """A tag analysis, and the run that made it."""
+
+    run_id: int
+
+
+@router.get("/stocks/{slug}/dispersion")
+def stock_dispersion(db: Db, stock: ReadableStock) -> DispersionOut:
+    """The stock's latest tag analysis."""
+    run = studies.shown(db, stock, service.METHOD)
+    if run is None:
+        raise NotFoundError(_("“{stock}” has no tag analysis yet. Run the method “tagging”.", stock=stock.name))
+    return DispersionOut(**dict(service.result(run)), run_id=run.id)

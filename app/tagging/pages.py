@@ -1,0 +1,72 @@
+"""The tagging tab, a tag analysis's own page, and its line on a stock's overview."""
+
+from dataclasses import replace
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from sqlalchemy.orm import Session
+
+from app.charts import tagging as charts
+from app.i18n import _
+from app.runs.models import Run
+from app.science.tagging import report
+from app.science.tagging.results import TaggingResult
+from app.stocks.models import Stock
+from app.studies import service as studies
+from app.tagging import service
+from app.web.dependencies import Db, Manager, ReadableRun, ReadableStock, WritableStock
+from app.web.rendering import redirect, render
+from app.web.slots import Fragment, Panel, Tab
+
+router = APIRouter()
+_MOST_ROWS = 200
+
+
+def _group(run: Run, result: TaggingResult, key: str) -> dict[str, Any]:
+    group = service.group(result, key)
+    return {
+        "run": run,
+        "key": key,
+        "group": group,
+        "choices": {name: each.label for name, each in result.groups.items()},
+        "meaning": report.meaning(result, group),
+        "warnings": report.group_warnings(group),
+        "movement": report.MOVEMENTS[group.movement],
+        "map": charts.tag_map(result, group),
+        "rose": charts.rose(result, group),
+    }
+
+
+def _analysis(_db: Session, run: Run) -> Fragment:
+    result = service.result(run)
+    tables = {t.name: (replace(t, rows=t.rows[:_MOST_ROWS]), len(t.rows)) for t in report.tables(result)}
+    context = _group(run, result, "all") | {"usage": report.usage(result), "tables": tables}
+    return Fragment("tagging/analysis.html", context)
+
+
+def _summary(db: Session, stock: Stock, _status: Run | None) -> Fragment | None:
+    run = studies.shown(db, stock, service.METHOD)
+    return Fragment("tagging/summary.html", {"stock": stock, "meaning": service.meaning(run)}) if run else None
+
+
+TABS = [Tab("tagging", _("Tagging"), 80)]
+PANELS = [Panel(80, _summary)]
+RUN_VIEWS = {service.METHOD: _analysis}
+
+
+@router.get("/stocks/{slug}/tagging")
+def tagging(request: Request, db: Db, stock: ReadableStock) -> Response:
+    study = studies.study(db, stock, service.METHOD)
+    body = _analysis(db, study.shown) if study.shown else None
+    return render(request, "tagging/tab.html", stock=stock, study=study, body=body)
+
+
+@router.post("/stocks/{slug}/tagging")
+def analyse_tags(request: Request, db: Db, caller: Manager, stock: WritableStock) -> Response:
+    studies.start(db, caller, stock, service.METHOD)
+    return redirect(request, "/stocks", stock.slug, "tagging")
+
+
+@router.get("/runs/{run_id}/tag-group")
+def tag_group(request: Request, run: ReadableRun, group: str = "all") -> Response:
+    return render(request, "tagging/group.html", **_group(run, service.result(run), group))

@@ -1,0 +1,41 @@
+"""Write examples/lobster-tags-simulated.csv: made-up walks from the three release sites of Fonteles-Filho and Ivo.
+
+python -m scripts.simulate_tags
+"""
+
+from datetime import date
+
+import numpy as np
+
+from app.charts.coastline import outlines
+from app.resources import EXAMPLES
+from app.science.tagging.simulation import walks
+
+EXPERIMENTS = {
+    "1": (70, {"lat": -3 - 37 / 60, "lon": -38.1, "released": date(1964, 3, 20), "v": 0.11, "bearing": 115, "a2": 0.35}),
+    "2": (110, {"lat": -2 - 35 / 60, "lon": -40 - 1 / 6, "released": date(1964, 7, 5), "v": 0.12, "bearing": 60, "a2": 0.8}),
+    "3": (100, {"lat": -2 - 16 / 60, "lon": -40 - 1 / 15, "released": date(1965, 3, 18), "v": 0.16, "bearing": 290, "a2": 0.6}),
+}  # fmt: skip
+LAND, _LAKES = outlines((-44, -7, -35, 1))
+
+
+def ashore(lat: float, lon: float) -> bool:
+    crossings = 0
+    for ring in LAND:
+        a, b = ring[:-1], ring[1:]
+        spans = (a[:, 1] > lat) != (b[:, 1] > lat)
+        a, b = a[spans], b[spans]
+        crossings += int((lon < a[:, 0] + (lat - a[:, 1]) * (b[:, 0] - a[:, 0]) / (b[:, 1] - a[:, 1])).sum())
+    return crossings % 2 == 1
+
+
+rng = np.random.default_rng(1964)
+lines = ["Simulated tag,Experiment,Release date,Release lat,Release lon,Recapture date,Recapture lat,Recapture lon"]
+for name, (count, walk) in EXPERIMENTS.items():
+    lines += [
+        f"SIM-{e.tag},{name},{e.release_date},{e.release_lat:.4f},{e.release_lon:.4f},"
+        f"{e.recapture_date},{e.recapture_lat:.4f},{e.recapture_lon:.4f}"
+        for e in walks(rng, rng.triangular(1, 1, 400, count).astype(int), experiment=name, **walk)
+        if not ashore(e.recapture_lat, e.recapture_lon)
+    ]
+(EXAMPLES / "lobster-tags-simulated.csv").write_text("\n".join(lines) + "\n")
