@@ -84,7 +84,11 @@ def prawns(stocks: int = 100) -> None:
 
 def tags(sets: int = 200) -> None:
     head("Walks", "Mean V (true 0.2)", "Mean a² (true 2)", "V covered", "a² covered", "Bearing covered")
-    for title, n, lat, lon in (("off Ceará", 20, -3, -38), ("off Ceará", 200, -3, -38), ("across 180°", 200, -17, 179.8)):
+    for title, n, lat, lon in (
+        ("off Ceará", 20, -3, -38),
+        ("off Ceará", 200, -3, -38),
+        ("across 180°", 200, -17, 179.8),
+    ):
         found = []
         for seed in range(sets):
             rng = np.random.default_rng([seed, abs(lat)])

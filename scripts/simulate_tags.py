@@ -12,10 +12,19 @@ from app.resources import EXAMPLES
 from app.science.tagging.simulation import walks
 
 EXPERIMENTS = {
-    "1": (70, {"lat": -3 - 37 / 60, "lon": -38.1, "released": date(1964, 3, 20), "v": 0.11, "bearing": 115, "a2": 0.35}),
-    "2": (110, {"lat": -2 - 35 / 60, "lon": -40 - 1 / 6, "released": date(1964, 7, 5), "v": 0.12, "bearing": 60, "a2": 0.8}),
-    "3": (100, {"lat": -2 - 16 / 60, "lon": -40 - 1 / 15, "released": date(1965, 3, 18), "v": 0.16, "bearing": 290, "a2": 0.6}),
-}  # fmt: skip
+    "1": (
+        70,
+        {"lat": -3 - 37 / 60, "lon": -38.1, "released": date(1964, 3, 20), "v": 0.11, "bearing": 115, "a2": 0.35},
+    ),
+    "2": (
+        110,
+        {"lat": -2 - 35 / 60, "lon": -40 - 1 / 6, "released": date(1964, 7, 5), "v": 0.12, "bearing": 60, "a2": 0.8},
+    ),
+    "3": (
+        100,
+        {"lat": -2 - 16 / 60, "lon": -40 - 1 / 15, "released": date(1965, 3, 18), "v": 0.16, "bearing": 290, "a2": 0.6},
+    ),
+}
 LAND, _LAKES = outlines((-44, -7, -35, 1))
 
 

@@ -54,7 +54,10 @@ def spawning_biomass(result: CohortResult) -> Chart:
         _("Spawning biomass"),
         report.headline(result).sentence,
         _against_marks([_ribbon(result.intervals.spawning_ratio), own], result.status.limit, result.status.target),
-        _("The weight of mature animals, against the {unfished:,.0f} t of an unfished stock.", unfished=result.unfished.spawning_biomass),
+        _(
+            "The weight of mature animals, against the {unfished:,.0f} t of an unfished stock.",
+            unfished=result.unfished.spawning_biomass,
+        ),
     )
 
 
@@ -71,7 +74,10 @@ def mortality(result: CohortResult) -> Chart:
         _("Fishing mortality"),
         _("Fishing mortality by year; it was {f:.2f} in {year}.", f=result.mean_f[year], year=year),
         _by_year(traces, _("F, per year"), shapes=[natural]),
-        _("The sequential analysis with its 95% interval, and three checks. An F near natural mortality is often taken as sustainable."),
+        _(
+            "The sequential analysis with its 95% interval, and three checks. An F near natural mortality is often "
+            "taken as sustainable."
+        ),
     )
 
 
@@ -133,13 +139,17 @@ def _catch(result: CohortResult) -> Chart:
 def _tail_weight(result: CohortResult) -> Chart:
     figure = _by_year([_line(result.mean_tail_weight, _("Mean tail weight"), 0, "%{y:.1f} g")], _("Grams"))
     caption = _("A lasting fall is a sign of depletion.")
-    return Chart("tail-weight", _("Mean weight of an exported tail"), _("Mean tail weight by year."), figure, caption, "small")
+    return Chart(
+        "tail-weight", _("Mean weight of an exported tail"), _("Mean tail weight by year."), figure, caption, "small"
+    )
 
 
 def _coverage(result: CohortResult) -> Chart:
     least = result.assumptions.low_coverage
     bars = _bars(result.years, result.coverage.values(), _("Coverage"), theme.ACCENT, _SHARE)
-    bars["marker"]["color"] = [theme.QUADRANTS["yellow"] if c < least else theme.ACCENT for c in result.coverage.values()]
+    bars["marker"]["color"] = [
+        theme.QUADRANTS["yellow"] if c < least else theme.ACCENT for c in result.coverage.values()
+    ]
     figure = _by_year([bars], "", {"tickformat": ".0%"}, shapes=[theme.rule(least)])
     caption = _("Under the dashed line, {share:.0%}, a year's ages are less certain.", share=least)
     return Chart("coverage", _("Share of the exports in the sample"), _("Coverage by year."), figure, caption, "small")
@@ -162,6 +172,8 @@ def plan_catch(outcome: Rebuilding) -> Chart:
     own = outcome.projection
     traces = [_bars(list(own.legal_catch), own.legal_catch.values(), _("Legal"), theme.ACCENT, _WHOLE)]
     if any(own.undersized_catch.values()):
-        traces.append(_bars(list(own.legal_catch), own.undersized_catch.values(), _("Undersized"), theme.colour(1), _WHOLE))
+        traces.append(
+            _bars(list(own.legal_catch), own.undersized_catch.values(), _("Undersized"), theme.colour(1), _WHOLE)
+        )
     figure = _by_year(traces, _("Tonnes of whole animals"), barmode="stack")
     return Chart("plan-catch", _("Catch under the plan"), _("Legal and undersized catch by year."), figure)

@@ -114,10 +114,16 @@ def tag_map(result: TaggingResult, chosen: Group) -> Chart:
 
     bar, label = _scale_bar(middle, half)
     x, y = (_graticule(middle, half, reach, axis) for axis in (0, 1))
-    figure = theme.figure([*traces, bar], x, y | {"scaleanchor": "x"}, dragmode="pan", plot_bgcolor=_SEA, annotations=[label])
-    caption = _("Each quarter's centre (a cross) and the circle that holds 95% of its animals. Dotted circles rest on few recaptures.")
+    figure = theme.figure(
+        [*traces, bar], x, y | {"scaleanchor": "x"}, dragmode="pan", plot_bgcolor=_SEA, annotations=[label]
+    )
+    caption = _(
+        "Each quarter's centre (a cross) and the circle that holds 95% of its animals. Dotted ones have few data."
+    )
     if len(tracks) < chosen.n:
-        caption = _("{caption} A random {shown:,} of {n:,} tracks are drawn.", caption=caption, shown=len(tracks), n=chosen.n)
+        caption = _(
+            "{caption} A random {shown:,} of {n:,} tracks are drawn.", caption=caption, shown=len(tracks), n=chosen.n
+        )
     return Chart("tag-map", _("Releases and recaptures"), report.meaning(result, chosen)[0], figure, caption, "huge")
 
 
@@ -163,7 +169,11 @@ def _scale_bar(middle: Array, half: Array) -> tuple[Trace, dict[str, Any]]:
     """A round number of miles in the lower left corner, true at the map's middle latitude."""
     lat = _latitude(middle[1])
     per_degree = float(geodesy.course(lat, 0, lat, 0.01)[0][0]) * 100
-    miles = max(m for m in (0.1, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000) if m <= max(half.max() * per_degree / 2, 0.1))
+    miles = max(
+        m
+        for m in (0.1, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000)
+        if m <= max(half.max() * per_degree / 2, 0.1)
+    )
     start = middle - half * 0.94
     ends = np.array([start, start + np.array([miles / per_degree, 0])])
     look = {"line": {"color": theme.INK, "width": 2}, "marker": {"symbol": "line-ns-open", "color": theme.INK}}

@@ -12,7 +12,7 @@ from app.intake.readers import _by_year as by_year
 from app.intake.readers._by_year import Layout
 from app.intake.readers._class_names import is_grade, is_single, is_span, undated
 from app.intake.sheets import Cell, Table, text_of
-from app.intake.units import unit_of
+from app.intake.units import unit_of, units_in
 from app.intake.words import any_of, words
 
 EXPORTER = any_of(r"exporters? exportador\w* empresas? compan(?:y|ies|ia|hia) firma? planta? processor razao razon")
@@ -68,9 +68,16 @@ def _is_product(cell: Cell) -> bool:
     return bool(WHOLE_WORDS.search(said) or _TAILS.search(said))
 
 
+def _other_quantity(table: Table) -> bool:
+    """Whether the table's titles say that it has shares, prices or counts by class, and no weights."""
+    said = " ".join([*table.titles[-1:], table.sheet.name, table.header(table.columns[0])])
+    other = "%" in said or vocabulary.topic(said) in ("money", "count") or re.search(r"\bp[eo]rcent", words(said))
+    return bool(other) and not units_in(said, prose=True)
+
+
 def find_layout(table: Table, context: Context) -> Layout | None:
     """None for any other kind of table."""
-    if not table.header_rows:
+    if not table.header_rows or (not context.columns("class") and _other_quantity(table)):
         return None
     label = next(iter(context.columns("class")), None)
     if label is None and (context.columns("catch") or context.columns("age")):
@@ -79,9 +86,9 @@ def find_layout(table: Table, context: Context) -> Layout | None:
         label = next((column for column in table.columns if _holds_classes(table, column)), None)
     if label is None:
         return _classes_across(table, context) or _totals_alone(table, context)
-    if years := by_year.time_columns(table, label):
-        if len(years) > 1 or by_year.time_column(table, context, [label, *years]) is None:
-            return Layout(years, label=label)
+    years = by_year.time_columns(table, label)
+    if len(years) > 1 or (years and by_year.time_column(table, context, [label, *years]) is None):
+        return Layout(years, label=label)
     time = by_year.time_column(table, context, [label])
     totals = context.columns("total_exports") or [c for c in table.columns if _is_total_column(table.header(c))]
     weight = _weight_column(table, context, [label, time, *totals])
@@ -149,7 +156,9 @@ def _weight_column(table: Table, context: Context, taken: Sequence[int | None]) 
     if given := context.columns("weight"):
         return given[0]
     free = [c for c in table.columns if c not in taken and not all(map(is_text, table.sample(c)))]
-    found = [c for c in free if vocabulary.measure(table.header(c)) == "catch" or _SAMPLE.search(words(table.header(c)))]
+    found = [
+        c for c in free if vocabulary.measure(table.header(c)) == "catch" or _SAMPLE.search(words(table.header(c)))
+    ]
     for better in (unit_of, lambda header: _NET.search(words(header))):
         found = [column for column in found if better(table.header(column))] or found
     if len(found) > 1:

@@ -30,10 +30,14 @@ _DEGREES = any_of("deg degrees? graus? grados? dd ddm dms")
 _CALENDAR = {"year": vocabulary.YEAR, "month": vocabulary.MONTH, "day": any_of("day dia dd")}
 _TAG = any_of(r"tags? tagid tagno marcas? etiquetas? anilha")
 _ID = re.compile(r"(?:(?:fish|animal) )?(?:id|n|no|num|numero|number|code|codigo)")
-_EXPERIMENT = any_of(r"experiments? experimentos? experiencia exp campa(?:ign|nha|na) cruise cruzeiro crucero lote batch")
+_EXPERIMENT = any_of(
+    r"experiments? experimentos? experiencia exp campa(?:ign|nha|na) cruise cruzeiro crucero lote batch"
+)
 # In Spanish, longitud is also an animal's length.
 _LENGTH = any_of(r"cm mm total furcal horquilla cefalotora\w+ caparazon carapace")
-_RUN_TOGETHER = re.compile(r"\b(rel|rec|recap|tag|release|recapture)(lat|lon|long|date)\b|\b(lat|lon|long|date)(rel|rec)\b")
+_RUN_TOGETHER = re.compile(
+    r"\b(rel|rec|recap|tag|release|recapture)(lat|lon|long|date)\b|\b(lat|lon|long|date)(rel|rec)\b"
+)
 
 
 @dataclass

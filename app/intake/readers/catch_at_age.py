@@ -94,7 +94,9 @@ def _ages_across(table: Table, context: Context) -> Layout | None:
         return Layout(columns, time)
     # With no word to say so, ages are told from months and quarters by where they start and end.
     if _are_ages(cells) and ("+" in text_of(cells[-1]) or _age(cells[0]) == 0 or _dwindle(table, columns)):
-        context.note(_("The columns {first} to {last} were taken to be ages.", first=text_of(cells[0]), last=text_of(cells[-1])))
+        context.note(
+            _("The columns {first} to {last} were taken to be ages.", first=text_of(cells[0]), last=text_of(cells[-1]))
+        )
         return Layout(columns, time)
     return None
 
@@ -143,7 +145,9 @@ def read(table: Table, context: Context) -> Observations | None:
         first = seen.setdefault((entry.when, age, *(cells[entry.row] for cells in names.values())), entry)
         if first is not entry:
             other = table.place(first.row, first.column)
-            fault = _("age {age} of {year} is given twice (also at {other}). Keep one.", age=age, year=year, other=other)
+            fault = _(
+                "age {age} of {year} is given twice (also at {other}). Keep one.", age=age, year=year, other=other
+            )
             context.fault(entry.row, entry.column, fault)
         elif age in catch.get(year, {}):
             context.note(_("Several values of the same year and age were added up."))

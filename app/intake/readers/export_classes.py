@@ -88,7 +88,9 @@ class _Reading:
             if self.shipments and entry.label is not None:
                 self.blank.append(int(self.table.rows[entry.row]) + 1)
             elif entry.label is not None and self.table.cell(entry.row, entry.column) is not None:
-                self.context.fault(entry.row, entry.column, _("the weight is unknown. Give it, or 0 if there was none."))
+                self.context.fault(
+                    entry.row, entry.column, _("the weight is unknown. Give it, or 0 if there was none.")
+                )
         elif name := self._class(entry):
             self._add_class(entry, name, header)
 
@@ -197,7 +199,9 @@ class _Reading:
         if abs(stated - sum(parts)) <= 0.005 * stated + len(parts) / 2 * all(part % 1 == 0 for part in parts):
             self.context.totals_checked += 1
         elif unit and not math.isclose(unit.tonnes * 1000, own) and stated > sum(parts):
-            self.context.note(_("“{label}” is more than the classes, so it was read as the total exports.", label=label))
+            self.context.note(
+                _("“{label}” is more than the classes, so it was read as the total exports.", label=label)
+            )
             self._add_total(entry, label)
         else:
             fault = _(
@@ -207,6 +211,7 @@ class _Reading:
                 sum=sum(parts),
             )
             self.context.fault(entry.row, entry.column, fault)
+            self.context.totals_wrong += 1
 
     def finish(self) -> Observations:
         notes: list[Text] = []
@@ -233,7 +238,9 @@ class _Reading:
                 )
             )
         if self.data.export_classes and not self.data.export_totals:
-            notes.append(_("The table gives no total exports. A cohort analysis takes them from another file or its settings."))
+            notes.append(
+                _("The table gives no total exports. A cohort analysis takes them from another file or its settings.")
+            )
         for note in notes:
             self.context.note(note)
         return self.data

@@ -72,7 +72,10 @@ def read(table: Table, context: Context) -> Observations | None:
             )
             context.fault(back, roles.get("recapture_date", roles.get("recapture_date_year")), fault)
         # Databases write 0, 0 for a position that nobody knows.
-        for row, side, here, there in ((out, "release", (lat, lon), to_lon), (back, "recapture", (to_lat, to_lon), lon)):
+        for row, side, here, there in (
+            (out, "release", (lat, lon), to_lon),
+            (back, "recapture", (to_lat, to_lon), lon),
+        ):
             if here == (0, 0) and abs(there) > 15:
                 fault = _("the position 0°, 0° is far from the tag's other one. Leave it empty if it is unknown.")
                 context.fault(row, roles.get(f"{side}_lat", roles.get(f"{side}_position")), fault)
@@ -99,7 +102,7 @@ def read(table: Table, context: Context) -> Observations | None:
 
 
 def _is_given(cell: Cell) -> bool:
-    if not isinstance(cell, str) or cell[-1].isdigit() and not cell.startswith("-99"):
+    if not isinstance(cell, str) or (cell[-1].isdigit() and not cell.startswith("-99")):
         return cell is not None
     return numbers.parse(cell)[2] not in (numbers.Mark.NIL, numbers.Mark.MISSING)
 
@@ -184,7 +187,9 @@ def _degrees(table: Table, context: Context, columns: TagColumns, role: str, row
     for code, each in enumerate(angles):
         if each is None or each.side not in ("", plus, minus) or (each.side == plus and each.degrees < 0):
             example = "-3.617, 03°37'S" if lat else "-38.1, 38°06'W"
-            faults[code] = _("“{cell}” is not a possible position. Write it as one of: {example}.", cell="", example=example)
+            faults[code] = _(
+                "“{cell}” is not a possible position. Write it as one of: {example}.", cell="", example=example
+            )
         elif lettered and not (each.side or each.signed or usual) and each.degrees:
             faults[code] = _("“{cell}” has no hemisphere, though others do. Add {a} or {b}.", cell="", a=plus, b=minus)
         else:

@@ -10,7 +10,7 @@ import numpy as np
 
 from app.errors import InputError
 from app.grades import WHOLE, canonical, order
-from app.i18n import Text, _, localise_number
+from app.i18n import Text, _
 from app.observations import Observations
 from app.science.cohort.classes import age_at, age_key, tail_weights
 from app.science.cohort.settings import LOBSTER_WEIGHTS, CohortSettings
@@ -79,7 +79,12 @@ def _gap(before: int, after: int) -> Text:
 
 
 def _from_ages(data: Observations, settings: CohortSettings) -> Catch:
-    series = list(data.catch_at_age.values())
+    if unknown := [name for name in settings.age_series if name not in data.catch_at_age]:
+        raise InputError(
+            _("Setting “age_series”: the data have no {names}, only {known}.", names=unknown, known=data.catch_at_age)
+        )
+    names = list(dict.fromkeys(settings.age_series or data.catch_at_age))
+    series = [data.catch_at_age[name] for name in names]
     years, notes = _years({year for each in series for year in each}, data, "catch_at_age")
     given = sorted({age for each in series for by_age in each.values() for age in by_age})
     if given[-1] < settings.plus_age:
@@ -116,7 +121,8 @@ def _from_ages(data: Observations, settings: CohortSettings) -> Catch:
         raise InputError(*faults[:20])
     catch = Catch(years, numbers, data.cells, notes=notes)
     if len(series) > 1:
-        notes.append(_("{count} series of catch at age were added up.", count=len(series)))
+        added = _("These series were added up: {names}. Set “age_series” if they are alternatives.", names=names)
+        (notes if settings.age_series else catch.warnings).append(added)
         catch.warnings += _uneven(series, years)
     if given[-1] > settings.plus_age:
         notes.append(_("Ages {plus} to {oldest} were added into one group.", plus=settings.plus_age, oldest=given[-1]))
@@ -183,13 +189,13 @@ def _from_classes(data: Observations, settings: CohortSettings) -> Catch:
         catch.warnings.append(
             _("Classes {names} reach beyond L∞, so all of them went to the plus group. Check the growth.", names=big)
         )
-    if low := [f"{y} ({localise_number(f'{c:.1%}')})" for y, c in catch.coverage.items() if c < settings.low_coverage]:
+    if low := {year: share for year, share in catch.coverage.items() if share < settings.low_coverage}:
         catch.warnings.append(
             _(
                 "The sample covers under {least:.0%} of the exports in {years}, so the ages of that catch are less "
                 "certain.",
                 least=settings.low_coverage,
-                years=low,
+                years=[_("{year} ({share:.1%})", year=year, share=share) for year, share in low.items()],
             )
         )
     return catch

@@ -129,6 +129,9 @@ class CohortSettings(Strict):
         labels={"catch_at_age": _("Catch at age"), "export_classes": _("Export classes")},
         advanced=True,
     )
+    age_series: list[str] = setting(
+        [], _("Series of catch at age"), _("The names of those to add up. All of them, if empty."), advanced=True
+    )
     total_exports: dict[int, Tonnes] = setting(
         {}, _("Total exports"), _("Tonnes of tails by year. They replace the data's totals."), advanced=True
     )
