@@ -1,12 +1,28 @@
 """Connections and transactions, on SQLite and PostgreSQL alike."""
 
+import sqlite3
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import JSON, URL, DateTime, Dialect, Engine, MetaData, TypeDecorator, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy import (
+    JSON,
+    URL,
+    DateTime,
+    Dialect,
+    Engine,
+    MetaData,
+    TypeDecorator,
+    create_engine,
+    event,
+    func,
+    make_url,
+    select,
+)
+from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError
+from sqlalchemy.exc import TimeoutError as NoFreeConnectionError
 from sqlalchemy.orm import DeclarativeBase, Session
 
 from app import subjects
@@ -14,12 +30,31 @@ from app.errors import InputError
 from app.i18n import _
 from app.settings import Settings
 
+# Errors after which the same statement may well succeed.
+UNREACHABLE = (OperationalError, InterfaceError, NoFreeConnectionError)
 _RING = "ring"
+# Without these, libpq waits a quarter of an hour or more for a server that has vanished.
+_LIBPQ = {
+    "application_name": "cardume",
+    "connect_timeout": "5",
+    "keepalives_idle": "15",
+    "keepalives_interval": "5",
+    "keepalives_count": "3",
+    "tcp_user_timeout": "30000",
+}
+_SQLITE_WAIT_SECONDS = 30
 
 
 def now() -> datetime:
     """The current time in UTC."""
     return datetime.now(UTC)
+
+
+def clock(session: Session) -> datetime:
+    """The database's time. Leases go by it, since the clocks of workers' machines may disagree."""
+    if session.get_bind().dialect.name == "sqlite":
+        return now()
+    return session.execute(select(func.clock_timestamp(type_=UtcTime))).scalar_one()
 
 
 class UtcTime(TypeDecorator[datetime]):
@@ -79,18 +114,36 @@ def ring_after_commit(session: Session) -> None:
 
 def _engine(settings: Settings) -> Engine:
     url = _url(settings)
-    # Waiting for a connection inside a web thread could deadlock with requests that hold one and need a thread.
-    pool: dict[str, Any] = {"pool_size": 10, "max_overflow": 40}
-    if url.get_backend_name() != "sqlite":
-        return create_engine(url, pool_pre_ping=True, connect_args={"connect_timeout": 5}, **pool)
-    engine = create_engine(url, connect_args={"timeout": 30}, **pool)
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: Any, _record: object) -> None:
-        connection.execute("PRAGMA journal_mode=WAL")
-        connection.execute("PRAGMA foreign_keys=ON")
-
+    # Errors are logged, so they must not quote the values of a statement.
+    options: dict[str, Any] = {"pool_size": 20, "max_overflow": 30, "pool_use_lifo": True, "hide_parameters": True}
+    if url.get_backend_name() == "sqlite":
+        engine = create_engine(url, connect_args={"timeout": _SQLITE_WAIT_SECONDS}, **options)
+        event.listen(engine, "connect", _configure_sqlite)
+    else:
+        engine = create_engine(url, pool_pre_ping=True, **options)
+        event.listen(engine, "connect", _configure_postgresql)
     return engine
+
+
+def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    # Processes that switch a new file to WAL together are refused at once, whatever the time-out.
+    deadline = time.monotonic() + _SQLITE_WAIT_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode=WAL")
+            break
+        except sqlite3.OperationalError as error:
+            if not error.sqlite_errorname.startswith("SQLITE_BUSY") or time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)
+    connection.execute("PRAGMA synchronous=FULL")
+    connection.execute("PRAGMA foreign_keys=ON")
+
+
+def _configure_postgresql(connection: Any, _record: object) -> None:
+    # A machine that freezes inside a transaction would otherwise keep its rows locked for hours.
+    connection.execute("SET idle_in_transaction_session_timeout = '5min'")
+    connection.commit()
 
 
 def _url(settings: Settings) -> URL:
@@ -104,8 +157,12 @@ def _url(settings: Settings) -> URL:
         return URL.create("sqlite", database=str(settings.data_dir / "cardume.db"))
     try:
         url = make_url(settings.database_url)
-    except ArgumentError:
+    except (ArgumentError, ValueError):
         url = None
     if url is None or url.get_backend_name() not in ("postgres", "postgresql", "sqlite"):
         raise InputError(_("CARDUME_DATABASE_URL must look like postgresql://user:password@host/database."))
-    return url if url.get_backend_name() == "sqlite" else url.set(drivername="postgresql+psycopg")
+    return (
+        url
+        if url.get_backend_name() == "sqlite"
+        else url.set(drivername="postgresql+psycopg", query={**_LIBPQ, **url.query})
+    )

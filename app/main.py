@@ -13,6 +13,7 @@ from sqlalchemy import text
 from app import __version__, subjects
 from app.database import Database
 from app.languages.middleware import Language
+from app.operations import monitoring
 from app.resources import STATIC
 from app.settings import Settings
 from app.web import problems
@@ -42,6 +43,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     app.add_middleware(SafeHeaders)
     app.add_middleware(Language)
     problems.install(app)
+    monitoring.install(app)
 
     @app.get("/healthz", tags=["operations"])
     def health(db: Db) -> dict[str, str]:

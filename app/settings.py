@@ -2,11 +2,11 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 from urllib.parse import urlsplit
 
 from pydantic import Field, ValidationError
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
 from app.errors import InputError
 from app.i18n import _
@@ -19,15 +19,18 @@ class Settings(BaseSettings):
 
     data_dir: Path = Field(default_factory=lambda: Path.home() / ".cardume")
     database_url: str | None = None
-    broker_url: str | None = None
+    broker_url: str | None = Field(default=None, pattern=r"^(rediss?|redis\+socket)://")
     # The address that users type, where a proxy stands in front: it gives the path prefix and says whether TLS is on.
     public_url: str | None = None
     # Background runs at once. One more place is kept free for runs that a person is waiting for.
     concurrency: int = Field(default=min(os.cpu_count() or 1, 4), ge=1)
     lease_seconds: float = Field(default=20, gt=0)
+    sweep_seconds: float = Field(default=2, gt=0)
     run_seconds: float = Field(default=1800, gt=0)
     max_attempts: int = Field(default=3, ge=1)
     warm_methods: list[str] = ["production"]
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    log_format: Literal["auto", "json", "text"] = "auto"
 
     @property
     def prefix(self) -> str:
@@ -42,3 +45,5 @@ def load(**given: Any) -> Settings:
     except ValidationError as error:
         faults = [_("CARDUME_{name}: {cause}", name=str(e["loc"][0]).upper(), cause=e["msg"]) for e in error.errors()]
         raise InputError(*faults) from None
+    except SettingsError as error:
+        raise InputError(_('A CARDUME_ list must be JSON, such as ["a", "b"]: {cause}.', cause=error)) from None

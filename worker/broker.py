@@ -1,6 +1,6 @@
 """The ministry's way: Celery on Redis.
 
-A message names no run. It tells a worker to look in the database, so a lost, late or repeated one does no harm.
+A message names no run. It tells every worker to look in the database, so a lost, late or repeated one does no harm.
 """
 
 import logging
@@ -9,43 +9,52 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from celery import Celery, signals
+from kombu.common import Broadcast
 from kombu.exceptions import OperationalError
 
 from app.database import Database
-from app.errors import ConflictError
-from app.i18n import _
 from app.settings import Settings
-from worker.executor import Executor
-from worker.sweeper import sweeping
+from worker.pool import working
 
 log = logging.getLogger(__name__)
 
-_TASK = "cardume.drain"
+_TASK = "cardume.wake"
 
 
 def celery_app(settings: Settings) -> Celery:
     """The Celery application, for sending and for working."""
     celery = Celery("cardume", broker=settings.broker_url, set_as_current=False)
     celery.conf.update(
+        # A broadcast: a busy worker cannot swallow a message that an idle one needs, and none piles up in Redis.
+        task_queues=[Broadcast("cardume")],
+        task_routes={_TASK: {"queue": "cardume", "exchange": "cardume"}},
+        task_create_missing_queues=False,
         task_default_queue="cardume",
         task_ignore_result=True,
         task_publish_retry=False,
-        worker_prefetch_multiplier=1,
         worker_enable_remote_control=False,
+        worker_redirect_stdouts=False,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 2, "health_check_interval": 10},
+        broker_transport_options={
+            "socket_timeout": 5,
+            "socket_connect_timeout": 2,
+            "socket_keepalive": True,
+            "health_check_interval": 10,
+        },
     )
     return celery
 
 
-def check_broker(settings: Settings) -> None:
-    """Refuse to go on if the broker does not answer."""
+def answers(settings: Settings) -> bool:
+    """Whether the broker can be reached now."""
     try:
-        with celery_app(settings).connection_for_write() as connection:
+        with celery_app(settings) as celery, celery.connection_for_write() as connection:
             connection.ensure_connection(max_retries=0)
-    except OperationalError as error:
-        raise ConflictError(_("Cannot reach the broker: {cause}", cause=error)) from None
+    except OperationalError:
+        return False
+    return True
 
 
 @contextmanager
@@ -59,7 +68,7 @@ def ringing(celery: Celery, database: Database) -> Iterator[None]:
             try:
                 celery.send_task(_TASK)
             except Exception as error:
-                log.warning("The broker did not answer; runs wait until it does: %s", error)
+                log.warning("The broker did not answer; runs wait for a worker's sweep: %s", error)
                 stop.wait(1)
 
     threading.Thread(target=send, name="doorbell", daemon=True).start()
@@ -72,17 +81,17 @@ def ringing(celery: Celery, database: Database) -> Iterator[None]:
 
 
 def consume(settings: Settings, database: Database) -> None:
-    """Work until the process is told to stop. Celery's threads only watch; the work is in child processes."""
-    celery, executor = celery_app(settings), Executor(settings, database)
-
-    def drain() -> None:
-        executor.drain()
-
-    celery.task(name=_TASK)(drain)
-    signals.worker_shutting_down.connect(lambda **_details: executor.stopping.set(), weak=False)
+    """Work until the process is told to stop. Celery's task only wakes the pool, so it never has to fork."""
+    celery = celery_app(settings)
+    # With a receiver of this signal, Celery leaves the log as it is.
+    signals.setup_logging.connect(lambda **_details: None, weak=False)
+    signals.worker_ready.connect(lambda **_details: log.info("Listening to the broker"), weak=False)
+    # With these on, workers are known to go deaf after Redis restarts.
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    try:
-        with ringing(celery, database), sweeping(settings, database):
-            celery.worker_main(["--quiet", "worker", "--pool=threads", f"--concurrency={executor.threads}", *alone])
-    finally:
-        executor.close()
+    with working(settings, database) as wake, ringing(celery, database):
+
+        def task() -> None:
+            wake()
+
+        celery.task(name=_TASK)(task)
+        celery.worker_main(["--quiet", "worker", "--pool=solo", *alone])

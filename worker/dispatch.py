@@ -15,3 +15,10 @@ def dispatching(settings: Settings, database: Database) -> AbstractContextManage
     from worker.pool import local_pool
 
     return local_pool(settings, database)
+
+
+def broker_answers(settings: Settings) -> bool:
+    """Whether the broker can be reached now. Celery is loaded only where there is one."""
+    from worker.broker import answers
+
+    return answers(settings)

@@ -1,8 +1,8 @@
-"""The laptop's way: threads inside `cardume serve`, each watching one child process."""
+"""Threads that each watch one child process: inside `cardume serve` on a laptop, and inside `cardume worker`."""
 
 import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from app.database import Database
@@ -14,26 +14,37 @@ log = logging.getLogger(__name__)
 
 
 @contextmanager
-def local_pool(settings: Settings, database: Database) -> Iterator[None]:
-    """Execute runs during the block."""
-    executor, rings = Executor(settings, database), threading.Semaphore(0)
+def working(settings: Settings, database: Database) -> Iterator[Callable[[], None]]:
+    """Execute runs during the block. Calling what it gives makes the pool look for some at once."""
+    # An event, so that rings which come while every thread is busy count as one.
+    rung = threading.Event()
+    executor = Executor(settings, database, rung.set)
 
     def serve() -> None:
-        while rings.acquire() and not executor.stopping.is_set():
-            try:
-                executor.drain()
-            except Exception:
-                log.exception("The pool met an error and carries on")
+        while not executor.stopping.is_set():
+            if rung.wait(1):
+                rung.clear()
+                try:
+                    executor.drain()
+                except Exception:
+                    log.exception("The pool met an error and carries on")
 
-    threads = [threading.Thread(target=serve, name="pool", daemon=True) for _ in range(executor.threads)]
+    threads = [threading.Thread(target=serve, name="pool", daemon=True) for _ in range(executor.places)]
     for thread in threads:
         thread.start()
-    database.doorbell = rings.release
-    try:
-        with sweeping(settings, database):
-            yield
-    finally:
-        executor.close()
-        rings.release(len(threads))
-        for thread in threads:
-            thread.join()
+    with sweeping(settings, database, executor, rung.set):
+        try:
+            yield rung.set
+        finally:
+            executor.close()
+            rung.set()
+            for thread in threads:
+                thread.join()
+
+
+@contextmanager
+def local_pool(settings: Settings, database: Database) -> Iterator[None]:
+    """Execute the runs that this process queues, with no broker between."""
+    with working(settings, database) as wake:
+        database.doorbell = wake
+        yield

@@ -18,10 +18,11 @@ from typing import Any
 
 import psutil
 
-from app import jobs, methods
+from app import jobs, logs, methods
 from app.errors import CardumeError
 from app.i18n import Text, _
 from app.science.method import Job
+from app.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -46,18 +47,22 @@ class DiedError(Exception):
 
     def __init__(self, code: int | None) -> None:
         super().__init__(code)
-        self.cause = _("its process ended with status {code}, which can mean that memory ran out", code=str(code))
+        if code == -9:
+            self.cause = _("its process was killed, which usually means that memory ran out")
+        else:
+            self.cause = _("its process crashed with status {code}", code=str(code))
 
 
 class Sandbox:
     """The parent's end."""
 
-    def __init__(self, warm_methods: Sequence[str]) -> None:
+    def __init__(self, settings: Settings, *, warm: bool = True) -> None:
         # Spawned, not forked: the parent has threads and open database connections.
         context = multiprocessing.get_context("spawn")
         self._folder = tempfile.mkdtemp(prefix="cardume-")
         self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs, self._folder, list(warm_methods)))
+        warm_methods, logging_as = settings.warm_methods if warm else [], (settings.log_level, settings.log_format)
+        self._process = context.Process(target=_serve, args=(theirs, self._folder, warm_methods, logging_as))
         self._process.start()
         self._sending: threading.Thread | None = None
         theirs.close()
@@ -66,12 +71,19 @@ class Sandbox:
     def alive(self) -> bool:
         return not self._pipe.closed and self._process.is_alive()
 
+    def memory(self) -> int:
+        """The bytes that the process holds."""
+        with suppress(psutil.Error):
+            return int(psutil.Process(self._process.pid).memory_info().rss)
+        return 0
+
     def begin(self, method: str, job: Job[Any]) -> None:
         """Hand over a job. A large one waits in a thread until the child reads, so that its lease can be renewed."""
+        message = (method, job, logs.fields())
 
         def send() -> None:
             with suppress(OSError):  # `receive` reports a dead child.
-                self._pipe.send((method, job))
+                self._pipe.send(message)
 
         self._sending = threading.Thread(target=send, daemon=True)
         self._sending.start()
@@ -91,12 +103,16 @@ class Sandbox:
         """End the process and its children, and remove their temporary files."""
         if self._pipe.closed:
             return
-        _kill_children(self._process.pid or 0)
-        self._process.kill()
-        if hasattr(os, "killpg"):
+        pid, alive = self._process.pid, self._process.is_alive()
+        assert pid is not None
+        if alive:
+            _kill_children(pid)
+            self._process.kill()
+        # The id of a process that died long ago may be a stranger's by now.
+        if hasattr(os, "killpg") and (alive or not psutil.pid_exists(pid)):
             # The group still holds the children of a process that has died.
             with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid or 0, signal.SIGKILL)
+                os.killpg(pid, signal.SIGKILL)
         self._process.join()
         if self._sending:
             self._sending.join()
@@ -111,7 +127,8 @@ def _kill_children(pid: int) -> None:
                 child.kill()
 
 
-def _serve(pipe: Connection, folder: str, warm_methods: list[str]) -> None:
+def _serve(pipe: Connection, folder: str, warm_methods: list[str], logging_as: tuple[str, str]) -> None:
+    logs.configure(*logging_as)
     if hasattr(os, "setsid"):
         os.setsid()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -131,8 +148,9 @@ def _serve(pipe: Connection, folder: str, warm_methods: list[str]) -> None:
 
     with suppress(EOFError, OSError):
         while True:
-            name, job = pipe.recv()
-            send(_execute(name, replace(job, progress=lambda share, doing: send(Reported(float(share), doing)))))
+            name, job, fields = pipe.recv()
+            with logs.about(**fields):
+                send(_execute(name, replace(job, progress=lambda share, doing: send(Reported(float(share), doing)))))
     _leave(folder)
 
 
@@ -147,6 +165,8 @@ def failure(error: Exception) -> Failed:
     """An exception as a run's error. One that was not meant for users is logged in full."""
     if isinstance(error, CardumeError):
         return Failed(error.messages)
+    if isinstance(error, MemoryError):
+        return Failed([_("The worker ran out of memory. Ask for fewer draws or simulations.")])
     log.error("A run failed", exc_info=error)
     name = type(error).__name__
     return Failed([_("The analysis met an unexpected error ({name}). The worker's log has the details.", name=name)])

@@ -1,32 +1,45 @@
-"""Finds the runs that a lost message or a dead worker left behind."""
+"""Finds the runs that a lost message or a dead worker left behind, and reports that this worker is alive."""
 
 import logging
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
-from app.database import Database
+from app.database import UNREACHABLE, Database
+from app.operations import service as operations
 from app.runs import queue
 from app.settings import Settings
+from worker.executor import Executor
 
 log = logging.getLogger(__name__)
 
 
 @contextmanager
-def sweeping(settings: Settings, database: Database) -> Iterator[None]:
+def sweeping(settings: Settings, database: Database, executor: Executor, wake: Callable[[], None]) -> Iterator[None]:
     """Sweep in the background during the block. Any number of processes may do so at once."""
     stop = threading.Event()
 
     def sweep() -> None:
+        swept = reported = 0.0
         while not stop.is_set():
             try:
                 with database.session() as session:
-                    waiting = queue.sweep(session, max_attempts=settings.max_attempts)
+                    # After an outage or a laptop's sleep every lease looks lost: let their holders renew first.
+                    steady = time.time() - swept < 2 * settings.sweep_seconds + 5
+                    if steady and (taken := queue.expire(session, max_attempts=settings.max_attempts)):
+                        log.warning("Took back runs whose worker went silent: %s", taken)
+                    waiting = queue.any_ready(session)
+                    if abs(time.time() - reported) > operations.REPORT_SECONDS:
+                        operations.report(session, executor.name, places=executor.places)
+                        reported = time.time()
+                swept = time.time()
                 if waiting:
-                    database.doorbell()
+                    wake()
             except Exception as error:
+                swept = reported = 0.0
                 log.warning("The sweep failed and will be repeated: %s", error)
-            stop.wait(min(settings.lease_seconds / 4, 2))
+            stop.wait(settings.sweep_seconds)
 
     thread = threading.Thread(target=sweep, name="sweeper", daemon=True)
     thread.start()
@@ -35,3 +48,5 @@ def sweeping(settings: Settings, database: Database) -> Iterator[None]:
     finally:
         stop.set()
         thread.join()
+        with suppress(*UNREACHABLE), database.session() as session:
+            operations.sign_off(session, executor.name)

@@ -1,10 +1,15 @@
 """`cardume serve` and `cardume worker`."""
 
-from typing import Annotated
+import os
+import socket
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 from app.commands._installation import DataDir, transaction
+from app.errors import ConflictError, InputError
+from app.i18n import _
 
 commands = typer.Typer()
 
@@ -19,12 +24,14 @@ def serve(
     """Serve the pages and the API."""
     import uvicorn
 
-    from app import settings, subjects
+    from app import logs, settings, subjects
     from app.accounts.service import create_setup_link
     from app.main import create_app
     from app.schema import open_database
 
     configured = settings.load(data_dir=data_dir)
+    logs.configure(configured.log_level, configured.log_format)
+    _check_port(host, port)
     database = open_database(configured)
     with database.session() as session:
         secret = create_setup_link(session)
@@ -34,30 +41,53 @@ def serve(
     typer.echo(f"Cardume is at {base}")
     if secret:
         typer.echo(f"Create the first administrator with this one-time link: {base}/setup/{secret}")
-    # The access log is off because it would record one-time links.
-    uvicorn.run(create_app(configured, database), host=host, port=port, access_log=False, timeout_graceful_shutdown=10)
+    # Uvicorn's access log is off because it would record one-time links.
+    options: dict[str, Any] = {"access_log": False, "log_config": None, "timeout_graceful_shutdown": 10}
+    uvicorn.run(create_app(configured, database), host=host, port=port, **options)
+
+
+def _check_port(host: str, port: int) -> None:
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else _("unknown address")
+        raise InputError(
+            _(
+                "Cannot listen on {address}: {cause}. Choose another --host or --port.",
+                address=f"{host}:{port}",
+                cause=cause,
+            )
+        ) from None
 
 
 @commands.command()
 def worker(
-    check: Annotated[bool, typer.Option("--check", help="Only check that the database and broker answer.")] = False,
+    check: Annotated[bool, typer.Option("--check", help="Only check that a worker on this host is alive.")] = False,
     data_dir: DataDir = None,
 ) -> None:
-    """Execute runs from the Celery queue at CARDUME_BROKER_URL."""
-    from app import settings
-    from app.errors import InputError
-    from app.i18n import _
-    from app.schema import open_database
-    from worker.broker import check_broker, consume
+    """Execute runs, woken by Celery at CARDUME_BROKER_URL."""
+    from app import logs, settings
 
     configured = settings.load(data_dir=data_dir)
     if not configured.broker_url:
         raise InputError(_("Set CARDUME_BROKER_URL to use workers. Without it, “cardume serve” executes runs itself."))
-    database = open_database(configured)
     if check:
-        check_broker(configured)
-    else:
-        consume(configured, database)
+        _check_worker(data_dir)
+        return
+    from app.schema import open_database
+    from worker.broker import consume
+
+    logs.configure(configured.log_level, configured.log_format)
+    consume(configured, open_database(configured))
+
+
+def _check_worker(data_dir: Path | None) -> None:
+    from app.operations import service
+
+    with transaction(data_dir) as session:
+        hosts = {each.name.rpartition(":")[0] for each in service.workers(session) if each.alive}
+    if socket.gethostname() not in hosts:
+        raise ConflictError(_("No worker on “{host}” has reported lately.", host=socket.gethostname()))
 
 
 @commands.command()

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from sqlalchemy import ForeignKey, Index, String
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from app import logs
 from app.database import Base, now
 from app.stocks.models import Stock
 
@@ -38,6 +39,8 @@ class Run(Base):
     exploratory: Mapped[bool] = mapped_column(default=False)
     created_by: Mapped[str]
     created_at: Mapped[datetime] = mapped_column(default=now)
+    # Ties the worker's log to the request that asked for the run.
+    request_id: Mapped[str | None] = mapped_column(default=logs.request_id)
 
     method: Mapped[str]
     given_settings: Mapped[dict[str, Any]]
@@ -56,7 +59,7 @@ class Run(Base):
     progress: Mapped[float] = mapped_column(default=0.0)
     doing: Mapped[list[Any] | None]
     started_at: Mapped[datetime | None]
-    ended_at: Mapped[datetime | None]
+    ended_at: Mapped[datetime | None] = mapped_column(index=True)
 
     error: Mapped[list[Any] | None]
     engine: Mapped[str | None]

@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Select, select, update
 from sqlalchemy.orm import Session, aliased
 
 from app import __version__, jobs, methods
-from app.database import now
+from app.database import clock, now, ring_after_commit
 from app.errors import AnalysisError
 from app.i18n import Text, _, dump_text
 from app.runs import outcomes, service
@@ -26,41 +26,46 @@ class Claim:
     run_id: int
     lease: str
     priority: int
+    request_id: str | None
 
 
 class LeaseLostError(Exception):
     """The run was cancelled, or given to another worker."""
 
 
-def ready() -> Select[int]:
+def ready(*, interactive_only: bool = False) -> Select[int]:
     """The ids of queued runs whose sources have all ended, in the order that they are served."""
     run, source = aliased(Run), aliased(Run)
     blocked = select(RunSource).join(source, source.id == RunSource.source_id)
     blocked = blocked.where(RunSource.run_id == run.id, source.state.in_(UNFINISHED))
-    return select(run.id).where(run.state == "queued", ~blocked.exists()).order_by(run.priority, run.id)
+    query = select(run.id).where(run.state == "queued", ~blocked.exists()).order_by(run.priority, run.id)
+    return query.where(run.priority == Priority.INTERACTIVE) if interactive_only else query
+
+
+def any_ready(session: Session) -> bool:
+    """Whether a run could be claimed now."""
+    return session.scalar(ready().limit(1)) is not None
 
 
 def claim(session: Session, *, worker: str, seconds: float, interactive_only: bool = False) -> Claim | None:
     """Take the next run, if there is one."""
-    first = ready().limit(1)
+    first = ready(interactive_only=interactive_only).limit(1)
     # Looking first keeps an idle worker from taking SQLite's write lock.
     if session.scalar(first) is None:
         return None
     lease = secrets.token_hex(16)
     taking = update(Run).where(Run.id == first.with_for_update(skip_locked=True).scalar_subquery())
-    if interactive_only:
-        taking = taking.where(Run.priority == Priority.INTERACTIVE)
     taking = taking.where(Run.state == "queued").values(
         state="running",
         lease=lease,
-        lease_until=now() + timedelta(seconds=seconds),
+        lease_until=clock(session) + timedelta(seconds=seconds),
         worker=worker,
         attempts=Run.attempts + 1,
         started_at=now(),
         progress=0.0,
     )
-    taken = session.execute(taking.returning(Run.id, Run.priority)).first()
-    return Claim(taken.id, lease, taken.priority) if taken else None
+    taken = session.execute(taking.returning(Run.id, Run.priority, Run.request_id)).first()
+    return Claim(taken.id, lease, taken.priority, taken.request_id) if taken else None
 
 
 def _change(session: Session, held: Claim, **values: Any) -> Run:
@@ -73,7 +78,7 @@ def _change(session: Session, held: Claim, **values: Any) -> Run:
 
 def renew(session: Session, held: Claim, *, seconds: float, share: float, doing: Text | None) -> None:
     """Extend the lease and record progress."""
-    until = now() + timedelta(seconds=seconds)
+    until = clock(session) + timedelta(seconds=seconds)
     _change(session, held, lease_until=until, progress=share, doing=[dump_text(doing)] if doing else None)
 
 
@@ -131,21 +136,23 @@ def succeed(session: Session, held: Claim, done: jobs.Packed) -> None:
     values = {"result": done.result, "headline": done.headline, "engine": done.engine, "format": jobs.FORMAT}
     run = _change(session, held, **_ending("succeeded"), **values, progress=1.0, software=__version__)
     session.add(RunDraws(run_id=run.id, content=done.draws))
-    if run.role != "main":
-        return
-    if done.headline and not run.exploratory:
-        run.status_rank = 1 if done.headline["b_over_bmsy"] is None else 2
-    _add_children(session, run, done.follow_ups, "follow_up", {"assessment": run.id})
+    if run.role == "main":
+        if done.headline and not run.exploratory:
+            run.status_rank = 1 if done.headline["b_over_bmsy"] is None else 2
+        _add_children(session, run, done.follow_ups, "follow_up", {"assessment": run.id})
+    service.record_end(session, run)
 
 
 def fail(session: Session, held: Claim, messages: Sequence[Text]) -> None:
     """End a run with its cause."""
-    _change(session, held, **_ending("failed"), error=dump_text(list(messages)), software=__version__)
+    run = _change(session, held, **_ending("failed"), error=dump_text(list(messages)), software=__version__)
+    service.record_end(session, run)
 
 
 def give_back(session: Session, held: Claim) -> None:
     """Return a run untouched, as a worker does when it is shut down."""
-    _change(session, held, state="queued", lease=None, attempts=Run.attempts - 1)
+    _change(session, held, state="queued", lease=None, attempts=Run.attempts - 1, progress=0.0, doing=None)
+    ring_after_commit(session)
 
 
 def retry(session: Session, held: Claim, cause: Text, *, max_attempts: int) -> None:
@@ -153,19 +160,24 @@ def retry(session: Session, held: Claim, cause: Text, *, max_attempts: int) -> N
     _retry(session, (Run.id == held.run_id) & (Run.lease == held.lease), cause, max_attempts)
 
 
-def sweep(session: Session, *, max_attempts: int) -> bool:
-    """Take back the runs whose worker went silent. True if any run is ready to be served."""
-    expired = Run.lease_until < now()
-    if session.scalar(select(Run.id).where(Run.state == "running", expired).limit(1)):
-        _retry(session, expired, _("its worker stopped answering"), max_attempts)
-    return session.scalar(ready().limit(1)) is not None
+def expire(session: Session, *, max_attempts: int) -> Sequence[int]:
+    """Take back the runs whose worker went silent, and give their ids."""
+    expired = Run.lease_until < clock(session)
+    # A locked row is being written by its worker, or taken back by another sweep.
+    ids = session.scalars(select(Run.id).where(Run.state == "running", expired).with_for_update(skip_locked=True)).all()
+    if ids:
+        _retry(session, Run.id.in_(ids) & expired, _("its worker stopped answering"), max_attempts)
+    return ids
 
 
 def _retry(session: Session, which: ColumnElement[bool], cause: Text, max_attempts: int) -> None:
     running = update(Run).where(Run.state == "running", which)
     error = _("The run was given up after {n} tries: {cause}.", n=max_attempts, cause=cause)
-    session.execute(running.where(Run.attempts >= max_attempts).values(**_ending("failed"), error=[dump_text(error)]))
+    giving_up = running.where(Run.attempts >= max_attempts).values(**_ending("failed"), error=[dump_text(error)])
+    for run in session.scalars(giving_up.returning(Run)).all():
+        service.record_end(session, run)
     session.execute(running.values(state="queued", lease=None, progress=0.0, doing=None))
+    ring_after_commit(session)
 
 
 def _ending(state: str) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from app.database import now, ring_after_commit
 from app.datasets import versions
 from app.errors import ConflictError, InputError, NotFoundError
 from app.i18n import _
-from app.runs import outcomes
+from app.runs import fairness, outcomes
 from app.runs.models import UNFINISHED, Priority, Run, RunSource
 from app.science.method import Job
 from app.stocks import service as stocks
@@ -76,7 +76,7 @@ def start(
         settings=job.settings.model_dump(mode="json"),
         seed=request.seed,
         data_version=request.data_version,
-        priority=priority,
+        priority=fairness.priority(session, caller.name, priority),
     )
     enqueue(session, run, request.sources)
     audit.record(session, caller, "run.started", stock, **_facts(run))

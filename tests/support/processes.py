@@ -1,10 +1,13 @@
 """`cardume serve` and `cardume worker` as the processes that users start."""
 
+import json
 import os
 import subprocess
 import sys
+from contextlib import suppress
 
 import httpx2 as httpx
+import psutil
 
 from app.accounts import service as accounts
 from app.schema import open_database
@@ -22,12 +25,22 @@ class Process:
         with log.open("ab") as output:
             self.popen = subprocess.Popen(command, env=inherited | environment, cwd=cwd, stdout=output, stderr=output)
 
+    def lines(self):
+        """The JSON lines of its log."""
+        return [json.loads(line) for line in self.log.read_text().split("\n")[:-1] if line.startswith("{")]
+
+    def descendants(self):
+        return psutil.Process(self.popen.pid).children(recursive=True)
+
     def kill(self):
         self.popen.kill()
         self.popen.wait()
 
     def stop(self):
         self.popen.terminate()
+        self.wait()
+
+    def wait(self):
         try:
             self.popen.wait(30)
         except subprocess.TimeoutExpired:
@@ -47,7 +60,8 @@ class Installation:
         self.processes, self._clients = [], []
 
     def _start(self, *arguments):
-        process = Process([*CARDUME, *arguments], self.folder / f"{arguments[0]}.log", self.environment)
+        log = self.folder / f"{arguments[0]}-{len(self.processes)}.log"
+        process = Process([*CARDUME, *arguments], log, self.environment)
         self.processes.append(process)
         return process
 
@@ -81,8 +95,28 @@ class Installation:
         for client in self._clients:
             client.close()
         for process in self.processes:
-            process.stop()
+            process.popen.terminate()
+        for process in self.processes:
+            process.wait()
         self.database.engine.dispose()
+
+
+def sandboxes(pid=None):
+    """The processes in which a worker, by default this process, executes its runs."""
+    found = []
+    for child in psutil.Process(pid).children():
+        with suppress(psutil.Error):
+            found += [child] if "--multiprocessing-fork" in child.cmdline() else []
+    return found
+
+
+def gone(processes):
+    """Whether all have ended. An orphan stays a zombie where a container's first process reaps nothing."""
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                return False
+    return True
 
 
 def wait_until_served(process, url):

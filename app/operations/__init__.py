@@ -1,0 +1,1 @@
+"""Running an installation: its workers, probes, metrics and backups."""
