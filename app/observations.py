@@ -10,6 +10,10 @@ from app.i18n import Text
 Kind = Literal["catch", "index", "export_classes", "catch_at_age", "tags"]
 Yearly = dict[int, float]
 
+# The fields that hold a number by series and year, and those that hold one by series, year and month, class or age.
+YEARLY = ("catch", "index", "index_se", "effort", "export_totals")
+NESTED = ("monthly_catch", "export_classes", "catch_at_age")
+
 
 class Recapture(BaseModel):
     """One tagged animal. Positions are decimal degrees, north and east positive."""

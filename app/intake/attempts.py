@@ -9,7 +9,7 @@ from app.i18n import Text, _
 from app.intake import readers, series
 from app.intake.combine import clashes
 from app.intake.context import Context, NoMatchError
-from app.intake.dates import MONTHS, without_years
+from app.intake.dates import timeless, without_years
 from app.intake.options import EVERY, ReadOptions
 from app.intake.questions import Choice, Question, UnclearError, choice
 from app.intake.sheets import Table
@@ -102,9 +102,6 @@ def choose(tried: list[Attempt], options: ReadOptions) -> list[Attempt]:
 
 def _subject(table: Table) -> tuple[object, ...]:
     """A table's titles, sheet name and headers, without their years, months and numbers."""
-
-    def timeless(text: str) -> str:
-        return " ".join(word for word in words(without_years(text)).split() if word not in MONTHS and word != "/")
 
     name = timeless(table.sheet.name)
     name = (

@@ -110,12 +110,7 @@ def short_last_year(months: dict[int, dict[int, float]], last: int) -> int | Non
 def conclude(data: Observations, *, judge_years: bool = True) -> None:
     """What only shows when all is together: effort that meets its catch, gaps, and an incomplete last year."""
     _pair_errors(data)
-    for name in [name for name in data.effort if name not in data.index]:
-        if len(data.catch) == 1:
-            (tonnes,) = data.catch.values()
-            if index := {y: tidy(tonnes[y] / spent) for y, spent in data.effort[name].items() if tonnes.get(y)}:
-                data.index[name] = index
-                data.notes.append(_("The index “{name}” is the catch in tonnes over the effort.", name=name))
+    pair_effort(data)
     for name, series in data.catch.items():
         if gaps := set(range(min(series), max(series))) - set(series):
             data.notes.append(_("“{name}” has no value for {years}.", name=name, years=year_ranges(gaps)))
@@ -129,6 +124,15 @@ def conclude(data: Observations, *, judge_years: bool = True) -> None:
             )
     data.incomplete_years = sorted(set(data.incomplete_years)) if judge_years else []
     data.notes += [incomplete_note(year) for year in data.incomplete_years]
+
+
+def pair_effort(data: Observations) -> None:
+    """Effort that came without its catch gives an index with the only catch series."""
+    for name, effort in data.effort.items() if len(data.catch) == 1 else ():
+        (tonnes,), known = data.catch.values(), data.index.get(name, {})
+        if index := {y: tidy(tonnes[y] / spent) for y, spent in effort.items() if tonnes.get(y) and y not in known}:
+            data.index[name] = dict(sorted((known | index).items()))
+            data.notes.append(_("The index “{name}” is the catch in tonnes over the effort.", name=name))
 
 
 def incomplete_note(year: int) -> Text:

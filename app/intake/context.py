@@ -40,6 +40,7 @@ class Context:
     options: ReadOptions
     notes: list[Text] = field(default_factory=list)
     faults: list[Text] = field(default_factory=list)
+    faulty: list[tuple[int | None, int | None]] = field(default_factory=list)  # their rows and columns
     assumed: list[Question] = field(default_factory=list)  # questions that have a stated default
     roles: dict[int, str] = field(default_factory=dict)  # the columns that were used, for the preview
     kept: Mask | None = None  # the rows that were used
@@ -60,6 +61,7 @@ class Context:
             fault = _("{place}: {fault}", place=self.table.place(row, column), fault=message)
             if fault not in self.faults:
                 self.faults.append(fault)
+                self.faulty.append((row, column))
 
     def faults_at(self, rows: Mask | Ints, column: int, message: Text) -> None:
         """The same fault in several cells. The message's `{cell}` becomes the text of each."""
@@ -210,8 +212,10 @@ class Context:
         if self.columns("date_dmy") or self.columns("date_mdy"):
             month_first = bool(self.columns("date_mdy"))
         elif dmy != mdy and dmy.count(None) == mdy.count(None):
-            cell = next(text_of(cell) for cell, a, b in zip(cells, dmy, mdy, strict=True) if a != b)
-            self.ask(_("does “{cell}” have the day or the month first?", cell=cell), self.order_choices(columns[0]))
+            cell = next(cell for cell, a, b in zip(cells, dmy, mdy, strict=True) if a != b)
+            column = next(column for column, factor in factors.items() if cell in factor.cells)
+            text = _("does “{cell}” have the day or the month first?", cell=text_of(cell))
+            self.ask(text, self.order_choices(column), self.table.cells(column).index(cell), column)
         else:
             month_first = mdy.count(None) < dmy.count(None)
         days = {

@@ -172,3 +172,9 @@ def years_in(text: str) -> list[Period]:
 def without_years(text: str) -> str:
     """A header or title less the years in it."""
     return _IN_TEXT.sub(" ", text).strip(" -–_:.,")
+
+
+def timeless(text: str) -> str:
+    """The words of a header or title, less its dates, years and months."""
+    said = words(without_years(re.sub(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d\d?:\d\d", " ", text.replace("_", " "))))
+    return " ".join(word for word in said.split() if word not in MONTHS and word != "/")

@@ -49,5 +49,8 @@ class UnclearError(InputError):
         super().__init__(*question.lines())
         self.question = question
 
+    def details(self) -> dict[str, object]:
+        return {"questions": [self.question.model_dump(mode="json", exclude_defaults=True)]}
+
     def __reduce__(self) -> tuple[Any, ...]:
         return UnclearError, (self.question,)

@@ -12,6 +12,7 @@ from app.intake.combine import conclude, join
 from app.intake.context import Context, NoMatchError
 from app.intake.decode import decode
 from app.intake.fields import of_role, recognise
+from app.intake.json_data import is_json, read_json
 from app.intake.layout import find_tables
 from app.intake.options import EVERY, File, ReadOptions
 from app.intake.questions import Question, UnclearError
@@ -29,7 +30,7 @@ class Opened:
 
     file: File
     sheets: list[Sheet]
-    _tables: dict[int, list[Table]] = field(default_factory=dict)
+    found: dict[int, list[Table]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, file: File) -> "Opened":
@@ -38,9 +39,9 @@ class Opened:
 
     def tables(self, sheet: Sheet) -> list[Table]:
         """The tables of a sheet."""
-        if id(sheet) not in self._tables:
-            self._tables[id(sheet)] = find_tables(sheet)
-        return self._tables[id(sheet)]
+        if id(sheet) not in self.found:
+            self.found[id(sheet)] = find_tables(sheet)
+        return self.found[id(sheet)]
 
 
 @dataclass
@@ -85,7 +86,7 @@ def examine(files: Sequence[File | Opened], options: ReadOptions | None = None) 
     options = options or ReadOptions()
     if len(files) > limits.FILES:
         raise InputError(_("There are more than {n} files. Send fewer at a time.", n=limits.FILES))
-    results = [_read_file(file, options, alone=len(files) == 1) for file in files]
+    results = [read_file(file, options, alone=len(files) == 1) for file in files]
     faults = [fault for result in results for fault in result.faults]
     questions = [r.question.model_copy(update={"file": n}) for n, r in enumerate(results) if r.question]
     unused = _unused(results) if all(result.tried for result in results) else []
@@ -103,10 +104,14 @@ def examine(files: Sequence[File | Opened], options: ReadOptions | None = None) 
     return Reading(data, results, faults, questions)
 
 
-def _read_file(given: File | Opened, options: ReadOptions, *, alone: bool) -> FileReading:
+def read_file(given: File | Opened, options: ReadOptions, *, alone: bool) -> FileReading:
+    """Read one file, which is `alone` or one of several that share the options."""
     file = given if isinstance(given, File) else given.file
     result = FileReading(file, options.plus(file.options) if file.options else options)
     try:
+        if is_json(file):
+            result.data = read_json(file)
+            return result
         result.opened = opened = Opened.of(file) if isinstance(given, File) else given
         result.tried = [attempt(table, result.options) for table in _tables(opened, result.options, alone=alone)]
         result.chosen = choose(result.tried, result.options)

@@ -16,6 +16,7 @@ from app.i18n import _
 from app.intake import limits
 from app.intake.sheets import Sheet
 
+_NOT_ZIP = (zipfile.BadZipFile, ValueError, NotImplementedError, OSError)
 _CHILD = Path(__file__).with_name("workbook_child.py")
 
 
@@ -53,11 +54,20 @@ def _damaged() -> InputError:
     return InputError(_("this is not a workbook, or it is damaged. Save it again as xlsx, xls, ods or CSV."))
 
 
+def unpacked_size(content: bytes) -> int:
+    """The bytes that a zipped workbook says it holds, or 0 for anything else."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return sum(member.file_size for member in archive.infolist())
+    except _NOT_ZIP:
+        return 0
+
+
 def _check_archive(content: bytes) -> None:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = archive.infolist()
-    except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
+    except _NOT_ZIP:
         raise _damaged() from None
     if sum(member.file_size for member in members) > limits.UNPACKED_BYTES:
         limit = limits.UNPACKED_BYTES // limits.MEGABYTE

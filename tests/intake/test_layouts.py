@@ -1,4 +1,5 @@
 """Invented tables in the shapes that offices use. In the texts, | ends a line."""
+# ruff: noqa: E501
 
 from datetime import date
 

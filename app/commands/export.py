@@ -1,0 +1,58 @@
+"""`cardume export` and `cardume template`: files for other tools, and a blank one."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from app.commands import _reading as reading
+from app.errors import InputError
+from app.i18n import _
+
+if TYPE_CHECKING:
+    from app.intake.exports import Download
+
+commands = typer.Typer()
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="The file to write; it must not exist yet.")]
+
+
+@commands.command()
+def export(
+    peer: Annotated[Literal["jabba", "cmsy", "openmse"], typer.Argument(metavar="jabba|cmsy|openmse")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Spreadsheets to read together.")],
+    sheet: reading.Sheet = None,
+    table: reading.TableNumber = None,
+    where: reading.Where = None,
+    column: reading.Columns = None,
+    unit: reading.Unit = None,
+    decimal: reading.Decimal = None,
+    year: reading.Year = None,
+    catch_series: Annotated[str | None, typer.Option(help="The catch series, if there are several.")] = None,
+    index: Annotated[str | None, typer.Option(help="Only this index; CMSY++ takes one.")] = None,
+    output: Output = None,
+) -> None:
+    """Write spreadsheets as the input of JABBA, CMSY++ or openMSE."""
+    from app.intake import exports
+
+    data = reading.read_paths(files, reading.options(sheet, table, where, column, unit, decimal, year))
+    for note in data.notes:
+        typer.echo(_("Note: {note}", note=note), err=True)
+    _save(exports.export(data, peer, files[0].stem, catch=catch_series, index=index), output)
+
+
+@commands.command()
+def template(output: Output = None) -> None:
+    """Write a blank workbook to fill in."""
+    from app.intake import exports
+
+    _save(exports.template(), output)
+
+
+def _save(made: "Download", output: Path | None) -> None:
+    path = output or Path(made.name)
+    try:
+        with path.open("xb") as file:
+            file.write(made.content)
+    except OSError as error:
+        raise InputError(_("Cannot write “{path}”: {cause}.", path=path, cause=error.strerror)) from None
+    typer.echo(path)

@@ -1,0 +1,126 @@
+"""Data as the input files of JABBA, CMSY++ and openMSE, and a blank template."""
+
+import csv
+import io
+import math
+import zipfile
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import xlsxwriter
+
+from app.errors import InputError
+from app.i18n import _
+from app.observations import Observations, Yearly
+from app.reports.spreadsheets import MEDIA_TYPES, inert
+from app.science.catches import CatchChoice, catch_history
+from app.tables import Cell
+
+Peer = Literal["jabba", "cmsy", "openmse"]
+PEERS: dict[Peer, str] = {"jabba": "JABBA", "cmsy": "CMSY++", "openmse": "openMSE"}
+
+_CMSY_PRIORS = "Flim Fpa Blim Bpa Bmsy MSYBtrigger Fmsy last_F Resilience r.low r.hi stb.low stb.hi int.yr intb.low "
+_CMSY_PRIORS += "intb.hi endb.low endb.hi e.creep"
+
+
+@dataclass(frozen=True)
+class Download:
+    """A file to save."""
+
+    name: str
+    content: bytes
+    media_type: str
+
+
+def _csv(rows: Iterable[Sequence[Cell]]) -> bytes:
+    """As R reads it: no byte-order mark, and NA for no value."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(["NA" if c is None else inert(c) for c in row] for row in rows)
+    return text.getvalue().encode()
+
+
+def _zip(name: str, files: Mapping[str, bytes]) -> Download:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for member, data in files.items():
+            archive.writestr(member, data)
+    return Download(name, content.getvalue(), "application/zip")
+
+
+def export(
+    data: Observations, peer: Peer, name: str, *, catch: str | None = None, index: str | None = None
+) -> Download:
+    """The data that an assessment would use: one catch series, without incomplete years, and the indices of its years."""
+    data = data.complete()
+    history = catch_history(data.catch, CatchChoice(catch_series=catch), min_years=1)
+    tonnes = dict(zip(history.years, history.tonnes.tolist(), strict=True))
+    if index is not None and index not in data.index:
+        raise InputError(_("There is no index “{name}”. The choices are: {names}.", name=index, names=list(data.index)))
+    indices = {
+        key: series for key, series in data.index.items() if index in (None, key) and series.keys() & tonnes.keys()
+    }
+    errors = {key: data.index_se.get(key, {}) for key in indices}
+    if peer == "jabba":
+        tables = {"catch": {"Catch": tonnes}, "cpue": indices, "se": errors if any(errors.values()) else {}}
+        files = {f"{key}.csv": _by_year(history.years, columns) for key, columns in tables.items() if columns}
+        return _zip(f"{name}-jabba.zip", files)
+    if peer == "cmsy":
+        return _zip(f"{name}-cmsy.zip", _cmsy(name, tonnes, indices))
+    return Download(f"{name}-openmse.csv", _openmse(name, tonnes, indices, errors), MEDIA_TYPES["csv"])
+
+
+def _by_year(years: list[int], columns: Mapping[str, Yearly]) -> bytes:
+    return _csv([["Year", *columns], *([year, *(series.get(year) for series in columns.values())] for year in years)])
+
+
+def _cmsy(name: str, tonnes: Yearly, indices: Mapping[str, Yearly]) -> dict[str, bytes]:
+    if len(indices) > 1:
+        raise InputError(_("CMSY++ takes one index. Choose one of {names} with “index”.", names=list(indices)))
+    index = next(iter(indices.values()), {})
+    about: dict[str, Cell] = dict.fromkeys(["Continent", "Region", "Subregion"])
+    about |= {"Stock": name, "Group": None, "Name": name, "ScientificName": None, "SpecCode": None, "Source": "Cardume"}
+    about |= {"MinOfYear": min(tonnes), "MaxOfYear": max(tonnes), "StartYear": min(tonnes), "EndYear": max(tonnes)}
+    about |= dict.fromkeys(_CMSY_PRIORS.split()) | {"btype": "CPUE" if index else "None", "force.cmsy": "FALSE"}
+    about |= {"Comment": "Fill in Resilience and any priors before running."}
+    rows: list[list[Cell]] = [[name, year, catch, index.get(year)] for year, catch in tonnes.items()]
+    return {
+        "catch.csv": _csv([["Stock", "yr", "ct", "bt"], *rows]),
+        "id.csv": _csv([list(about), list(about.values())]),
+    }
+
+
+def _openmse(name: str, tonnes: Yearly, indices: Mapping[str, Yearly], errors: Mapping[str, Yearly]) -> bytes:
+    rows: list[list[Cell]] = [["Name", "Data"], ["Name", name], ["Last Historical Year", max(tonnes)]]
+    rows += [["Units", "tonnes"], ["Year", *tonnes], ["Catch", *tonnes.values()]]
+    for number, (key, series) in enumerate(indices.items()):
+        label = f"Index {number}" if number else "Abundance index"
+        rows.append([label, *map(series.get, tonnes)])
+        if cvs := {year: math.sqrt(math.expm1(min(se, 20) ** 2)) for year, se in errors[key].items()}:
+            rows.append([f"CV {label}", *map(cvs.get, tonnes)])
+    return _csv([*row, *[""] * (len(tonnes) + 1 - len(row))] for row in rows)
+
+
+def template() -> Download:
+    """A blank workbook in the simplest layout."""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True, "bottom": 1, "bg_color": "#e2f1f4"})
+        sheet = book.add_worksheet(_("Data"))
+        sheet.write_row(0, 0, [_("Year"), _("Catch (t)"), "CPUE", "SE"], bold)
+        sheet.set_column(0, 3, 16)
+        sheet.freeze_panes(1, 0)
+        sheet.data_validation(
+            1, 0, 500, 0, {"validate": "integer", "criteria": "between", "minimum": 1800, "maximum": 2100}
+        )
+        sheet.data_validation(1, 1, 500, 3, {"validate": "decimal", "criteria": ">=", "value": 0})
+        advice = [
+            _("Fill in one row for each year. Every year needs a catch: write 0 if nothing was caught."),
+            _("CPUE is any index of abundance, in any unit. Leave it empty in the years that have none."),
+            _("SE is the standard error of the index's logarithm, and is optional."),
+            _("For several indices, add pairs of columns such as “CPUE trawl” and “SE trawl”."),
+        ]
+        notes = book.add_worksheet(_("Help"))
+        notes.set_column(0, 0, 100)
+        notes.write_column(0, 0, [str(line) for line in advice])
+    return Download("cardume-template.xlsx", content.getvalue(), MEDIA_TYPES["xlsx"])
