@@ -2,40 +2,43 @@
 
 from app.errors import AnalysisError, InputError
 from app.i18n import Text, _
-from app.science.catches import CatchChoice, catch_history
+from app.science.catches import CatchChoice, Splice, catch_history
 from app.science.method import Job, Method, Outcome, Step
 from app.science.mse import assessment
 from app.science.mse.conditioning import resolve
 from app.science.mse.results import Evaluation, Tuning
-from app.science.mse.study import MAX_SCENARIOS, StudyResult, StudySettings, combine, study_tables
+from app.science.mse.study import StudyResult, StudySettings, combine, study_tables
 from app.science.mse.tuning import for_all
+from app.science.scenarios import MAX_SCENARIOS, each_series, failure_sentences
 
 # Ends the label of a scenario's second step. Labels are keys, so it is not translated.
 _EVALUATED = " (mse)"
 
 
+def _to_assess(job: Job[StudySettings]) -> dict[str, list[Splice]]:
+    scenarios = job.settings.scenarios or ({} if job.sources else each_series(job.data))
+    return {name: rows for name, rows in scenarios.items() if name not in job.sources}
+
+
 def _names(job: Job[StudySettings]) -> list[str]:
-    """The scenarios of the settings, then those that come only as a source."""
-    given = [label for label in job.sources if not label.endswith(_EVALUATED)]
-    return list(dict.fromkeys([*job.settings.scenarios, *given]))
+    """Every scenario, before its steps have run and after."""
+    later = [label for label in (*job.sources, *job.failures) if not label.endswith(_EVALUATED)]
+    return list(dict.fromkeys([*job.settings.scenarios, *later, *_to_assess(job)]))
 
 
 def _check(job: Job[StudySettings]) -> None:
     settings, names = job.settings, _names(job)
-    if not 1 <= len(names) <= MAX_SCENARIOS:
-        raise InputError(_("A study needs 1 to {most} catch scenarios, in “scenarios”.", most=MAX_SCENARIOS))
+    if len(names) > MAX_SCENARIOS:
+        raise InputError(_("A study takes at most {most} catch scenarios, not {n}.", most=MAX_SCENARIOS, n=len(names)))
     if any(name.endswith(_EVALUATED) for name in (*names, *job.sources)):
         raise InputError(_("A scenario's name cannot end in “{ending}”. Rename it.", ending=_EVALUATED))
-    if "catch_scenario" in settings.settings:
-        raise InputError(_("Setting “settings.catch_scenario”: leave it out, since each scenario sets its own."))
-    for name in [name for name in names if name not in job.sources]:
-        choice = CatchChoice.model_construct(
-            catch_series=settings.settings.get("catch_series"), catch_scenario=settings.scenarios[name]
-        )
+    if given := [name for name in CatchChoice.model_fields if settings.settings.get(name)]:
+        raise InputError(_("Setting “settings”: the scenarios choose the catches, so remove {names}.", names=given))
+    for name, rows in _to_assess(job).items():
         try:
-            years = catch_history(job.data.catch, choice, min_years=2).years
+            years = catch_history(job.data.catch, CatchChoice(catch_scenario=rows), min_years=2).years
         except InputError as error:
-            raise InputError(*(_("{step}: {fault}", step=name, fault=fault) for fault in error.messages)) from None
+            raise InputError(*failure_sentences({name: error.messages})) from None
         resolve(settings.mse, len(years), job.seed)
 
 
@@ -43,8 +46,7 @@ def _steps(job: Job[StudySettings]) -> list[Step]:
     settings = job.settings
     assessments = [
         Step(name, settings.method, settings.settings | {"catch_scenario": [row.model_dump() for row in rows]})
-        for name, rows in settings.scenarios.items()
-        if name not in job.sources
+        for name, rows in _to_assess(job).items()
     ]
     mse = settings.mse.model_dump(mode="json", exclude_unset=True)
     return assessments + [Step(name + _EVALUATED, "mse", mse, {"assessment": name}) for name in _names(job)]
@@ -59,7 +61,7 @@ def _run(job: Job[StudySettings]) -> Outcome[StudyResult]:
         else:
             failures[name] = list(job.failures.get(name) or job.failures.get(name + _EVALUATED, ()))
     if not scenarios:
-        raise AnalysisError(_("Every scenario failed."), *_faults(failures))
+        raise AnalysisError(_("Every scenario failed."), *failure_sentences(failures))
     tuned = [rule.name for rule in job.settings.mse.rules if rule.tune]
     tuning = {name: for_all(name, [each.tuning[name] for each in scenarios.values()]) for name in tuned}
     if tuning:
@@ -79,14 +81,10 @@ def _with_multipliers(job: Job[StudySettings], name: str, tuning: dict[str, Tuni
     return evaluate(settings, assessment.read(job.sources[name]), job.seed).result
 
 
-def _faults(failures: dict[str, list[Text]]) -> list[Text]:
-    return [_("{step}: {fault}", step=name, fault=fault) for name, faults in failures.items() for fault in faults]
-
-
 def _sentences(result: StudyResult) -> list[Text]:
     tuned = [each.sentence for each in result.tuning.values()]
     notes = dict.fromkeys(note for each in result.scenarios.values() for note in each.notes)
-    return [*result.verdict.sentences, *tuned, *result.verdict.cautions, *_faults(result.failures), *notes]
+    return [*result.verdict.sentences, *tuned, *result.verdict.cautions, *failure_sentences(result.failures), *notes]
 
 
 METHOD = Method(
@@ -101,4 +99,5 @@ METHOD = Method(
     check=_check,
     sentences=_sentences,
     steps=_steps,
+    standalone=False,
 )

@@ -87,9 +87,9 @@ def history_matches(simulator: Simulator, real: Array) -> Check:
         meaning = _("The simulated stock gives more than the real one did, so catch limits look safer than they are.")
     else:
         meaning = _("The simulated stock gives less than the real one did, so catch limits look riskier than they are.")
-    action = _("Check the life history and the selectivity against the assessment.")
-    if simulator.model.assessed and not simulator.model.assessed.match_catches:
-        action = _("Run again with the stock sized to the real catches (“scale”: “catches”), and compare.")
+    if not close and simulator.model.assessed and not simulator.model.assessed.match_catches:
+        both = _("The objectives must therefore also hold in a stock resized to the real catches.")
+        meaning = _("{first} {second}", first=meaning, second=both)
     return Check(
         code="history_matches",
         title=_("Match with the real catches"),
@@ -99,7 +99,7 @@ def history_matches(simulator: Simulator, real: Array) -> Check:
             **values,
         ),
         meaning=meaning,
-        action=None if close else action,
+        action=None if close else _("Check the life history and the selectivity against the assessment."),
     )
 
 

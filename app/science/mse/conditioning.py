@@ -135,7 +135,9 @@ def _fleet(fleet: Fleet, biology: Biology, n: int, *, assessed: bool, notes: lis
     except ValueError as error:
         raise InputError(error.args[0]) from None
     if not (fleet.l5 or fleet.lc50):
-        notes.append(_("No selectivity was given, so the fleet catches fish as they mature."))
+        notes.append(
+            _("The two lengths of a selectivity curve were not given, so the fleet catches fish as they mature.")
+        )
     if fleet.effort and (last := fleet.effort[-1][0]) > n:
         raise InputError(
             _("Setting “fleet.effort”: year {year} is past the history, whose years are 1 to {n}.", year=last, n=n)

@@ -1,6 +1,6 @@
 """A whole management strategy evaluation: condition, simulate, tune, try each procedure, and summarise."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from app.science.mse.conditioning import condition
 from app.science.mse.dynamics import CATCH, SPAWNING, F
 from app.science.mse.parts import PRESET_NAMES, PRESETS, Span, ends
 from app.science.mse.procedures import Procedure
-from app.science.mse.results import Evaluation, Model, MseResult, Past, ReferencePoints, Stress, StressResult
+from app.science.mse.results import Evaluation, Model, MseResult, Outlook, Past, ReferencePoints, Stress, StressResult
 from app.science.mse.rules import chosen
 from app.science.mse.sampling import OperatingModel
 from app.science.mse.settings import MseSettings
@@ -31,23 +31,30 @@ def evaluate(
     """The result, and each simulation's reference points and metrics."""
     progress(0, _("Simulating the history"))
     model, notes = condition(settings, assessment, seed)
-    simulator = _simulate(model, settings, notes)
+    simulator = _history(model, settings, notes)
     found = [checks.depletion_reached(simulator), checks.overfishing_possible(simulator)]
-    if assessment:
-        found += [checks.history_matches(simulator, assessment.catches), checks.converged(assessment)]
+    resized = None
+    if assessment and model.assessed:
+        found += [match := checks.history_matches(simulator, assessment.catches), checks.converged(assessment)]
+        if match.verdict != "pass" and settings.scale == "k":
+            resized = _simulator(
+                replace(simulator.model, assessed=replace(model.assessed, match_catches=True)), settings
+            )
 
     rules, tuning = list(settings.rules), {}
     for number, rule in enumerate(rules):
         if rule.tune:
             progress(0.1 + 0.1 * number / len(rules), _("Tuning {name}", name=rule.name))
-            tuning[rule.name] = tuned = tune(simulator, rule, settings.objectives)
+            tuning[rule.name] = tuned = tune(
+                [resized, simulator] if resized else [simulator], rule, settings.objectives
+            )
             rules[number] = rule.model_copy(update={"multiplier": tuned.multiplier})
     procedures = chosen(settings.procedures, rules)
 
-    trials, span = {}, 0.2 if settings.robustness else 0.8
+    trials = {}
     for name, trial in zip(procedures, simulator.trials(list(procedures.values()), bands=True), strict=True):
         trials[name] = trial
-        progress(0.2 + span * len(trials) / len(procedures), _("Trying the procedures"))
+        progress(0.2 + 0.4 * len(trials) / len(procedures), _("Trying the procedures"))
     performance = {name: trial.performance for name, trial in trials.items()}
     today = tac.today(settings, procedures, assessment, seed) if assessment else None
     first_year = assessment.years[-1] + 1 if assessment else model.historical_years + 1
@@ -73,24 +80,32 @@ def evaluate(
         ),
         rules=rules,
         tuning=tuning,
-        robustness=_robustness(simulator, settings, procedures, progress) if settings.robustness else {},
+        robustness=_robustness(simulator, settings, procedures, lambda doing: progress(0.6, doing)),
         checks=found,
         notes=notes + (today.notes if today else []),
     )
+    if resized:
+        progress(0.8, _("Trying the procedures on the resized stock"))
+        stressed = _robustness(resized, settings, procedures, lambda doing: progress(0.9, doing))
+        again = dict(zip(procedures, resized.trials(list(procedures.values()), bands=True), strict=True))
+        evaluation.resized = Outlook(
+            performance={name: trial.performance for name, trial in again.items()},
+            projections={name: trial.projection for name, trial in again.items() if trial.projection},
+            robustness=stressed,
+        )
+        evaluation.history.resized_catch = _past(resized, assessment).catch
     result = MseResult(**dict(evaluation), verdict=judge(settings.objectives, {"": evaluation}))
     scores = {f"{name}.{metric}": each for name, trial in trials.items() for metric, each in trial.scores.items()}
     return Outcome(result, per_simulation | scores, engine="numba")
 
 
-def _simulate(model: OperatingModel, settings: MseSettings, notes: list[Text]) -> Simulator:
+def _simulator(model: OperatingModel, settings: MseSettings) -> Simulator:
+    return Simulator.of(model, interval=settings.interval, aavy_limit=settings.aavy_limit, last_tac=settings.last_tac)
+
+
+def _history(model: OperatingModel, settings: MseSettings, notes: list[Text]) -> Simulator:
     """The history. A short-lived or hard-fished stock that was assessed gets a higher cap on F than the default."""
-
-    def simulate(model: OperatingModel) -> Simulator:
-        return Simulator.of(
-            model, interval=settings.interval, aavy_limit=settings.aavy_limit, last_tac=settings.last_tac
-        )
-
-    simulator = simulate(model)
+    simulator = _simulator(model, settings)
     cramped = max(checks.misses(simulator)[0] / model.simulations, checks.capped(simulator)) > 0.05
     if not (cramped and model.assessed and settings.fleet.max_f is None):
         return simulator
@@ -101,7 +116,7 @@ def _simulate(model: OperatingModel, settings: MseSettings, notes: list[Text]) -
             new=_RAISED_MAX_F,
         )
     )
-    return simulate(replace(model, max_f=_RAISED_MAX_F))
+    return _simulator(replace(model, max_f=_RAISED_MAX_F), settings)
 
 
 def _per_simulation(simulator: Simulator) -> dict[str, Array]:
@@ -127,8 +142,10 @@ def _past(simulator: Simulator, assessment: Assessment | None) -> Past:
 
 
 def _robustness(
-    simulator: Simulator, settings: MseSettings, procedures: Mapping[str, Procedure], progress: Progress
+    simulator: Simulator, settings: MseSettings, procedures: Mapping[str, Procedure], report: Callable[[Text], None]
 ) -> dict[Stress, StressResult]:
+    if not settings.robustness:
+        return {}
     model, stresses = simulator.model, settings.stresses
     worse = stresses.observation or ("generic" if settings.observation in ("perfect", "precise") else "imprecise")
 
@@ -159,7 +176,7 @@ def _robustness(
     }
     found: dict[Stress, StressResult] = {}
     for code, (title, description, stressed) in tests.items():
-        progress(0.4 + 0.2 * len(found), title)
+        report(title)
         trials = simulator.under(stressed).trials(list(procedures.values()))
         performance = {name: trial.performance for name, trial in zip(procedures, trials, strict=True)}
         found[code] = StressResult(title=title, description=description, performance=performance)

@@ -65,6 +65,7 @@ class Past(Result):
     catch: Band
     depletion: Band
     real_catch: list[float] | None = None
+    resized_catch: Band | None = None
     # The total of the simulated catches over that of the real ones.
     catch_ratio: Estimate | None = None
     # Simulations that no catchability takes to their depletion. They are kept, as near to it as they come.
@@ -95,15 +96,22 @@ class StressResult(Result):
     performance: dict[str, Performance]
 
 
-class Evaluation(Result):
-    """How each procedure does in one operating model."""
+class Outlook(Result):
+    """How each procedure does in one simulated stock."""
+
+    performance: dict[str, Performance]
+    projections: dict[str, Projection]
+    robustness: dict[Stress, StressResult] = {}
+
+
+class Evaluation(Outlook):
+    """An operating model, and all that was found in it."""
 
     simulations: int
     interval: int
     aavy_limit: float
     years: list[int]
     procedures: dict[str, Described]
-    performance: dict[str, Performance]
     # By `pnof`, then `pmsy`.
     ranking: list[str]
     # The procedures that no other beats on both `pnof` and `pmsy`.
@@ -111,22 +119,29 @@ class Evaluation(Result):
     # Today's TAC in tonnes, on the real data; empty without an assessment.
     tac: dict[str, Estimate] = {}
     unavailable: dict[str, Text] = {}
-    projections: dict[str, Projection]
     reference_points: ReferencePoints
     history: Past
     operating_model: Model
     # As they were run, with tuned multipliers.
     rules: list[Rule] = []
     tuning: dict[str, Tuning] = {}
-    robustness: dict[Stress, StressResult] = {}
+    # The stock sized to the real catches, where the one sized to the assessment's k matches them poorly.
+    resized: Outlook | None = None
     checks: list[Check] = []
     notes: list[Text] = []
+
+    def outlooks(self) -> list[Outlook]:
+        """The simulated stocks in which an objective must hold."""
+        return [self, self.resized] if self.resized else [self]
 
 
 class Verdict(Result):
     """The procedures that meet the objectives in every scenario, best yield first, and the one to choose."""
 
     objectives: list[Objective]
+    # Each metric at its lowest over scenarios and stock sizes, safest first; and those unbeaten on these figures.
+    standing: dict[str, Metrics]
+    frontier: list[str]
     met: list[str]
     recommended: str | None = None
     # Its TAC in the scenario that gives the lowest.

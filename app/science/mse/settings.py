@@ -53,39 +53,21 @@ class Stresses(Strict):
     recruitment: float = setting(0.7, _("Share of recruitment that remains"), ge=0, lt=1)
 
 
-class MseSettings(Advising):
-    """With an assessment only `life_history` is needed; without one, also `historical_years` and `depletion`."""
+class Comparison(Advising):
+    """What a manager chooses: the procedures, the objectives, and the future to try them in."""
 
-    simulations: int = setting(1000, _("Simulations"), advanced=True, ge=2, le=MAX_SIMULATIONS)
     years: int = setting(30, _("Years to project"), ge=2, le=MAX_YEARS)
     interval: int = setting(3, _("Years between updates"), _("How often the TAC is set anew."), ge=1, le=MAX_YEARS)
     observation: Preset | Observation = setting(
-        "precise", _("Quality of future data"), _("How far the data will be from the truth."), labels=PRESET_NAMES
+        "precise",
+        _("Quality of future data"),
+        _('"perfect", "precise", "generic" or "imprecise", or the errors one by one.'),
+        advanced=True,
     )
     procedures: list[ProcedureName] = setting(PAPER, _("Procedures"), max_length=100)
     objectives: Objectives = setting(DEFAULT_OBJECTIVES, _("Objectives"), advanced=True)
     robustness: bool = setting(
         False, _("Test robustness"), _("Also run with worse data, catches above the TAC, and lower recruitment.")
-    )
-    stresses: Stresses = setting(Stresses(), _("Robustness tests"), advanced=True)
-    life_history: Biology | None = setting(None, _("Life history"), _("By default the stock's own."), advanced=True)
-    recruitment: Recruitment = setting(Recruitment(), _("Recruitment"), advanced=True)
-    fleet: Fleet = setting(Fleet(), _("Fleet"), advanced=True)
-    implementation: Implementation = setting(Implementation(), _("Implementation"), advanced=True)
-    historical_years: int | None = setting(
-        None, _("Historical years"), _("Only without an assessment."), advanced=True, ge=2, le=MAX_HISTORICAL_YEARS
-    )
-    depletion: Share | None = setting(
-        None, _("Depletion"), _("Spawners now over unfished. By default from the assessment."), advanced=True
-    )
-    scale: Literal["k", "catches"] = setting(
-        "k",
-        _("Size of the simulated stock"),
-        _("What the operating model is made to match."),
-        labels={"k": _("The assessment's unfished biomass"), "catches": _("The total of the real catches")},
-    )
-    aavy_limit: float = setting(
-        0.1, _("Limit of a stable catch"), _("The mean yearly change, as a share."), advanced=True, gt=0, le=10
     )
 
     @field_validator("observation", mode="wrap")
@@ -112,6 +94,32 @@ class MseSettings(Advising):
         return self.observation if isinstance(self.observation, Observation) else PRESETS[self.observation]
 
 
+class MseSettings(Comparison):
+    """With an assessment only `life_history` is needed; without one, also `historical_years` and `depletion`."""
+
+    simulations: int = setting(1000, _("Simulations"), advanced=True, ge=2, le=MAX_SIMULATIONS)
+    stresses: Stresses = setting(Stresses(), _("Robustness tests"), advanced=True)
+    life_history: Biology | None = setting(None, _("Life history"), _("By default the stock's own."), advanced=True)
+    recruitment: Recruitment = setting(Recruitment(), _("Recruitment"), advanced=True)
+    fleet: Fleet = setting(Fleet(), _("Fleet"), advanced=True)
+    implementation: Implementation = setting(Implementation(), _("Implementation"), advanced=True)
+    historical_years: int | None = setting(
+        None, _("Historical years"), _("Only without an assessment."), advanced=True, ge=2, le=MAX_HISTORICAL_YEARS
+    )
+    depletion: Share | None = setting(
+        None, _("Depletion"), _("Spawners now over unfished. By default from the assessment."), advanced=True
+    )
+    scale: Literal["k", "catches"] = setting(
+        "k",
+        _("Size of the simulated stock"),
+        _("What the operating model is made to match."),
+        labels={"k": _("The assessment's unfished biomass"), "catches": _("The total of the real catches")},
+    )
+    aavy_limit: float = setting(
+        0.1, _("Limit of a stable catch"), _("The mean yearly change, as a share."), advanced=True, gt=0, le=10
+    )
+
+
 class TacSettings(CatchChoice, Advising):
     """What is left out comes from the assessment, if there is one."""
 
@@ -132,4 +140,10 @@ class TacSettings(CatchChoice, Advising):
     def _matures_before_full_size(self) -> Self:
         if self.l50 and self.linf:
             must_be_under("l50", self.l50, "linf", self.linf)
+        return self
+
+    @model_validator(mode="after")
+    def _needs_no_tuning(self) -> Self:
+        if tuned := [rule.name for rule in self.rules if rule.tune]:
+            raise ValueError(_("Only a strategy evaluation can tune “{name}”. Give its multiplier.", name=tuned[0]))
         return self

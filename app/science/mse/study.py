@@ -2,23 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from statistics import fmean
-from typing import Annotated, Any, Literal
-
-from pydantic import Field, StringConstraints
+from typing import Any, Literal
 
 from app.i18n import Text, _
-from app.science.catches import Splice
 from app.science.mse import tables
 from app.science.mse.results import Evaluation, Tuning, Verdict
 from app.science.mse.rules import METRIC_NAMES, Objective
 from app.science.mse.settings import MseSettings
-from app.science.mse.verdict import judge
+from app.science.mse.verdict import judge, standing
 from app.science.results import Result
+from app.science.scenarios import Name, Rows
 from app.tables import Cell, Column, Table
 from app.validation import Strict, setting
 
-MAX_SCENARIOS = 12
-ScenarioName = Annotated[str, StringConstraints(min_length=1, max_length=100)]
 Anomaly = Literal["tac", "pnof", "p100", "aavy", "pmsy"]
 ANOMALY_NAMES: dict[Anomaly, Text] = {
     "tac": _("TAC"),
@@ -32,14 +28,10 @@ ANOMALY_NAMES: dict[Anomaly, Text] = {
 class StudySettings(Strict):
     """A source named like a scenario is its assessment, which is then not run again."""
 
-    method: Literal["catch-only", "production"] = setting(
-        "catch-only",
-        _("Assessment method"),
-        labels={"catch-only": _("Catch only"), "production": _("Surplus production")},
-    )
-    settings: dict[str, Any] = setting({}, _("Settings of the assessment"), advanced=True)
-    scenarios: dict[ScenarioName, Annotated[list[Splice], Field(min_length=1)]] = setting(
-        {}, _("Catch scenarios"), _("By default the stock's own."), advanced=True, max_length=MAX_SCENARIOS
+    method: Literal["catch-only", "production"] = setting("catch-only", _("Assessment method"))
+    settings: dict[str, Any] = setting({}, _("Settings of the assessment"))
+    scenarios: dict[Name, Rows] = setting(
+        {}, _("Catch scenarios"), _("With none here or among the sources, each catch series as it is.")
     )
     mse: MseSettings = setting(MseSettings(), _("Strategy evaluation"))
 
@@ -57,7 +49,7 @@ class StudyResult(Result):
 
 
 def _cells(result: Evaluation) -> Iterator[tuple[str, dict[Anomaly, float]]]:
-    for name, performance in result.performance.items():
+    for name, performance in standing([result]).items():
         if result.procedures[name].sets != "reference":
             tac: dict[Anomaly, float] = {"tac": result.tac[name].median} if name in result.tac else {}
             yield name, tac | {key: performance[key] for key in ANOMALY_NAMES if key != "tac"}
@@ -90,21 +82,13 @@ def combine(
 def study_tables(result: StudyResult) -> list[Table]:
     """The paper's Table 6, and the numbers behind its Figures 4 and 5."""
     scenario, procedure = Column(_("Scenario"), "text"), Column(_("Procedure"), "text")
-    first = next(iter(result.scenarios.values()))
     anomalies: list[list[Cell]] = [
         [label, name, *(cell.get(key) for key in ANOMALY_NAMES)]
         for label, own in result.anomalies.items()
         for name, cell in own.items()
     ]
     return [
-        Table(
-            "performance",
-            _("Procedures in each scenario, safest first"),
-            [scenario, procedure, Column(_("TAC"), unit="t"), *tables.metric_columns()],
-            [[label, *row] for label, each in result.scenarios.items() for row in tables.ranked_rows(each)],
-            tables.metric_key(first),
-        ),
-        *([tables.robustness_table(result.scenarios, result.verdict.objectives)] if first.robustness else []),
+        *tables.performance_tables(result.scenarios, result.verdict),
         Table(
             "anomalies",
             _("Differences from the overall mean"),

@@ -1,15 +1,20 @@
 """The results of `mse` and `tac` as tables."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from app.i18n import Text, _
-from app.science.mse.results import Evaluation, TacResult
-from app.science.mse.rules import METRIC_NAMES, Metric, Objective
+from app.science.mse.metrics import ranking
+from app.science.mse.results import Evaluation, Outlook, TacResult, Verdict
+from app.science.mse.rules import METRIC_NAMES, Metric
+from app.science.mse.verdict import lowest
 from app.science.results import Band, Estimate
 from app.tables import Cell, Column, Table
 
 SHORT_NAMES: dict[Metric, str] = {metric: metric.upper() for metric in METRIC_NAMES}
 PATH_NAMES = {"y_over_msy": "Y/MSY", "b_over_bmsy": "B/B_MSY", "f_over_fmsy": "F/F_MSY"}
+
+
+LOWEST = _("Each figure is the lowest over the catch scenarios and stock sizes that were simulated.")
 
 
 def _interval(unit: str = "") -> list[Column]:
@@ -38,24 +43,60 @@ def metric_key(result: Evaluation) -> Text:
     )
 
 
-def ranked_rows(result: Evaluation) -> Iterator[list[Cell]]:
-    """Name, today's TAC and the metrics, safest first."""
-    for name in result.ranking:
-        tac = result.tac[name].median if name in result.tac else None
-        yield [name, tac, *(result.performance[name][metric] for metric in METRIC_NAMES)]
+def standing_table(found: Sequence[Evaluation], verdict: Verdict) -> Table:
+    """The figures that the verdict rests on."""
+    rows: list[list[Cell]] = [
+        [
+            name,
+            min((each.tac[name].median for each in found if name in each.tac), default=None),
+            *(worst[metric] for metric in METRIC_NAMES),
+        ]
+        for name, worst in verdict.standing.items()
+    ]
+    columns = [Column(_("Procedure"), "text"), Column(_("TAC"), unit="t"), *metric_columns()]
+    return Table("standing", _("Procedures at their worst, safest first"), columns, rows, LOWEST)
+
+
+def performance_tables(scenarios: Mapping[str, Evaluation], verdict: Verdict) -> list[Table]:
+    """The ranking, again for resized stocks, and robustness. A lone evaluation has the empty name."""
+    first = next(iter(scenarios.values()))
+    columns = [Column(_("Scenario"), "text")] if all(scenarios) else []
+    columns += [Column(_("Procedure"), "text"), Column(_("TAC"), unit="t"), *metric_columns()]
+
+    def rows(outlook_of: Callable[[Evaluation], Outlook | None]) -> list[list[Cell]]:
+        return [
+            [
+                *([label] if label else []),
+                name,
+                each.tac[name].median if name in each.tac else None,
+                *(outlook.performance[name][metric] for metric in METRIC_NAMES),
+            ]
+            for label, each in scenarios.items()
+            if (outlook := outlook_of(each))
+            for name in ranking(outlook.performance)
+        ]
+
+    found = [Table("performance", _("Procedures, safest first"), columns, rows(lambda each: each), metric_key(first))]
+    if resized := rows(lambda each: each.resized):
+        found.append(Table("resized", _("With the stock resized to the real catches"), columns, resized))
+    if resized or len(scenarios) > 1:
+        found = [standing_table(list(scenarios.values()), verdict), *found]
+    return [*found, robustness_table(scenarios, verdict)] if first.robustness else found
 
 
 def projection_rows(result: Evaluation) -> Iterator[list[Cell]]:
-    """Procedure, quantity, year, median and interval."""
-    for name, projection in result.projections.items():
-        for key, quantity in PATH_NAMES.items():
-            for place, year in enumerate(result.years):
-                yield [name, quantity, year, *_at(getattr(projection, key), place)]
+    """Whether the stock is the resized one, procedure, quantity, year, median and interval."""
+    for outlook, resized in zip(result.outlooks(), (_("No"), _("Yes")), strict=False):
+        for name, projection in outlook.projections.items():
+            for key, quantity in PATH_NAMES.items():
+                for place, year in enumerate(result.years):
+                    yield [resized, name, quantity, year, *_at(getattr(projection, key), place)]
 
 
 def projection_columns() -> list[Column]:
     """The columns of `projection_rows`."""
-    return [Column(_("Procedure"), "text"), Column(_("Quantity"), "text"), Column(_("Year"), "year"), *_interval()]
+    named = [Column(title, "text") for title in (_("Resized"), _("Procedure"), _("Quantity"))]
+    return [*named, Column(_("Year"), "year"), *_interval()]
 
 
 def reference_table(result: Evaluation) -> Table:
@@ -78,43 +119,35 @@ def reference_table(result: Evaluation) -> Table:
     )
 
 
-def robustness_table(scenarios: Mapping[str, Evaluation], objectives: Sequence[Objective]) -> Table:
+def robustness_table(scenarios: Mapping[str, Evaluation], verdict: Verdict) -> Table:
     """Each objective's metric as planned and in each test, in the scenario where it is lowest."""
     found = list(scenarios.values())
     tests = found[0].robustness
-    metrics = list(dict.fromkeys(each.metric for each in objectives))
+    metrics = list(dict.fromkeys(each.metric for each in verdict.objectives))
     rows: list[list[Cell]] = [
         [
             name,
             METRIC_NAMES[metric],
-            min(each.performance[name][metric] for each in found),
-            *(min(each.robustness[code].performance[name][metric] for each in found) for code in tests),
+            *(lowest(found, name, metric, stress) for stress in (None, *tests)),
         ]
-        for name in found[0].ranking
+        for name in verdict.standing
         for metric in metrics
     ]
     columns = [Column(_("Procedure"), "text"), Column(_("Metric"), "text"), Column(_("As planned"), "percent")]
     columns += [Column(test.title, "percent") for test in tests.values()]
     notes = [test.description for test in tests.values()]
-    if len(found) > 1:
-        notes.append(_("Each figure is that of the worst scenario."))
-    return Table("robustness", _("Robustness"), columns, rows, " ".join(notes))
+    if len(found) > 1 or found[0].resized:
+        notes.append(LOWEST)
+    return Table("robustness", _("Robustness"), columns, rows, " ".join(map(str, notes)))
 
 
-def evaluation_tables(result: Evaluation, objectives: Sequence[Objective]) -> list[Table]:
+def evaluation_tables(result: Evaluation, verdict: Verdict) -> list[Table]:
     """Everything in an evaluation."""
     procedure, past = Column(_("Procedure"), "text"), result.history
     unit = "t" if past.real_catch else ""
     real: Sequence[float | None] = past.real_catch or [None] * len(past.year)
     return [
-        Table(
-            "performance",
-            _("Procedures, safest first"),
-            [procedure, Column(_("TAC"), unit="t"), *metric_columns()],
-            list(ranked_rows(result)),
-            metric_key(result),
-        ),
-        *([robustness_table({"": result}, objectives)] if result.robustness else []),
+        *performance_tables({"": result}, verdict),
         reference_table(result),
         Table(
             "monte-carlo-errors",
@@ -142,10 +175,10 @@ def tac_tables(result: TacResult) -> list[Table]:
         _("Catch limits for {year}", year=result.year),
         [procedure, *_interval("t"), Column(_("Of the last catch"), "percent"), Column(_("Rule"), "text")],
         [
-            [name, *_ends(tac), tac.median / last if last else None, result.procedures[name].title.translated()]
+            [name, *_ends(tac), tac.median / last if last else None, result.procedures[name].title]
             for name, tac in result.tac.items()
         ],
     )
-    lacking = [[name, reason.translated()] for name, reason in result.unavailable.items()]
+    lacking = [[name, reason] for name, reason in result.unavailable.items()]
     unavailable = Table("unavailable", _("Without a catch limit"), [procedure, Column(_("Why"), "text")], lacking)
     return [table for table in (limits, unavailable) if table.rows]

@@ -14,13 +14,14 @@ if TYPE_CHECKING:
 _STEPS = 1000
 
 
-def tune(simulator: "Simulator", rule: Rule, objectives: Sequence[Objective]) -> Tuning:
+def tune(simulators: Sequence["Simulator"], rule: Rule, objectives: Sequence[Objective]) -> Tuning:
     """The largest multiplier, in thousandths, that meets the objectives on safety; by bisection on the same draws."""
     floors = [each for each in objectives if each.metric in SAFETY]
 
     def fails(step: int) -> bool:
-        (trial,) = simulator.trials([rule.model_copy(update={"multiplier": step / _STEPS}).procedure()])
-        return not all(each.is_met(trial.performance[each.metric]) for each in floors)
+        procedure = rule.model_copy(update={"multiplier": step / _STEPS}).procedure()
+        trials = (trial for simulator in simulators for trial in simulator.trials([procedure]))
+        return not all(each.is_met(trial.performance[each.metric]) for trial in trials for each in floors)
 
     best = bisect_left(range(1, MAX_MULTIPLIER * _STEPS + 1), True, key=fails) / _STEPS
     values = {"name": rule.name, "objectives": [each.described() for each in floors], "multiplier": best}

@@ -3,28 +3,52 @@
 It reads only finished results, so other objectives can be judged without simulating again.
 """
 
-from collections.abc import Mapping, Sequence
-from statistics import fmean
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 
 from app.i18n import Text, _, ngettext
-from app.science.mse.results import Evaluation, Performance, Verdict
-from app.science.mse.rules import Objective
+from app.science.mse.metrics import frontier, ranking
+from app.science.mse.results import Evaluation, Metrics, Stress, Verdict
+from app.science.mse.rules import METRIC_NAMES, Metric, Objective
 
 
-def meets(performance: Performance, objectives: Sequence[Objective]) -> bool:
-    """Whether every objective is met."""
-    return all(each.is_met(performance[each.metric]) for each in objectives)
+def lowest(found: Iterable[Evaluation], name: str, metric: Metric, stress: Stress | None = None) -> float:
+    """A metric where it is worst: over scenarios, and over both sizes of a stock that was resized."""
+    outlooks = [outlook for each in found for outlook in each.outlooks()]
+    return min((each.robustness[stress] if stress else each).performance[name][metric] for each in outlooks)
+
+
+def standing(found: Sequence[Evaluation]) -> dict[str, Metrics]:
+    """Every metric of every procedure where it is worst, safest first."""
+    worst = {
+        name: Metrics(**{metric: lowest(found, name, metric) for metric in METRIC_NAMES})
+        for name in found[0].procedures
+    }
+    return {name: worst[name] for name in ranking(worst)}
+
+
+def meets(
+    found: Sequence[Evaluation], name: str, objectives: Sequence[Objective], stress: Stress | None = None
+) -> bool:
+    """Whether every objective is met everywhere."""
+    return all(each.is_met(lowest(found, name, each.metric, stress)) for each in objectives)
 
 
 def judge(objectives: Sequence[Objective], scenarios: Mapping[str, Evaluation], failed: Sequence[str] = ()) -> Verdict:
-    """The best yield is the highest mean `pmsy` over scenarios. References are not candidates."""
+    """Yield, like safety, is taken where it is lowest. References are not candidates."""
     found = list(scenarios.values())
     candidates = [name for name, each in found[0].procedures.items() if each.sets != "reference"]
-    yields = {name: fmean(each.performance[name].pmsy for each in found) for name in candidates}
-    met = [name for name in candidates if all(meets(each.performance[name], objectives) for each in found)]
-    met.sort(key=lambda name: -yields[name])
+    worst = standing(found)
+    met = [name for name in candidates if meets(found, name, objectives)]
+    met.sort(key=lambda name: -worst[name].pmsy)
     usable = [name for name in met if not any(name in each.unavailable for each in found)]
-    verdict = Verdict(objectives=list(objectives), met=met, sentences=[_who_meets(objectives, met, len(found))])
+    verdict = Verdict(
+        objectives=list(objectives),
+        standing=worst,
+        frontier=frontier({name: worst[name] for name in candidates}),
+        met=met,
+        sentences=[_who_meets(objectives, met, len(found))],
+    )
     verdict.cautions = _cautions(scenarios, failed)
 
     if failed or any(check.verdict == "fail" for each in found for check in each.checks):
@@ -33,7 +57,7 @@ def judge(objectives: Sequence[Objective], scenarios: Mapping[str, Evaluation], 
         verdict.recommended = best = usable[0]
         tacs = [each.tac[best] for each in found if best in each.tac]
         verdict.tac = min(tacs, key=lambda tac: tac.median, default=None)
-        verdict.sentences += _choice(best, yields[best], found)
+        verdict.sentences += _choice(best, worst[best].pmsy, found)
         if _is_borderline(best, objectives, found):
             verdict.cautions.append(
                 _(
@@ -49,8 +73,8 @@ def judge(objectives: Sequence[Objective], scenarios: Mapping[str, Evaluation], 
             _("Today's data cannot give a TAC for {names}, so none of them is chosen.", names=lacking)
         )
 
-    if tests := [test.performance for each in found for test in each.robustness.values()]:
-        verdict.robust = [name for name in met if all(meets(test[name], objectives) for test in tests)]
+    if tests := found[0].robustness:
+        verdict.robust = [name for name in met if all(meets(found, name, objectives, test) for test in tests)]
         if met:
             verdict.sentences.append(_robustness(verdict.robust))
     return verdict
@@ -95,11 +119,11 @@ def _rounded(tonnes: float) -> float:
 
 
 def _margin(name: str, objectives: Sequence[Objective], found: Sequence[Evaluation]) -> float:
-    return min(each.performance[name][goal.metric] - goal.at_least for each in found for goal in objectives)
+    return min(lowest(found, name, goal.metric) - goal.at_least for goal in objectives)
 
 
 def _is_borderline(name: str, objectives: Sequence[Objective], found: Sequence[Evaluation]) -> bool:
-    own = [each.performance[name] for each in found]
+    own = [outlook.performance[name] for each in found for outlook in each.outlooks()]
     return any(
         each[goal.metric] - goal.at_least < 2 * each.mc_error[goal.metric] for each in own for goal in objectives
     )
@@ -113,9 +137,15 @@ def _robustness(robust: Sequence[str]) -> Text:
 
 def _cautions(scenarios: Mapping[str, Evaluation], failed: Sequence[str]) -> list[Text]:
     cautions = [_("These scenarios failed: {names}.", names=failed)] if failed else []
+    # Scenarios that share a fault share one caution.
+    findings: dict[Text, list[Text]] = {}
     for name, each in scenarios.items():
         for check in each.checks:
             if check.verdict != "pass":
-                text = _("{first} {second}", first=check.finding, second=check.meaning)
-                cautions.append(_("{step}: {fault}", step=name, fault=text) if len(scenarios) > 1 else text)
-    return cautions
+                named = _("{step}: {fault}", step=name, fault=check.finding) if len(scenarios) > 1 else check.finding
+                findings.setdefault(check.meaning, []).append(named)
+    return cautions + [reduce(_then, [*found, meaning]) for meaning, found in findings.items()]
+
+
+def _then(first: Text, second: Text) -> Text:
+    return _("{first} {second}", first=first, second=second)

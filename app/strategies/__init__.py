@@ -1,0 +1,1 @@
+"""A stock's objectives and rules, and the evaluations that judge them."""
