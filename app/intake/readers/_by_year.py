@@ -1,7 +1,7 @@
 """What tables of classes and of ages share: amounts by year and label, laid out down, across or in rows."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,6 +40,24 @@ class Layout:
     amounts: Sequence[int]
     time: int | None = None
     label: int | None = None
+
+
+def with_header(table: Table, is_header: Callable[[Sequence[Cell]], bool]) -> Table:
+    """The table again, if its header has classes or ages, which look like numbers and were taken for data."""
+    for row in range(min(len(table) - 1, 3)):
+        cells = {column: table.cell(row, column) for column in table.columns}
+        if is_header([cell for cell in cells.values() if cell is not None]):
+            above = [text_of(cell) for r in [*table.header_rows, *table.rows[:row]] for cell in table.sheet.row(int(r))]
+            return replace(
+                table,
+                headers={column: () if cell is None else (cell,) for column, cell in cells.items()},
+                header_rows=[int(table.rows[row])],
+                rows=table.rows[row + 1 :],
+                titles=[*table.titles, *filter(None, above)],
+                sections=table.sections and table.sections.take(np.arange(row + 1, len(table))),
+                memo={},
+            )
+    return table
 
 
 def header_time(table: Table, column: int) -> Period | None:
@@ -112,15 +130,17 @@ def name_columns(table: Table, layout: Layout) -> list[int]:
     return [c for c in table.columns if c not in used and names(c)] + ([SECTION] if table.sections else [])
 
 
-def amounts(context: Context, columns: Sequence[int], rows: Mask, what: Text) -> dict[int, Numbers]:
-    """The numbers of a table of amounts, checked."""
-    found = context.numbers(columns, rows, default=_grouping(context.table, columns))
+def amounts(
+    context: Context, columns: Sequence[int], rows: Mask, what: Text, *, counts: bool = False
+) -> dict[int, Numbers]:
+    """The numbers of a table of amounts, checked. `counts` of animals have no decimals."""
+    found = context.numbers(columns, rows, default=_grouping(context.table, columns, counts=counts))
     for column in columns:
         context.check(found[column], column, rows, what)
     return found
 
 
-def _grouping(table: Table, columns: Sequence[int]) -> Decimal | None:
+def _grouping(table: Table, columns: Sequence[int], *, counts: bool) -> Decimal | None:
     """The decimal mark, if 2.091 stands among plain whole numbers such as 509.
 
     Fixed decimals would have written 509.000, and free ones would show some shorter fractions.
@@ -128,7 +148,7 @@ def _grouping(table: Table, columns: Sequence[int]) -> Decimal | None:
     spelled = [Spelled.of(table.column(column)) for column in columns]
     unclear = [text_of(each.factor.cells[code]) for each in spelled for code in each.unclear().tolist()]
     whole = any(((each.point == each.comma) & (each.point > 0)).any() for each in spelled)
-    if len(unclear) >= _MANY_GROUPED and whole:
+    if len(unclear) >= _MANY_GROUPED and (whole or (counts and table.sheet.separator != ",")):
         return "comma" if "." in unclear[0] else "point"
     return None
 

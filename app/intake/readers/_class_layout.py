@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 from app.i18n import _
 from app.intake import vocabulary
-from app.intake.context import Context
+from app.intake.context import Context, unit_choices
 from app.intake.lines import is_text
 from app.intake.questions import choice
 from app.intake.readers import _by_year as by_year
 from app.intake.readers._by_year import Layout
 from app.intake.readers._class_names import is_grade, is_single, is_span, undated
 from app.intake.sheets import Cell, Table, text_of
-from app.intake.units import unit_of, units_in
+from app.intake.units import TONNES, unit_of, units_in
 from app.intake.words import any_of, words
 
 EXPORTER = any_of(r"exporters? exportador\w* empresas? compan(?:y|ies|ia|hia) firma? planta? processor razao razon")
@@ -45,8 +45,9 @@ def _are_grades(cells: Sequence[Cell]) -> bool:
 
 
 def is_header(cells: Sequence[Cell]) -> bool:
-    """Whether a row is a word for time followed by classes, which would otherwise pass for numbers and dates."""
-    if len(cells) < 4 or not any(isinstance(c, str) and is_text(c) and vocabulary.is_time_word(c) for c in cells[:3]):
+    """Whether a row is a word for the year or the class, followed by classes."""
+    corner = [words(cell) for cell in cells[:3] if isinstance(cell, str) and is_text(cell)]
+    if len(cells) < 4 or not any(vocabulary.is_time_word(said) or _CLASS.search(said) for said in corner):
         return False
     return _are_grades([cell for cell in cells if is_grade(cell) or not is_text(cell)])
 
@@ -104,11 +105,18 @@ def _is_total_column(header: str) -> bool:
 def _holds_classes(table: Table, column: int) -> bool:
     said = words(table.header(column))
     named = _CLASS.search(said) or _SIZE.search(said)
-    if _NOT_GRADES.search(said) or not (named or column == table.columns[0]):
+    if (
+        _NOT_GRADES.search(said)
+        or any(map(is_grade, table.headers[column]))
+        or not (named or column == table.columns[0])
+    ):
         return False
     if not named and (vocabulary.is_time_word(said) or _NOT_GRADES.search(words(" ".join(table.titles)))):
         return False
     cells = list(dict.fromkeys(table.sample(column)))
+    # The corner of a table with its classes across may say "Class" over the years.
+    if 2 * sum(bool(re.fullmatch(r"(19|2\.?0)\d\d", text_of(cell))) for cell in cells) > len(cells):
+        return False
     totalled = any(is_exports(text_of(cell)) for cell in cells)
     labels = [
         cell
@@ -165,3 +173,28 @@ def _weight_column(table: Table, context: Context, taken: Sequence[int | None]) 
         choices = [choice(table.header(column), column=[f"weight={table.name(column)}"]) for column in found]
         context.ask(_("which column has the weight of each class?"), choices)
     return found[0] if found else None
+
+
+def kilograms(context: Context, layout: Layout, column: int) -> float:
+    """Kg in one unit of a column of classes. The total exports have a unit of their own, which says nothing of it."""
+    table, given = context.table, context.options.unit
+    headers = [table.header(c) for c in (column, layout.label, table.columns[0]) if c is not None]
+    texts = [*table.titles, table.sheet.name, *table.heading]
+    stated = [unit for header in headers if (unit := unit_of(header)) and unit.name != "g"][:1]
+    stated = stated or list(
+        {u.tonnes: u for text in texts for u in units_in(text, prose=True) if u.name != "g"}.values()
+    )
+    if given:
+        if len(stated) == 1 and stated[0].tonnes != TONNES[given]:
+            context.note(
+                _("The file says {stated}, but the classes were read in {given}.", stated=stated[0].name, given=given)
+            )
+        return TONNES[given] * 1000
+    if len(stated) > 1:
+        context.ask(_("the text names several units. Which are the classes' weights in?"), unit_choices())
+    if not stated:
+        context.note(_("The classes state no unit, so their weights were taken to be kilograms."))
+        context.assumed = [context.question(_("no unit is stated. Which are the weights in?"), unit_choices())]
+    elif stated[0].name != "kg":
+        context.note(_("The classes' weights were converted from {unit} to kg.", unit=stated[0].name))
+    return stated[0].tonnes * 1000 if stated else 1

@@ -25,9 +25,13 @@ _LABEL = re.compile(
     r"(?:(?:ages?|idade|edad|grupo|group|[aiex])[ _.-]*)?(?:>=?|≥)?\s*(\d{1,2})(?:[.,]0)?\s*"
     r"(?:\+|_?plus|[ _]?mais|[ _]?mas|\+ ?gp)?\s*(?:years?|anos?|yr)?"
 )
-_OTHER_QUANTITY = any_of(
-    r"""weights? pesos? matur\w+ madurez mortali\w+ surveys? cruce\w+ cruzeiros? cpue ind(?:ex|ice) selecti\w+
-    seleti\w+ length comprimento tallas? longitud abundan\w+ biomass?a? recruit\w* recluta\w+ recruta\w+ propor\w+"""
+# Other tables by age: the first kind is no data of ours at all, and the second may be an index.
+_BIOLOGY = any_of(
+    r"""(?:mean|average|stock|catch)_weights? weights?_at pesos?_(?:medios?|por|a|na) matur\w+ madurez mortali\w+
+    selecti\w+ seleti\w+ length comprimento tallas? longitud propor\w+ population populacao poblacion stock_numbers"""
+)
+_ABUNDANCE = any_of(
+    r"weights? pesos? surveys? cruce\w+ cruzeiros? cpue ind(?:ex|ice) abundan\w+ biomass?a? rec[rl]ui?t\w*"
 )
 _NUMBER = any_of(r"n no num numbers? numeros? count individu\w+ ejemplares exemplares catch captura\w* value valor caa")
 _MILLIONS = any_of(r"milhao milhoes millon(?:es)? millions? 1_?000_?000 10_6 106")
@@ -43,10 +47,10 @@ def _are_ages(cells: Sequence[Cell]) -> bool:
     return len(ages) >= 3 and ages[0] <= 6 and all(b - a == 1 for a, b in pairwise(ages))
 
 
-def is_header(cells: Sequence[Cell]) -> bool:
-    """Whether a row is a word for the year followed by ages, which would otherwise pass for numbers."""
-    first = cells[0]
-    if len(cells) < 4 or not isinstance(first, str) or not vocabulary.YEAR.search(words(first)):
+def _is_header(cells: Sequence[Cell]) -> bool:
+    """Whether a row is a word for the year or the age, followed by ages."""
+    corner = words(text_of(cells[0])) if cells else ""
+    if len(cells) < 4 or not is_text(cells[0]) or not (vocabulary.YEAR.search(corner) or _AGE.search(corner)):
         return False
     return _are_ages(cells) and all(_age(cell) is not None or is_text(cell) for cell in cells)
 
@@ -61,11 +65,7 @@ def _layout(table: Table, context: Context) -> Layout | None:
         return None
     named = [column for column in table.columns if _AGE_COLUMN.fullmatch(words(table.header(column)))]
     label = next(iter(given or [c for c in named if _holds_ages(table, c)]), None)
-    layout = _ages_across(table, context) if label is None else _ages_down(table, context, label)
-    if layout is None or given:
-        return layout
-    said = " ".join([*table.titles, table.sheet.name, *(table.header(c) for c in (table.columns[0], *layout.amounts))])
-    return None if _OTHER_QUANTITY.search(words(said)) or units_in(said, prose=True) else layout
+    return _ages_across(table, context) if label is None else _ages_down(table, context, label)
 
 
 def _holds_ages(table: Table, column: int) -> bool:
@@ -108,9 +108,18 @@ def _dwindle(table: Table, columns: Sequence[int]) -> bool:
 
 def read(table: Table, context: Context) -> Observations | None:
     """Numbers by year and age. Rows that differ by fleet, sex or the like are added up."""
+    table = by_year.with_header(table, _is_header)
     layout = _layout(table, context)
     if layout is None:
         return None
+    if not context.columns("age"):
+        headers = [table.header(column) for column in (table.columns[0], *layout.amounts)]
+        about = " ".join([*table.titles, table.sheet.name, *headers])
+        if _BIOLOGY.search(words(about)):
+            return Observations()
+        if _ABUNDANCE.search(words(about)) or units_in(about, prose=True):
+            return None
+    context.table = table
     rows = by_year.chosen_rows(table, context)
     names = {column: table.cells(column) for column in by_year.name_columns(table, layout)}
     for column in [*names, *([] if layout.label is None else [layout.label])]:
@@ -131,7 +140,9 @@ def read(table: Table, context: Context) -> Observations | None:
     data = Observations()
     catch: dict[int, dict[int, float]] = {}
     seen: dict[tuple[object, ...], Entry] = {}
-    for entry in by_year.entries(context, layout, rows, by_year.amounts(context, layout.amounts, rows, _("the catch"))):
+    for entry in by_year.entries(
+        context, layout, rows, by_year.amounts(context, layout.amounts, rows, _("the catch"), counts=times == 1)
+    ):
         year, age = entry.when.year, _age(entry.label)
         if age is None:
             if not math.isnan(entry.value):

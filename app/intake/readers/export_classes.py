@@ -13,8 +13,16 @@ from app.intake import vocabulary
 from app.intake.context import Context
 from app.intake.readers import _by_year as by_year
 from app.intake.readers._by_year import Entry, Layout
-from app.intake.readers._class_layout import EXPORTER, PRODUCT, WHOLE_WORDS, column_of, find_layout, is_exports
-from app.intake.readers._class_layout import is_header as is_header
+from app.intake.readers._class_layout import (
+    EXPORTER,
+    PRODUCT,
+    WHOLE_WORDS,
+    column_of,
+    find_layout,
+    is_exports,
+    is_header,
+    kilograms,
+)
 from app.intake.readers._class_names import undated
 from app.intake.sheets import SECTION, Cell, Table, text_of
 from app.intake.units import unit_of
@@ -26,9 +34,11 @@ ROLES = ("class", "weight", "exporter", "product", "total_exports")
 
 def read(table: Table, context: Context) -> Observations | None:
     """Kilograms by exporter, year and class, and the total exports that they are a sample of."""
+    table = by_year.with_header(table, is_header)
     layout = find_layout(table, context)
     if layout is None:
         return None
+    context.table = table
     rows = by_year.chosen_rows(table, context)
     if layout.label is not None:
         rows &= ~table.column(layout.label).test(lambda cell: by_year.is_derived(text_of(cell)))
@@ -78,8 +88,7 @@ class _Reading:
         return text_of(self.names[column][row] if column in self.names else self.table.cell(row, column))
 
     def add(self, entry: Entry) -> None:
-        header = self.table.header(entry.column)
-        label = header if entry.column in self.totals else text_of(entry.label)
+        label = self.table.header(entry.column) if entry.column in self.totals else text_of(entry.label)
         if entry.column in self.totals or is_exports(label):
             self._add_total(entry, label)
         elif vocabulary.is_total(label) or vocabulary.is_total(self._text(entry.row, self.exporter)):
@@ -92,9 +101,9 @@ class _Reading:
                     entry.row, entry.column, _("the weight is unknown. Give it, or 0 if there was none.")
                 )
         elif name := self._class(entry):
-            self._add_class(entry, name, header)
+            self._add_class(entry, name)
 
-    def _add_class(self, entry: Entry, name: str, header: str) -> None:
+    def _add_class(self, entry: Entry, name: str) -> None:
         if WHOLE_WORDS.search(words(self._text(entry.row, self.product))) and not name.endswith(WHOLE):
             name += WHOLE
         if not self.shipments and not entry.when.day:
@@ -109,7 +118,7 @@ class _Reading:
                 self.context.fault(entry.row, entry.column, fault)
         year = entry.when.year
         sample = self.data.export_classes.setdefault(self._exporter(entry), {}).setdefault(year, {})
-        sample[name] = sample.get(name, 0) + entry.value * self._kg(entry, header)
+        sample[name] = sample.get(name, 0) + entry.value * self._kg(entry)
         self.running[self._line(entry)].append(entry.value)
         self.months[year] = max(self.months.get(year, 0), entry.when.month)
         if f"class/{name}" not in self.data.cells:
@@ -125,14 +134,14 @@ class _Reading:
         name = self._text(entry.row, self.exporter) or self.series
         return self.spellings.setdefault(fold(name), name)
 
-    def _kg(self, entry: Entry, header: str) -> float:
+    def _kg(self, entry: Entry) -> float:
         if (stated := self._text(entry.row, self.unit)) and not self.context.options.unit:
             if unit := unit_of(stated):
                 return unit.tonnes * 1000
             fault = _("“{cell}” is not a unit of weight. Write kg, t or lb.", cell=shorten(stated))
             self.context.fault(entry.row, self.unit, fault)
         if entry.column not in self.kg:
-            self.kg[entry.column] = self.context.unit(header, default="kg") * 1000
+            self.kg[entry.column] = kilograms(self.context, self.layout, entry.column)
         return self.kg[entry.column]
 
     def _class(self, entry: Entry) -> str | None:
