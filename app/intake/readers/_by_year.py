@@ -1,7 +1,7 @@
 """What tables of classes and of ages share: amounts by year and label, laid out down, across or in rows."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -40,24 +40,6 @@ class Layout:
     amounts: Sequence[int]
     time: int | None = None
     label: int | None = None
-
-
-def with_header(table: Table, is_header: Callable[[Sequence[Cell]], bool]) -> Table:
-    """The table again, if its header has classes or ages, which look like numbers and were taken for data."""
-    for row in range(min(len(table) - 1, 3)):
-        cells = {column: table.cell(row, column) for column in table.columns}
-        if is_header([cell for cell in cells.values() if cell is not None]):
-            above = [text_of(cell) for r in [*table.header_rows, *table.rows[:row]] for cell in table.sheet.row(int(r))]
-            return replace(
-                table,
-                headers={column: () if cell is None else (cell,) for column, cell in cells.items()},
-                header_rows=[int(table.rows[row])],
-                rows=table.rows[row + 1 :],
-                titles=[*table.titles, *filter(None, above)],
-                sections=table.sections and table.sections.take(np.arange(row + 1, len(table))),
-                memo={},
-            )
-    return table
 
 
 def header_time(table: Table, column: int) -> Period | None:

@@ -47,7 +47,7 @@ def _are_ages(cells: Sequence[Cell]) -> bool:
     return len(ages) >= 3 and ages[0] <= 6 and all(b - a == 1 for a, b in pairwise(ages))
 
 
-def _is_header(cells: Sequence[Cell]) -> bool:
+def is_header(cells: Sequence[Cell]) -> bool:
     """Whether a row is a word for the year or the age, followed by ages."""
     corner = words(text_of(cells[0])) if cells else ""
     if len(cells) < 4 or not is_text(cells[0]) or not (vocabulary.YEAR.search(corner) or _AGE.search(corner)):
@@ -108,7 +108,6 @@ def _dwindle(table: Table, columns: Sequence[int]) -> bool:
 
 def read(table: Table, context: Context) -> Observations | None:
     """Numbers by year and age. Rows that differ by fleet, sex or the like are added up."""
-    table = by_year.with_header(table, _is_header)
     layout = _layout(table, context)
     if layout is None:
         return None
@@ -119,7 +118,6 @@ def read(table: Table, context: Context) -> Observations | None:
             return Observations()
         if _ABUNDANCE.search(words(about)) or units_in(about, prose=True):
             return None
-    context.table = table
     rows = by_year.chosen_rows(table, context)
     names = {column: table.cells(column) for column in by_year.name_columns(table, layout)}
     for column in [*names, *([] if layout.label is None else [layout.label])]:

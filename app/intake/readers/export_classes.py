@@ -29,16 +29,16 @@ from app.intake.units import unit_of
 from app.intake.words import fold, shorten, words
 from app.observations import Observations
 
+__all__ = ["ROLES", "is_header", "read"]
+
 ROLES = ("class", "weight", "exporter", "product", "total_exports")
 
 
 def read(table: Table, context: Context) -> Observations | None:
     """Kilograms by exporter, year and class, and the total exports that they are a sample of."""
-    table = by_year.with_header(table, is_header)
     layout = find_layout(table, context)
     if layout is None:
         return None
-    context.table = table
     rows = by_year.chosen_rows(table, context)
     if layout.label is not None:
         rows &= ~table.column(layout.label).test(lambda cell: by_year.is_derived(text_of(cell)))
