@@ -1,8 +1,8 @@
 // The surplus production model without process error (docs/methods/production.md). Each q is integrated out.
 //
 // The posterior is a thin curved ridge beside a wall of collapse. So one parameter (k, unless it is fixed) is
-// measured from the ridge's crest in units of its width: ln k = mu + s z. Crest and width are Chebyshev series in
-// the other two, fitted beforehand, and each side of the crest has its own width.
+// measured from the foot of that wall, in units of the ridge's width: ln k = mu + s z. Both are Chebyshev series in
+// the other two parameters, fitted beforehand. Weak data leave a plain beyond the ridge, so s also changes with z.
 functions {
   #include include/production.stanfunctions
 
@@ -11,23 +11,34 @@ functions {
     real t = 2 * (asinh((v - axis[1]) / axis[2]) - axis[3]) / (axis[4] - axis[3]) - 1;
     return cos(orders * acos(fmin(fmax(t, -0.999999), 0.999999)));
   }
+
+  // A rising line of z with rounded corners, and the log of its slope. It is 0 at the first knot, and has
+  // slopes[j] up to knot j.
+  vector stretch(real z, vector slopes, data vector knots) {
+    int n = rows(slopes);
+    vector[n - 1] past = (z - knots) / 0.15;
+    vector[n - 1] change = slopes[2:n] - slopes[1:(n - 1)];
+    return [slopes[1] * (z - knots[1]) + 0.15 * dot_product(change, log1p_exp(past)),
+            log(slopes[1] + dot_product(change, inv_logit(past)))]';
+  }
 }
 data {
   #include include/production_data.stan
   array[I + 1] int<lower=0, upper=N> ends;  // index i has the values after ends[i], up to ends[i + 1]
 
-  int<lower=1> D;                         // free parameters; the first is z, across the ridge
-  vector[4 + I] centre;
-  matrix[4 + I, D] spread;
-  int<lower=1, upper=3> across;
-  array[2] int<lower=1, upper=3> along;
+  int<lower=1, upper=3> M;                // how many of r, k and psi are free
+  array[3] int<lower=1, upper=3> order;   // their places in theta: across the ridge, then along it
+  int<lower=0, upper=I> V;                // free variances
+  vector[4 + I] centre;                   // theta where it is fixed; the first knot of those along the ridge
+  int<lower=2> J;
+  vector[J - 1] knots;
+  array[2] vector[J] along_slopes;
   array[2] vector[4] axes;
   int<lower=1> A;
   int<lower=1> B;
-  matrix[A, B] crest;
-  matrix[A, B] log_width_below;
-  matrix[A, B] log_width_above;
-  matrix[A, T] crest_per_catch_error;
+  vector[A * B] foot;
+  matrix[J, A * B] log_slopes;
+  matrix[A, T] foot_per_catch_error;
 }
 transformed data {
   int E = catch_sd > 0 ? T : 0;
@@ -35,24 +46,31 @@ transformed data {
   vector[B] second_orders = cumulative_sum(rep_vector(1, B)) - 1;
 }
 parameters {
-  vector[D] u;
+  vector[M] z;
+  vector[V] u;
   vector[E] catch_error;
 }
 transformed parameters {
-  vector[4 + I] theta = centre + spread * u;
-  real log_jacobian;
+  vector[4 + I] theta = centre;
+  real log_jacobian = 0;
+  if (V > 0) {
+    theta[5:(4 + I)] = centre[5:(4 + I)] + 0.5 * u;
+  }
+  for (m in 2:M) {
+    vector[2] along = stretch(z[m], along_slopes[m - 1], knots);
+    theta[order[m]] = centre[order[m]] + along[1];
+    log_jacobian += along[2];
+  }
   {
-    vector[A] a = chebyshev(theta[along[1]], axes[1], first_orders);
-    vector[B] b = chebyshev(theta[along[2]], axes[2], second_orders);
-    real below = exp(dot_product(a, log_width_below * b));
-    real beyond = exp(dot_product(a, log_width_above * b));
-    real bend = sqrt(1 + square(u[1]));
-    real place = dot_product(a, crest * b) + ((beyond + below) * u[1] + (beyond - below) * (bend - 1)) / 2;
+    vector[A] a = chebyshev(theta[order[2]], axes[1], first_orders);
+    vector[A * B] basis = to_vector(chebyshev(theta[order[3]], axes[2], second_orders) * a');
+    vector[2] across = stretch(z[1], exp(log_slopes * basis), knots);
+    real place = dot_product(foot, basis) + across[1];
     if (E > 0) {
-      place += dot_product(a, crest_per_catch_error * catch_error);
+      place += dot_product(a, foot_per_catch_error * catch_error);
     }
-    theta[across] = place;
-    log_jacobian = log((beyond + below + (beyond - below) * u[1] / bend) / 2);
+    theta[order[1]] = place;
+    log_jacobian += across[2];
   }
   vector[4 + I] logs = log_values(theta, bounded, low, high);
   vector[T] x;

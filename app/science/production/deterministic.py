@@ -16,19 +16,22 @@ def run(model: Model, *, seed: int, draws: int, progress: Progress | None) -> At
     """The first attempt that converged, or the last."""
     rng = np.random.default_rng(seed)
 
-    def prepare(sampler: Sampler, terms: int) -> tuple[Values, Inits, Sampler]:
-        data = model.stan_data() | ridge.stan_data(model, terms=terms)
+    def prepare(sampler: Sampler, care: int) -> tuple[Values, Inits, Sampler]:
+        data = model.stan_data() | ridge.stan_data(model, care=care)
         errors = np.zeros(len(model.years) if model.catch_sd else 0)
-        starts = [{"u": rng.uniform(-1, 1, data["D"]), "catch_error": errors} for _chain in range(sampler.chains)]
+        starts = [
+            {"z": rng.uniform(-1.5, 1.5, data["M"]), "u": rng.uniform(-1, 1, data["V"]), "catch_error": errors}
+            for _chain in range(sampler.chains)
+        ]
         return data, starts, sampler
 
     return stan.sample_until_converged(
         PROGRAM,
-        *prepare(Sampler(warmup=300, draws=draws, adapt_delta=0.95, metric="diag_e"), 20),
+        *prepare(Sampler(warmup=300, draws=draws, adapt_delta=0.95, metric="diag_e"), 0),
         seed=seed,
         watch=lambda fit: {name: fit.chains[name] for name in ("logs", "x")},
         progress=progress,
-        revise=lambda last: prepare(stan.more_care(last), 20 + 4 * last.number),
+        revise=lambda last: prepare(stan.more_care(last), last.number),
     )
 
 

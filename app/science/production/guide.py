@@ -129,7 +129,7 @@ def first_guide(model: Model) -> Guide:
                 (logs - points[:, count + series] - x[:, at]) / np.sqrt(known + values[:, TAU + series]),
                 (x - expected_path(model, values, x)) / np.sqrt(values[:, SIGMA, None]),
                 (points[:, dynamic] - middle[dynamic]) / width[dynamic],
-                model.excess(x)[:, 0 if model.soft_bounds else len(model.years) :],
+                model.excess(x),
             ]
         )
 

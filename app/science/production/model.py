@@ -17,6 +17,8 @@ R, K, PSI, SIGMA, TAU = range(5)
 MIN_INDEX_VALUES = 3
 SOFT_SD = 1000**-0.5
 SOFT_DEPLETION = (math.log(0.02), math.log(1.3))
+# The smooth floor gives this ln P to a stock that the catch has just exhausted.
+EXHAUSTED = math.log(0.001)
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,7 @@ class Model:
     def log_expected(self, x: Array, r: Array, taken: Array) -> Array:
         """ln of next year's expected depletion, with the Stan programs' smooth floor."""
         depletion = np.exp(x)
-        return np.arcsinh(500 * (depletion + curves.surplus(depletion, r, self.shape) - taken)) + math.log(0.001)
+        return np.arcsinh(500 * (depletion + curves.surplus(depletion, r, self.shape) - taken)) + EXHAUSTED
 
     def depletion_window(self) -> tuple[int, float, float, float] | None:
         """The depletion prior as Stan takes it: a year from 0, the flat range of ln P, and the SD beyond."""
@@ -127,7 +129,10 @@ class Model:
 
     def excess(self, x: Array) -> Array:
         """How many SDs paths (the last axis) lie beyond the soft bounds and the depletion prior."""
-        parts = [(x - np.clip(x, *SOFT_DEPLETION)) * (self.soft_bounds / SOFT_SD)]
+        if self.soft_bounds:
+            parts = [(x - np.clip(x, *SOFT_DEPLETION)) / SOFT_SD]
+        else:
+            parts = [np.minimum(x[..., : self.observed[0].max() + 1] - EXHAUSTED, 0) / SOFT_SD]
         if window := self.depletion_window():
             at, low, high, spread = window
             parts.append((x - np.clip(x, low, high))[..., at : at + 1] / spread)

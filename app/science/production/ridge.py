@@ -4,18 +4,20 @@ The Stan program applies it exactly, with its Jacobian, so a rough fit costs tim
 """
 
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from app.science.production.model import PSI, TAU, K, Model, R
+from app.science.production.model import PSI, SIGMA, TAU, K, Model, R
 from app.science.results import Array
 
 # The ridge is fitted where the marginal density is within this many log units of its peak.
-_DEPTH = 14.0
-# The normal probabilities at z = -3, -1, 0, 1 and 2.5.
-_LEVELS = np.array([0.00135, 0.1587, 0.5, 0.8413, 0.9938])
+_DEPTH = 16.0
+# Each coordinate z is mapped to the posterior's quantiles at these standard normal ones.
+_KNOTS = np.linspace(-3.5, 3.5, 15)
+_LEVELS = np.array([NormalDist().cdf(z) for z in _KNOTS])
 
 
 @dataclass(frozen=True)
@@ -27,54 +29,78 @@ class _Slices:
     quantiles: Array
 
 
-def stan_data(model: Model, *, terms: int = 20) -> dict[str, Any]:
-    """The ridge as `production_deterministic.stan` takes it, with up to `terms` polynomials along it."""
-    priors = model.priors
+def stan_data(model: Model, *, care: int = 0) -> dict[str, Any]:
+    """The ridge as `production_deterministic.stan` takes it. More `care` gives more terms and gentler tails."""
+    priors, terms, tail = model.priors, 28 + 4 * care, 0.4 / 4**care
     free = [place for place in (K, R, PSI) if priors[place].fixed is None]
-    across = free[0]
-    along = [place for place in (*free, R, PSI, K) if place != across]
-    along = list(dict.fromkeys(along))
+    across, *along = dict.fromkeys((*free, K, R, PSI))
     moving = [place in free for place in along]
     axes = _axes(model, across, along, moving)
-    sizes = [count if moves else 1 for count, moves in zip((terms, terms // 2 - 2), moving, strict=True)]
-    nodes = [np.cos(np.pi * (np.arange(n) + 0.5) / n) for n in (3 * size // 2 for size in sizes)]
+    sizes = [count if moves else 1 for count, moves in zip((terms, terms // 4), moving, strict=True)]
+    nodes = [-np.cos(np.pi * (np.arange(n) + 0.5) / n) for n in (3 * size // 2 for size in sizes)]
     grids = [m + w * np.sinh(a + (b - a) * (t + 1) / 2) for (m, w, a, b), t in zip(axes, nodes, strict=True)]
     cuts = _slice(model, across, along, grids)
+    slopes = _slopes(cuts.quantiles, tail)
 
-    low, under, crest, over, high = cuts.quantiles.T
-    below, above = np.maximum((under - low) / 2, 1e-9), np.maximum((high - over) / 1.5, 1e-9)
-    above = np.clip(above, below / 10, below * 10)
-    first, second = (chebvander(t, size - 1) for t, size in zip(nodes, sizes, strict=True))
-    basis = np.kron(first, second)
+    first, second = (np.asarray(chebvander(t, size - 1), float) for t, size in zip(nodes, sizes, strict=True))
+    basis = np.asarray(np.kron(first, second), float)
+    mass = np.exp(cuts.log_mass - cuts.log_mass.max())
     # Corners without mass may hold anything, and must not bend the fit where the mass is.
-    weight = np.maximum(np.exp((cuts.log_mass - cuts.log_mass.max()) / 4), 1e-3)
-    heaviest = cuts.log_mass.reshape(len(first), -1).argmax(axis=1) + len(second) * np.arange(len(first))
+    weight = np.maximum(mass**0.25, 1e-3)
+    width = slopes[:, 1:4].mean(axis=1)
     on_crest = cuts.theta.copy()
-    on_crest[:, across] = crest
+    on_crest[:, across] = cuts.quantiles[:, len(_KNOTS) // 2]
+    on_foot = cuts.theta.copy()
+    on_foot[:, across] = cuts.quantiles[:, 2]
+    heaviest = mass.reshape(len(first), -1).argmax(axis=1) + len(second) * np.arange(len(first))
 
-    centre = on_crest[cuts.log_mass.argmax()].copy()
-    variances = _fit_indices(model, centre[None])[1][0]
-    centre = np.concatenate([centre, [priors[TAU - 1].theta(0)], [priors[TAU].theta(each) for each in variances]])
-    widths = {place: axis[1] for place, axis, moves in zip(along, axes, moving, strict=True) if moves}
-    centre[list(widths)] = [axis[0] for axis, moves in zip(axes, moving, strict=True) if moves]
-    widths |= {place: min(0.5, priors[TAU].bell()[1]) for place in range(TAU, len(priors)) if priors[TAU].fixed is None}
-    spread = np.zeros((len(priors), 1 + len(widths)))
-    spread[list(widths), 1 + np.arange(len(widths))] = list(widths.values())
+    variances = np.average(_fit_indices(model, on_crest)[1], axis=0, weights=mass)
+    marginals = _marginals(grids, mass.reshape(len(first), -1))
+    centre = np.array([0, 0, 0, priors[SIGMA].theta(0), *map(priors[TAU].theta, variances)])
+    centre[along] = marginals[:, 0]
     return {
         "ends": np.cumsum([0, *(len(index.at) for index in model.indices)]),
-        "D": spread.shape[1],
+        "M": len(free),
+        "order": [place + 1 for place in (across, *along)],
+        "V": len(model.indices) if priors[TAU].fixed is None else 0,
         "centre": centre,
-        "spread": spread,
-        "across": across + 1,
-        "along": [place + 1 for place in along],
+        "J": len(_KNOTS) + 1,
+        "knots": _KNOTS,
+        "along_slopes": _slopes(marginals, 0.4),
         "axes": np.array(axes),
         "A": sizes[0],
         "B": sizes[1],
-        "crest": _series(basis, crest, weight / np.maximum(below, 1e-2 * np.median(below))).reshape(sizes),
-        "log_width_below": _series(basis, np.log(below), weight).reshape(sizes),
-        "log_width_above": _series(basis, np.log(above), weight).reshape(sizes),
-        "crest_per_catch_error": _series(first, _catch_effects(model, on_crest[heaviest], across), weight[heaviest]),
+        "foot": _foot(basis, cuts, weight / np.maximum(width, 1e-2 * np.median(width)), len(first)),
+        "log_slopes": _series(basis, np.log(slopes), weight).T,
+        "foot_per_catch_error": _series(first, _catch_effects(model, on_foot[heaviest], across), weight[heaviest]),
     }
+
+
+def _slopes(quantiles: Array, tail: float) -> Array:
+    """Between the knots, and a gentler one beyond each end, so that a long step cannot reach the wall."""
+    inner = np.maximum(np.diff(quantiles) / np.diff(_KNOTS), 1e-9)
+    return np.hstack([tail * inner[:, :1], inner, tail * inner[:, -1:]])
+
+
+def _marginals(grids: list[Array], density: Array) -> Array:
+    """The quantiles of the two parameters along the ridge, from their joint density on a grid."""
+    found = []
+    for own, other, rows in ((*grids, density), (*grids[::-1], density.T)):
+        marginal = np.trapezoid(rows, other) if len(other) > 1 else rows[:, 0]
+        fine = np.linspace(own[0], own[-1], 2000)
+        heights = np.exp(np.interp(fine, own, np.log(marginal + 1e-300)))
+        found.append(_quantiles(fine[None], heights[None, 1:] + heights[None, :-1], _LEVELS)[0])
+    return np.array(found)
+
+
+def _foot(basis: Array, cuts: _Slices, weight: Array, rows: int) -> Array:
+    """A series that errs on the living side of the wall, which is jagged where a fast-growing stock oscillates."""
+    foot, room = cuts.quantiles[:, 0], cuts.quantiles[:, 2] - cuts.quantiles[:, 0]
+    matters = cuts.log_mass > cuts.log_mass.max() - _DEPTH / 2
+    short = np.maximum(matters * (foot - basis @ _series(basis, foot, weight)), 0).reshape(rows, -1)
+    padded = np.pad(short, ((2, 2), (0, 0)), "edge")
+    margin = np.lib.stride_tricks.sliding_window_view(padded, 5, axis=0).max(axis=2)
+    return _series(basis, foot + np.minimum(1.5 * margin.ravel(), room), weight)
 
 
 def _series(basis: Array, values: Array, weight: Array) -> Array:
@@ -124,15 +150,15 @@ def _slice(model: Model, across: int, along: list[int], grids: list[Array]) -> _
     theta[:, along] = np.stack(np.meshgrid(*grids, indexing="ij"), axis=-1).reshape(-1, 2)
     points, heights = np.empty((2, len(theta), 0))
     new = np.tile(np.linspace(*_span(model, across), 20), (len(theta), 1))
-    for offset in (0.5, 0.23, 0.71, 0.37, 0.83, 0.11):
+    for offset in (0.5, 0.23, 0.71, 0.37, 0.83, 0.11, 0.61):
         rows = np.repeat(theta, new.shape[1], axis=0)
         rows[:, across] = new.ravel()
         points, heights = np.hstack([points, new]), np.hstack([heights, _log_density(model, rows).reshape(new.shape)])
         order = points.argsort(axis=1)
         points, heights = np.take_along_axis(points, order, 1), np.take_along_axis(heights, order, 1)
         density = np.exp(heights - heights.max(axis=1, keepdims=True))
-        # The root of the most that a cell may hold spreads the points into the tails too.
-        promise = np.sqrt(np.maximum(density[:, 1:], density[:, :-1])) * np.diff(points)
+        # Roots of the most that a cell may hold spread the points into the tails and onto the wall too.
+        promise = np.maximum(density[:, 1:], density[:, :-1]) ** 0.25 * np.sqrt(np.diff(points))
         new = _quantiles(points, promise, (np.arange(14) + offset) / 14)
     # Between points the log density is taken as linear, which is what keeps the foot of a wall in its place.
     top, drop = np.maximum(density[:, 1:], density[:, :-1]), np.abs(np.diff(heights)) + 1e-9
@@ -182,7 +208,7 @@ def _log_density(model: Model, theta: Array) -> Array:
 
 
 def _catch_effects(model: Model, theta: Array, across: int) -> Array:
-    """How the crest moves with each year's catch error, if it keeps the depletion of the last index year."""
+    """How the ridge moves with each year's catch error, if it keeps the depletion of the last index year."""
     count, step = len(model.years), 1e-7
     if not model.catch_sd:
         return np.zeros((len(theta), count))
