@@ -3,6 +3,7 @@
 from sqlalchemy.orm import Session
 
 from app.accounts.caller import Caller
+from app.audit import service as audit
 from app.datasets import versions
 from app.life_histories.models import StoredLifeHistory
 from app.runs.service import RunRequest
@@ -23,6 +24,7 @@ def replace(session: Session, caller: Caller, stock: Stock, history: LifeHistory
     content = history.model_dump(mode="json", exclude_none=True)
     session.merge(StoredLifeHistory(stock_id=stock.id, content=content, changed_by=caller.name))
     session.flush()
+    audit.record(session, caller, "life_history.saved", stock, life_history=content)
 
 
 def _mortality_defaults(session: Session, stock: Stock, request: RunRequest) -> RunRequest:

@@ -26,7 +26,7 @@ def _run(job: Job[CatchOnlySettings]) -> Outcome[CatchOnlyResult]:
 def _follow_ups(_job: Job[CatchOnlySettings], result: CatchOnlyResult) -> list[Step]:
     if not result.diagnostics.converged:
         return []
-    return [Step("sensitivity", "catch-only-sensitivity")]
+    return [Step("sensitivity", "catch-only-sensitivity"), Step("retrospective", "catch-only-retrospective")]
 
 
 def _warm_up() -> None:

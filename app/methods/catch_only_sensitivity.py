@@ -1,6 +1,6 @@
 """The `catch-only-sensitivity` method: how a catch-only status follows the prior on its last year."""
 
-from app.i18n import Text, _
+from app.i18n import _
 from app.science import stan
 from app.science.biomass_report import QUADRANTS
 from app.science.catch_only import refits
@@ -14,37 +14,17 @@ class SensitivitySettings(Strict):
     """It takes everything from the assessment."""
 
 
-def _sentences(result: SensitivityResult) -> list[Text]:
-    said = []
-    if result.share_from_prior is not None:
-        said.append(
-            _(
-                "Raising the last year's range by 10 points moves the estimate by {points:.1f} points.",
-                points=10 * result.share_from_prior,
-            )
-        )
-    answered = [each for each in result.alternatives if each.status]
-    quadrants = list(dict.fromkeys(QUADRANTS[each.status.quadrant] for each in answered if each.status))
-    if len(answered) == 1:
-        said.append(_("No other range for the last year gave an answer."))
-    elif len(quadrants) == 1:
-        said.append(_("The status is the same under every range that gave an answer."))
-    else:
-        said.append(_("The status depends on that assumption. It can be any of: {statuses}.", statuses=quadrants))
-    return said
-
-
 def _tables(result: SensitivityResult) -> list[Table]:
     columns = [Column(_("Assumed for the last year"), "text"), Column(_("Low"), "ratio"), Column(_("High"), "ratio")]
     columns += [Column(_("Estimated B/k"), "ratio"), Column(_("F/F_MSY"), "ratio"), Column(_("MSY"), unit="t")]
     columns += [Column(_("P(overfished)"), "percent"), Column(_("Status"), "text")]
     rows: list[list[Cell]] = [
         [
-            each.label.translated(),
+            each.label,
             *each.end_depletion,
             *(found and found.median for found in (each.depletion, each.f_over_fmsy, each.msy)),
             each.status and each.status.p_overfished,
-            QUADRANTS[each.status.quadrant].translated() if each.status else each.fault,
+            QUADRANTS[each.status.quadrant] if each.status else each.fault,
         ]
         for each in result.alternatives
     ]
@@ -60,6 +40,6 @@ METHOD = Method(
     check=refits.assessment,
     run=lambda job: Outcome(refits.sensitivity(job), engine=stan.engine_name()),
     tables=_tables,
-    sentences=_sentences,
+    sentences=lambda result: [check.finding for check in result.checks],
     standalone=False,
 )

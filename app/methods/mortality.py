@@ -1,9 +1,9 @@
 """The `mortality` method: natural mortality from life history."""
 
 from app.i18n import Text, _
+from app.science.life_history_tables import formulas
 from app.science.method import Method, Outcome
 from app.science.mortality import ESTIMATORS, MortalityResult, MortalitySettings, estimate
-from app.tables import Cell, Column, Table
 
 
 def _sentences(result: MortalityResult) -> list[Text]:
@@ -23,15 +23,6 @@ def _sentences(result: MortalityResult) -> list[Text]:
     return [answer, *result.notes, *lacking]
 
 
-def _tables(result: MortalityResult) -> list[Table]:
-    rows: list[list[Cell]] = [
-        [ESTIMATORS[name].title, ESTIMATORS[name].basis.translated(), m] for name, m in result.m.items()
-    ]
-    rows += [[_("Mean"), "", result.mean], [_("Lowest"), "", result.range[0]], [_("Highest"), "", result.range[1]]]
-    columns = [Column(_("Formula"), "text"), Column(_("Based on"), "text"), Column("M", unit=_("per year"))]
-    return [Table("mortality", _("Natural mortality"), columns, rows)]
-
-
 METHOD = Method(
     name="mortality",
     title=_("Natural mortality"),
@@ -40,6 +31,6 @@ METHOD = Method(
     result=MortalityResult,
     run=lambda job: Outcome(estimate(job.settings)),
     check=lambda job: estimate(job.settings),
-    tables=_tables,
+    tables=lambda result: [formulas(result)],
     sentences=_sentences,
 )

@@ -27,13 +27,13 @@ def _interval(estimate: Estimate, style: Style) -> str:
 def _side_by_side(result: ScenarioResult) -> Table:
     scenarios = result.scenarios
     rows: list[list[Cell]] = [
-        [_("Status"), *(QUADRANTS[each.status.quadrant].translated() for each in scenarios)],
+        [_("Status"), *(QUADRANTS[each.status.quadrant] for each in scenarios)],
         [_("Probability"), *(percent(each.status.probabilities[each.status.quadrant]) for each in scenarios)],
         [_("Last year"), *(str(each.status.year) for each in scenarios)],
     ]
     for name, (label, unit, style) in _ROWS.items():
         if found := [_interval(estimate, style) for each in scenarios if (estimate := _estimate(each, name))]:
-            rows.append([Column(label.translated(), unit=unit).heading, *found])
+            rows.append([Column(label, unit=unit).heading, *found])
     limits = [_("none does") if each.largest_catch is None else show(each.largest_catch) for each in scenarios]
     rows.append([_("Largest catch that meets the target (t)"), *limits])
     rows.append([_("ICES rule (t)"), *(show(each.ices_catch) for each in scenarios)])
@@ -44,7 +44,7 @@ def _side_by_side(result: ScenarioResult) -> Table:
 def _tables(result: ScenarioResult) -> list[Table]:
     scenario = Column(_("Scenario"), "text")
     estimates: list[list[Cell]] = [
-        [each.name, label.translated(), unit, *cells(estimate)]
+        [each.name, label, unit, *cells(estimate)]
         for each in result.scenarios
         for name, (label, unit, _style) in _ROWS.items()
         if (estimate := _estimate(each, name))
@@ -61,7 +61,7 @@ def _tables(result: ScenarioResult) -> list[Table]:
             strict=True,
         )
     ]
-    ratios = [Column(QUANTITIES[name][0].translated(), "ratio") for name in ("b_over_bmsy", "f_over_fmsy")]
+    ratios = [Column(QUANTITIES[name][0], "ratio") for name in ("b_over_bmsy", "f_over_fmsy")]
     yearly = [scenario, Column(_("Year"), "year"), Column(_("Catch"), unit="t"), *ratios]
     return [
         _side_by_side(result),

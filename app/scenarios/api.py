@@ -66,4 +66,4 @@ def replace_scenario(
 @router.delete("/{scenario_id}", status_code=204)
 def delete_scenario(db: Db, caller: Manager, stock: WritableStock, scenario_id: Id) -> None:
     """Remove a catch scenario."""
-    service.delete(db, caller, service.get(db, stock, scenario_id))
+    service.delete(db, caller, stock, service.get(db, stock, scenario_id))

@@ -8,6 +8,7 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from app.accounts.caller import Caller
+from app.audit import service as audit
 from app.datasets import versions
 from app.errors import ConflictError, InputError, NotFoundError
 from app.i18n import Text, _
@@ -73,12 +74,14 @@ def save(session: Session, caller: Caller, stock: Stock, new: NewScenario, old: 
     scenario.name, scenario.rows = new.name, [row.model_dump() | {"source": row.source or only} for row in new.rows]
     session.add(scenario)
     session.flush()
+    audit.record(session, caller, "scenario.saved", stock, name=scenario.name, rows=scenario.rows)
     return scenario
 
 
-def delete(session: Session, caller: Caller, scenario: Scenario) -> None:
+def delete(session: Session, caller: Caller, stock: Stock, scenario: Scenario) -> None:
     """Remove a scenario. The runs that used it keep their copy."""
     caller.require("manager")
+    audit.record(session, caller, "scenario.deleted", stock, name=scenario.name, rows=scenario.rows)
     session.delete(scenario)
     session.flush()
 

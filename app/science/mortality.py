@@ -19,6 +19,11 @@ def age_at_length(length: float, *, linf: float, k: float, t0: float) -> float:
     return t0 - math.log1p(-length / linf) / k
 
 
+def length_at_age(age: float, *, linf: float, k: float, t0: float) -> float:
+    """Von Bertalanffy's curve."""
+    return -linf * math.expm1(-k * (age - t0))
+
+
 class MortalitySettings(Strict):
     """What is known of the species. Each formula is used if it has its inputs."""
 

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import special
 
 from app.i18n import Text, _
-from app.observations import Observations
 from app.science import status
 from app.science.catch_only import conflict, model
 from app.science.catch_only.priors import Setup, beta_shapes
@@ -28,16 +27,13 @@ _CLOUD = 500
 class Fitted:
     """A fit whose priors and catches can both be true."""
 
-    setup: Setup
     attempt: Attempt
     posterior: Posterior
     strains: Mapping[str, float]
 
 
-def fit(data: Observations, settings: CatchOnlySettings, seed: int, progress: Progress | None = None) -> Fitted:
+def fit(setup: Setup, index: Mapping[int, float], seed: int, progress: Progress | None = None) -> Fitted:
     """Sample, or raise `InputError` if the priors contradict the catches."""
-    setup = prepare(data, settings)
-    _name, index, _notes = chosen_index(data, settings, setup.years)
     conflict.refuse_unreachable(setup)
     attempt = model.fit(setup, index, seed=seed, progress=progress)
     found = attempt.fit
@@ -54,14 +50,15 @@ def fit(data: Observations, settings: CatchOnlySettings, seed: int, progress: Pr
         sigma=found["sigma"],
         recruitment_limit=0.25,
     )
-    return Fitted(setup, attempt, posterior, strains)
+    return Fitted(attempt, posterior, strains)
 
 
 def assess(job: Job[CatchOnlySettings]) -> Outcome[CatchOnlyResult]:
     """Fit the model, and say how much of the answer its priors gave."""
-    fitted = fit(job.data, job.settings, job.seed, job.progress)
-    setup, attempt, posterior = fitted.setup, fitted.attempt, fitted.posterior
+    setup = prepare(job.data, job.settings)
     name, index, notes = chosen_index(job.data, job.settings, setup.years)
+    fitted = fit(setup, index, job.seed, job.progress)
+    attempt, posterior = fitted.attempt, fitted.posterior
     rng = np.random.default_rng([job.seed, 1])
     prior = _prior_draws(setup, len(posterior.r), rng)
     influence = _influence(setup, prior, posterior)
@@ -108,9 +105,8 @@ def _influence(setup: Setup, prior: Mapping[str, Array], posterior: Posterior) -
         # Bins of equal mass make the overlap the same on any scale.
         edges = np.quantile(pooled, np.linspace(0, 1, 21))
         shared = np.minimum(np.histogram(prior[name], edges)[0], np.histogram(draws, edges)[0]).sum() / len(draws)
-        grid = np.linspace(*np.quantile(pooled, (0.0005, 0.998)), 100)
         values = {"name": name, "prior": Estimate.of(prior[name]), "posterior": Estimate.of(draws), "overlap": shared}
-        curves = {"prior_density": density(prior[name], grid), "posterior_density": density(draws, grid)}
+        curves = {"prior_density": density(prior[name]), "posterior_density": density(draws)}
         found.append(Influence.model_validate(values | curves))
     return found
 

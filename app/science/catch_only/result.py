@@ -6,7 +6,8 @@ from app.i18n import Text
 from app.science.biomass import BiomassResult, Status
 from app.science.catch_only.priors import Priors, Range
 from app.science.densities import Density
-from app.science.results import Band, Estimate, Result
+from app.science.results import Band, Check, Estimate, Result
+from app.science.retrospective import Retrospective
 
 
 class Influence(Result):
@@ -61,7 +62,7 @@ class Alternative(Result):
     label: Text
     end_depletion: Range
     # True for the range of the assessment itself.
-    own: bool
+    own: bool = False
     depletion: Estimate | None = None
     msy: Estimate | None = None
     f_over_fmsy: Estimate | None = None
@@ -75,3 +76,12 @@ class SensitivityResult(Result):
     alternatives: list[Alternative]
     # The slope of the estimated depletion on the middle of its range: 1 if the fit only repeats the prior.
     share_from_prior: float | None
+    checks: list[Check]
+
+
+class RetrospectiveResult(Result):
+    """The assessment again, as it would have been made in each of the last years."""
+
+    retrospective: Retrospective
+    checks: list[Check]
+    notes: list[Text]
