@@ -63,7 +63,7 @@ def percent(share: float) -> str:
         return ">99%"
     if 0 < share <= 0.005:
         return "<1%"
-    return numeral(share, ",.0%")
+    return numeral(float(share), "z,.0%")
 
 
 def show(value: Cell, style: Style = "number") -> str:
@@ -76,9 +76,9 @@ def show(value: Cell, style: Style = "number") -> str:
         case "text" | "year":
             return str(value)
         case "integer":
-            return numeral(value, ",.0f")
+            return numeral(float(value), "z,.0f")
         case "ratio":
-            return numeral(value, ",.2f")
+            return numeral(float(value), "z,.2f")
         case "percent":
             return percent(value)
         case "number":

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from app.errors import InputError
 from app.i18n import _
@@ -17,10 +17,10 @@ from app.validation import Strict, setting
 class Splice(Strict):
     """Take `source` times `multiplier` over some years; an open end is the source's own."""
 
-    source: str | None = Field(None, description="A catch series; needed only when there are several.")
-    first_year: int | None = Field(None, ge=1000, le=3000)
-    last_year: int | None = Field(None, ge=1000, le=3000)
-    multiplier: float = Field(1.0, gt=0)
+    source: str | None = setting(None, _("Catch series"), _("Needed only when the stock has several."))
+    first_year: int | None = setting(None, _("First year"), ge=1000, le=3000)
+    last_year: int | None = setting(None, _("Last year"), ge=1000, le=3000)
+    multiplier: float = setting(1.0, _("Multiplier"), gt=0, le=1e6)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Annotated, Any
 
 from fastapi import Depends, Request
@@ -34,7 +35,7 @@ _PRIORS = {
 
 @dataclass(frozen=True)
 class Input:
-    """One setting. `widget` is select, checks, number, numbers, range, prior, text, lines, json or group."""
+    """One setting. `widget` is select, checks, number, numbers, range, prior, text, lines, rows, json or group."""
 
     name: str
     widget: str
@@ -66,7 +67,13 @@ def _inputs(schema: Schema, shared: Schema, prefix: str, series: Sequence[str], 
         widget, choices = _widget(own, forms, shared, series)
         if widget == "hidden":
             continue
-        members = _inputs(forms[0], shared, name, series, default or {}) if widget == "group" else ()
+        members: list[Input] = []
+        if widget == "group":
+            members = list(_inputs(forms[0], shared, name, series, default or {}))
+        elif widget == "rows":
+            members = list(_inputs(next(_alternatives(forms[0]["items"], shared)), shared, name, series, {}))
+            if any(member.widget not in ("number", "text", "select") for member in members):
+                widget = "json"
         yield Input(
             name=name,
             widget=widget,
@@ -77,7 +84,7 @@ def _inputs(schema: Schema, shared: Schema, prefix: str, series: Sequence[str], 
             default=default,
             choices=choices,
             single=len(forms) > 1,
-            members=list(members),
+            members=members,
         )
 
 
@@ -114,6 +121,8 @@ def _widget(own: Schema, forms: list[Schema], shared: Schema, series: Sequence[s
         items = list(_alternatives(forms[0].get("items", {}), shared))
         if values := _options(items):
             return "checks", labelled(values)
+        if len(items) == 1 and "properties" in items[0]:
+            return "rows", {}
         if (types := {item.get("type") for item in items}) <= {"number", "integer"} or types == {"string"}:
             return "lines" if types == {"string"} else "numbers", {}
     if len(forms) == 1 and "properties" in forms[0]:
@@ -147,6 +156,11 @@ def filled(fields: Sequence[Input], settings: Mapping[str, Any]) -> Values:
         if each.widget == "group":
             pairs += filled(each.members, value).multi_items()
             continue
+        if each.widget == "rows":
+            for row in value:
+                cells = filled(each.members, row)
+                pairs += [(member.name, cells.get(member.name, "")) for member in each.members]
+            continue
         if each.widget in ("numbers", "lines"):
             pairs.append((each.name, ("\n" if each.widget == "lines" else " ").join(map(str, value))))
             continue
@@ -167,6 +181,13 @@ def _value(each: Input, form: Values) -> Any:
     if each.widget == "group":
         members = read(each.members, form)
         return (each.default or {}) | members if members else None
+    if each.widget == "rows":
+        names = [member.name for member in each.members]
+        rows = [
+            ImmutableMultiDict(list(zip(names, cells, strict=True)))
+            for cells in zip_longest(*map(form.getlist, names), fillvalue="")
+        ]
+        return [row for cells in rows if (row := read(each.members, cells))] or None
     typed = [text for value in form.getlist(each.name) if (text := str(value).strip())]
     kind = form.get(f"{each.name}.kind")
     if not typed and not kind:

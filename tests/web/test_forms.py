@@ -12,6 +12,7 @@ PRODUCTION = forms.inputs(methods.get("production").settings, catch_series=["a",
 def test_settings_survive_the_form():
     settings = {
         "catch_series": "b",
+        "catch_scenario": [{"source": "a"}, {"source": "b", "first_year": 2016, "multiplier": 1.3}],
         "curve": "fox",
         "process_error": False,
         "observation_floor": 0,
