@@ -93,3 +93,10 @@ def _fits(fits: dict[str, StudyFit]) -> list[Chart]:
         title = _("Standardised residuals of {index}", index=index)
         charts += [diagnostics.densities("residual-density", title, spread), production.trend_tests(own)]
     return charts
+
+
+REPORT_CHARTS = {
+    "production": lambda result: [*fit_charts(result), *parameter_charts(result), *technical_charts(result)],
+    "production-checks": check_charts,
+    "production-study": lambda result: [chart for charts in study_charts(result).values() for chart in charts],
+}

@@ -72,7 +72,7 @@ def test_runs_are_compared_and_pooled_from_the_page(assessed):
 
 def test_a_run_that_did_not_converge_shows_no_status_or_advice(site):
     add_stock(site.manager, "albacore", ALBACORE)
-    site.work(until=1)
+    site.run("albacore", "production")
     stuck = site.run("albacore", "production", exploratory=True)["id"]
     # The sampler is hard to defeat on purpose, so the stored verdict is turned instead.
     with site.database.session() as session:

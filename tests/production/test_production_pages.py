@@ -16,18 +16,18 @@ def with_effort():
 
 def test_slow_checks_fill_in_the_checklist(site):
     add_stock(site.manager, "albacore", with_effort())
-    site.work(until=1)
-    page = site.manager.get("/runs/1")
+    run = f"/runs/{site.run('albacore', 'production')['id']}"
+    page = site.manager.get(run)
     assert {"kobe", "fit", "residuals", "process-deviations", "effort", "cpue-effort", "phase"} <= set(charts(page))
     assert "Effort at MSY" in page.text
     assert "A slow check is under way" in page.text
-    (slow,) = ok(site.manager.get("/api/v1/runs/1/checks"))["pending"]
+    (slow,) = ok(site.manager.get(f"/api/v1{run}/checks"))["pending"]
 
     site.work()
-    checks = ok(site.manager.get("/api/v1/runs/1/checks"))
+    checks = ok(site.manager.get(f"/api/v1{run}/checks"))
     assert checks["pending"] == []
     assert {"convergence", "retrospective", "hindcast"} <= {check["code"] for check in checks["checks"]}
-    assert "Mohn's rho" in html.unescape(site.manager.get("/runs/1/checks").text)
+    assert "Mohn's rho" in html.unescape(site.manager.get(f"{run}/checks").text)
     assert charts(site.manager.get(f"/runs/{slow}/result"))[-1] == "hindcast"
 
 
