@@ -126,6 +126,7 @@ def run_page(request: Request, db: Db, run: ReadableRun) -> Response:
         method=method,
         body=_body(db, run),
         tables=method.tables(outcomes.result(run)) if run.state == "succeeded" else [],
+        panels=[view(db, run) for view in subjects.listed("pages", "RUN_PANELS")] if run.state == "succeeded" else [],
         faults=outcomes.errors(run),
         links=outcomes.links(db, run),
         status=service.status(db, run.stock),

@@ -1,7 +1,8 @@
 """The places in shared pages that a subject fills, by declaring these names in its `pages.py`.
 
 TABS: list[Tab]; NAVIGATION: list[Link]; PANELS: list[Panel] for a stock's overview;
-RUN_VIEWS: dict[method, RunView] for a finished run; FORM_VIEWS: dict[method, StockView] beside the settings form.
+RUN_VIEWS: dict[method, RunView] for a finished run, and RUN_PANELS: list[RunView] above any;
+FORM_VIEWS: dict[method, StockView] beside the settings form.
 """
 
 from collections.abc import Callable, Mapping
@@ -24,7 +25,7 @@ class Fragment:
     context: Mapping[str, Any] = field(default_factory=dict)
 
 
-RunView = Callable[[Session, Run], Fragment]
+RunView = Callable[[Session, Run], Fragment | None]
 StockView = Callable[[Session, Stock], Fragment | None]
 
 
