@@ -46,10 +46,14 @@ def test_procedures_see_the_real_catches_and_give_todays_tac(assessed, assessmen
 
 def test_a_poor_match_with_the_real_catches_is_said_and_can_be_removed(assessed, assessment):
     too_large = replace(assessment, k=2 * assessment.k)
-    assert "look safer than they are" in result_of(assessed(), too_large).verdict.cautions[0]
+    flattered = result_of(assessed(), too_large)
+    assert "look safer than they are" in flattered.verdict.cautions[0]
+    assert flattered.performance["CC1"].pnof > 0.8 > flattered.verdict.standing["CC1"].pnof
+    assert "CC1" not in flattered.verdict.met
     sized = result_of(assessed(scale="catches"), too_large)
     assert sized.history.catch_ratio.upper == pytest.approx(1)
-    assert check(sized, "history_matches").verdict == "pass"
+    assert (check(sized, "history_matches").verdict, sized.resized) == ("pass", None)
+    assert sized.performance == flattered.resized.performance
 
 
 def test_nothing_is_recommended_from_an_assessment_that_did_not_converge(assessed, assessment):
