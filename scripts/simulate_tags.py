@@ -7,8 +7,8 @@ from datetime import date
 
 import numpy as np
 
-from app.charts.coastline import outlines
 from app.resources import EXAMPLES
+from app.science.tagging.coastline import on_land
 from app.science.tagging.simulation import walks
 
 EXPERIMENTS = {
@@ -25,18 +25,6 @@ EXPERIMENTS = {
         {"lat": -2 - 16 / 60, "lon": -40 - 1 / 15, "released": date(1965, 3, 18), "v": 0.16, "bearing": 290, "a2": 0.6},
     ),
 }
-LAND, _LAKES = outlines((-44, -7, -35, 1))
-
-
-def ashore(lat: float, lon: float) -> bool:
-    crossings = 0
-    for ring in LAND:
-        a, b = ring[:-1], ring[1:]
-        spans = (a[:, 1] > lat) != (b[:, 1] > lat)
-        a, b = a[spans], b[spans]
-        crossings += int((lon < a[:, 0] + (lat - a[:, 1]) * (b[:, 0] - a[:, 0]) / (b[:, 1] - a[:, 1])).sum())
-    return crossings % 2 == 1
-
 
 rng = np.random.default_rng(1964)
 lines = ["Simulated tag,Experiment,Release date,Release lat,Release lon,Recapture date,Recapture lat,Recapture lon"]
@@ -45,6 +33,6 @@ for name, (count, walk) in EXPERIMENTS.items():
         f"SIM-{e.tag},{name},{e.release_date},{e.release_lat:.4f},{e.release_lon:.4f},"
         f"{e.recapture_date},{e.recapture_lat:.4f},{e.recapture_lon:.4f}"
         for e in walks(rng, rng.triangular(1, 1, 400, count).astype(int), experiment=name, **walk)
-        if not ashore(e.recapture_lat, e.recapture_lon)
+        if not on_land(np.array([e.recapture_lat]), np.array([e.recapture_lon]))[0]
     ]
 (EXAMPLES / "lobster-tags-simulated.csv").write_text("\n".join(lines) + "\n")

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from app.charts import coastline, theme
+from app.charts import theme
 from app.charts.theme import Chart, Trace
 from app.i18n import _
 from app.science.results import Array
-from app.science.tagging import geodesy, report
+from app.science.tagging import coastline, geodesy, report
 from app.science.tagging.results import Group, TaggingResult, Track
 
 _SEA, _LAND, _SHORE = "#eef6f9", "#ece7da", "#b5ad98"
@@ -106,11 +106,11 @@ def tag_map(result: TaggingResult, chosen: Group) -> Chart:
     for quarter in range(1, 5):
         own = [(track, line) for track, line in zip(tracks, journeys, strict=True) if track.quarter == quarter]
         traces += _recaptures(quarter, own) if own else []
-    for group, circle in zip(groups, circles, strict=True):
-        traces += _centre_and_circle(group, sheet, circle)
     releases = np.unique([line[0] for line in journeys], axis=0) if journeys else np.empty((0, 2))
     star = {"symbol": "star", "size": 14 if len(releases) < 30 else 6, "color": theme.INK}
     traces.append(_trace([releases], "markers", marker=star, name=_("Release"), showlegend=True))
+    for group, circle in zip(groups, circles, strict=True):
+        traces += _centre_and_circle(group, sheet, circle)
 
     bar, label = _scale_bar(middle, half)
     x, y = (_graticule(middle, half, reach, axis) for axis in (0, 1))
@@ -184,7 +184,7 @@ def _scale_bar(middle: Array, half: Array) -> tuple[Trace, dict[str, Any]]:
 
 def _graticule(middle: Array, half: Array, reach: float, axis: int) -> dict[str, Any]:
     """An axis with ticks at round degrees and minutes."""
-    step = next((m for m in (2, 5, 10, 15, 30, 60, 120, 300, 600, 1200, 1800) if m >= half.max() * 24), 3600)
+    step = next((m for m in (2, 5, 10, 15, 30, 60, 120, 300, 600, 1200, 1800) if m >= half.max() * 16), 3600)
     low, high = (_latitude(end) if axis else end for end in (middle[axis] - reach, middle[axis] + reach))
     minutes = np.arange(math.ceil(low * 60 / step), high * 60 / step) * step
     minutes = minutes[np.abs(minutes) < _POLE * 60] if axis else minutes
@@ -218,7 +218,14 @@ def rose(result: TaggingResult, chosen: Group) -> Chart:
     compass = {"tickvals": [0, 90, 180, 270], "ticktext": [_("N"), _("E"), _("S"), _("W")]}
     polar = {
         "angularaxis": {"direction": "clockwise", "rotation": 90, "linecolor": theme.GRID, **compass},
-        "radialaxis": {"showline": False, "nticks": 4, "angle": 67.5, "tickangle": 67.5, "gridcolor": theme.GRID},
+        "radialaxis": {
+            "showline": False,
+            "nticks": 4,
+            "ticks": "",
+            "angle": 0,
+            "tickangle": 0,
+            "gridcolor": theme.GRID,
+        },
     }
     figure = theme.figure(traces, {}, {}, polar=polar, margin={"l": 24, "r": 24, "t": 24, "b": 24})
     figure["layout"]["legend"] |= {"y": 1.1}

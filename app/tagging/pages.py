@@ -30,7 +30,7 @@ def _group(run: Run, result: TaggingResult, key: str) -> dict[str, Any]:
         "group": group,
         "choices": {name: each.label for name, each in result.groups.items()},
         "meaning": report.meaning(result, group),
-        "warnings": report.group_warnings(group),
+        "warnings": report.group_warnings(group) + report.inland_warnings(result),
         "movement": report.MOVEMENTS[group.movement],
         "map": charts.tag_map(result, group),
         "rose": charts.rose(result, group),

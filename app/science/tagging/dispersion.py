@@ -11,7 +11,7 @@ from app.i18n import Text, _
 from app.observations import Observations, Recapture
 from app.science.method import Outcome
 from app.science.results import Array
-from app.science.tagging import geodesy, report
+from app.science.tagging import coastline, geodesy, report
 from app.science.tagging import results as r
 from app.science.tagging.coefficients import Bootstrap, coefficients, departures, drift_p_value, terms
 from app.science.tagging.selection import Selection, quarter_of, select
@@ -45,6 +45,7 @@ class _Journeys:
     distance: Array
     bearing: Array
     terms: Array
+    inland: list[int]
 
 
 def analyse(data: Observations, settings: r.TaggingSettings, seed: int) -> Outcome[r.TaggingResult]:
@@ -68,6 +69,7 @@ def analyse(data: Observations, settings: r.TaggingSettings, seed: int) -> Outco
         min_days=settings.min_days,
         closed_area_radius=settings.closed_area_radius,
         tracks=_tracks(journeys, rng),
+        inland=[selection.used[row].tag for row in journeys.inland],
     )
     result.meaning, result.warnings = report.meaning(result, result.groups["all"]), report.warnings(result)
     return Outcome(result, draws)
@@ -79,7 +81,8 @@ def _journeys(records: Sequence[Recapture]) -> _Journeys:
     distance, bearing = geodesy.course(*ends.T)
     theta = np.radians(bearing)
     parts = terms(distance * np.sin(theta), distance * np.cos(theta), days)
-    return _Journeys(records, ends[:, 0], ends[:, 1], distance, bearing, parts)
+    inland = np.union1d(coastline.inland(*ends.T[:2]), coastline.inland(*ends.T[2:])).tolist()
+    return _Journeys(records, ends[:, 0], ends[:, 1], distance, bearing, parts, inland)
 
 
 def _members(selection: Selection, settings: r.TaggingSettings) -> Iterator[tuple[_Key, Rows]]:

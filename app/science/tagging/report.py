@@ -55,7 +55,8 @@ def meaning(result: TaggingResult, group: Group) -> list[Text]:
         "days": group.mean_days,
         "centre": _miles(group.centre_distance),
         "radius": _miles(group.radius),
-        "reach": _miles(group.centre_distance + group.radius),
+        # The circle is that of the mean time at liberty, which animals that were out longer have left.
+        "reach": _miles(max(group.centre_distance + group.radius, group.distance_95)),
         "direction": COMPASS[round((group.bearing or 0) / 45) % 8],
         "median": _miles(group.median_distance),
         "far": _miles(group.distance_95),
@@ -86,13 +87,23 @@ def meaning(result: TaggingResult, group: Group) -> list[Text]:
     if not group.too_small:
         said.append(
             _(
-                "Grounds up to about {reach} miles apart exchange animals in that time, so a stock boundary between "
+                "Grounds up to about {reach} miles apart exchange animals, so a stock boundary between "
                 "them would split one stock, and a closed area needs about that radius to hold the animals at its "
                 "centre.",
                 **values,
             )
         )
     said.append(_("Half the recaptures were within {median} miles of their release, and 95% within {far}.", **values))
+    experiments = [each for each in result.groups.values() if each.experiment is not None and not each.quarter]
+    directed = sum(each.movement == "directed" for each in experiments)
+    if group.experiment is None and not group.quarter and directed and group.movement != "directed":
+        said.append(
+            _(
+                "Movement is directed in {directed} of the {count} experiments, which pooling hides. Look at each.",
+                directed=directed,
+                count=len(experiments),
+            )
+        )
     if group.share_in_closed_area is not None:
         said.append(
             _(
@@ -105,8 +116,8 @@ def meaning(result: TaggingResult, group: Group) -> list[Text]:
 
 
 def group_warnings(group: Group) -> list[Text]:
-    """What could mislead in one group's figures."""
-    said = [
+    """The recaptures that a group's a² rests on."""
+    return [
         _(
             "{group}: tag “{tag}” ({miles} miles in {days:,} days) makes {share:.0%} of a², which without it would be "
             "{without:.3g} and not {a2:.3g}. Check its position and dates.",
@@ -120,21 +131,26 @@ def group_warnings(group: Group) -> list[Text]:
         )
         for each in group.dominant
     ]
-    if group.scattered:
-        said.append(
-            _(
-                "{group}: the releases lie far apart, so the circles show movement from the busiest release site and "
-                "not where the whole stock is.",
-                group=group.label,
-            )
-        )
-    return said
+
+
+def inland_warnings(result: TaggingResult) -> list[Text]:
+    """Positions on land are mistakes, unless the animals live in rivers or lakes."""
+    if not result.inland:
+        return []
+    said = ngettext(
+        "{n:,} record has a position well inland: tag {tags}. Unless it is in fresh water, check its digits and signs.",
+        "{n:,} records have a position well inland: tags {tags}. Unless they are in fresh water, check their digits "
+        "and signs.",
+        len(result.inland),
+        tags=result.inland[:10] + ["…"] * (len(result.inland) > 10),
+    )
+    return [said]
 
 
 def warnings(result: TaggingResult) -> list[Text]:
     """What could mislead in the whole set and its experiments."""
     said = [text for group in result.groups.values() if group.quarter is None for text in group_warnings(group)]
-    said = said[:_MOST_WARNINGS]
+    said = said[:_MOST_WARNINGS] + inland_warnings(result)
     if small := sum(group.too_small for group in result.groups.values()):
         said.append(
             ngettext(

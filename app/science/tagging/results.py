@@ -133,5 +133,6 @@ class TaggingResult(Result):
     min_days: int
     closed_area_radius: float | None
     tracks: list[Track] = Field(description="Every recapture that was used, or a random sample if they are many.")
+    inland: list[str] = Field([], description="Tags with a position well inland. They were used all the same.")
     meaning: list[Text] = []
     warnings: list[Text] = []

@@ -1,8 +1,9 @@
-"""Land outlines from Natural Earth, cut to a map's window."""
+"""Land outlines from Natural Earth, for maps and for finding positions that lie ashore."""
 
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.resources import STATIC
 from app.science.results import Array
@@ -11,6 +12,8 @@ from app.science.results import Array
 Window = tuple[float, float, float, float]
 # Detail finer than this share of the window is never seen.
 _DETAIL = 1 / 2500
+# Degrees between the parallels along which land is looked up, and from the coast at which a position is surely inland.
+_PARALLELS, _INLAND = 0.04, 0.12
 
 
 @cache
@@ -52,3 +55,35 @@ def _cut(ring: Array, axis: int, edge: float, side: int) -> Array:
     both = np.stack([ring, ring + along[:, None] * (after - ring)], axis=1)
     kept: Array = both[np.column_stack([inside, crosses])]
     return kept
+
+
+@cache
+def _crossings() -> Array:
+    """Where the coast crosses each parallel, as sorted keys of parallel × 2000 + longitude."""
+    rings, _bounds, _holes = _world()
+    start, end = np.vstack([ring[:-1] for ring in rings]), np.vstack([ring[1:] for ring in rings])
+    # Parallels lie a little off the grid of the stored points, so that none passes through a corner.
+    rows = np.column_stack([start[:, 1], end[:, 1]]) / _PARALLELS + 0.01
+    first = np.ceil(rows.min(axis=1))
+    counts = (np.ceil(rows.max(axis=1)) - first).astype(np.intp)
+    edge = np.repeat(np.arange(len(counts)), counts)
+    row = first[edge] + np.arange(len(edge)) - np.repeat(np.cumsum(counts) - counts, counts)
+    along = (row - rows[edge, 0]) / (rows[edge, 1] - rows[edge, 0])
+    return np.sort(row * 2000 + start[edge, 0] + along * (end[edge, 0] - start[edge, 0]))
+
+
+def on_land(lat: Array, lon: Array) -> NDArray[np.bool_]:
+    """Whether an odd number of coasts lie west of each position."""
+    keys = np.round(lat / _PARALLELS) * 2000 + (lon + 180) % 360 - 180
+    odd: NDArray[np.bool_] = (
+        np.sum([np.searchsorted(_crossings(), keys + turn) for turn in (-360, 0, 360)], axis=0) % 2 == 1
+    )
+    return odd
+
+
+def inland(lat: Array, lon: Array) -> NDArray[np.intp]:
+    """The positions with land all around, which the coastline's coarseness cannot explain."""
+    found = np.flatnonzero(on_land(lat, lon))
+    for north, east in ((1, 0), (-1, 0), (0, 1), (0, -1)):
+        found = found[on_land(lat[found] + north * _INLAND, lon[found] + east * _INLAND)]
+    return found
