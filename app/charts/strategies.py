@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from app.charts import theme
 from app.charts.theme import Chart
 from app.i18n import _
-from app.science.mse.results import Described, Past, Projection, TacResult, Verdict
+from app.science.mse.results import Described, MseResult, Past, Projection, TacResult, Verdict
 from app.science.mse.study import ANOMALY_NAMES, StudyResult
 from app.science.mse.tables import PATH_NAMES
 
@@ -48,7 +48,7 @@ def trade_off(verdict: Verdict, procedures: Mapping[str, Described]) -> Chart:
             "name": title,
             "x": theme.rounded(points[name][0] for name in names),
             "y": theme.rounded(points[name][1] for name in names),
-            "text": [theme.plain(name) for name in names],
+            "text": [f" {theme.plain(name)} " for name in names],
             "textposition": [places[name] for name in names],
             "textfont": {"size": 11, "color": theme.INK},
             "marker": {"symbol": symbol, "size": 10, "color": colour, "line": {"width": 1.5, "color": colour}},
@@ -138,6 +138,13 @@ def anomalies(result: StudyResult) -> list[Chart]:
         alt = _("Each procedure's difference from the overall mean, by scenario.")
         found.append(Chart(f"anomaly-{key}", ANOMALY_NAMES[key], alt, figure, caption))
     return found
+
+
+def for_report(result: MseResult | StudyResult) -> list[Chart]:
+    """The trade-off and each simulated history."""
+    scenarios = result.scenarios if isinstance(result, StudyResult) else {"": result}
+    procedures = next(iter(scenarios.values())).procedures
+    return [trade_off(result.verdict, procedures), *(history(each.history, name) for name, each in scenarios.items())]
 
 
 def limits(result: TacResult) -> Chart:

@@ -12,6 +12,7 @@ from app import __version__, methods
 from app.accounts.caller import Caller
 from app.assessments.service import is_biomass
 from app.audit import service as audit
+from app.charts import strategies as charts
 from app.datasets import versions
 from app.errors import InputError, NotFoundError
 from app.i18n import Text, _
@@ -196,6 +197,7 @@ def _assessed_already(session: Session, stock: Stock, request: RunRequest) -> di
 
 
 RUN_DEFAULTS = {"mse": _mse_defaults, "tac": _tac_defaults, "mse-study": _study_defaults}
+REPORT_CHARTS = {"mse": charts.for_report, "mse-study": charts.for_report}
 
 
 def usual_request(session: Session, stock: Stock) -> RunRequest:

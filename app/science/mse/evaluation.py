@@ -1,6 +1,6 @@
 """A whole management strategy evaluation: condition, simulate, tune, try each procedure, and summarise."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -51,11 +51,11 @@ def evaluate(
             rules[number] = rule.model_copy(update={"multiplier": tuned.multiplier})
     procedures = chosen(settings.procedures, rules)
 
-    trials = {}
-    for name, trial in zip(procedures, simulator.trials(list(procedures.values()), bands=True), strict=True):
-        trials[name] = trial
-        progress(0.2 + 0.4 * len(trials) / len(procedures), _("Trying the procedures"))
-    performance = {name: trial.performance for name, trial in trials.items()}
+    span = 0.4 if resized else 0.8
+    outlook, scores = _outlook(
+        simulator, settings, procedures, lambda share, doing: progress(0.2 + span * share, doing)
+    )
+    performance = outlook.performance
     today = tac.today(settings, procedures, assessment, seed) if assessment else None
     first_year = assessment.years[-1] + 1 if assessment else model.historical_years + 1
     per_simulation = _per_simulation(simulator)
@@ -65,12 +65,11 @@ def evaluate(
         aavy_limit=settings.aavy_limit,
         years=list(range(first_year, first_year + settings.years)),
         procedures=tac.described(procedures),
-        performance=performance,
+        **dict(outlook),
         ranking=metrics.ranking(performance),
         frontier=metrics.frontier({n: each for n, each in performance.items() if procedures[n].sets != "reference"}),
         tac=today.tac if today else {},
         unavailable=today.unavailable if today else {},
-        projections={name: trial.projection for name, trial in trials.items() if trial.projection},
         reference_points=ReferencePoints(**{name: Estimate.of(draws) for name, draws in per_simulation.items()}),
         history=_past(simulator, assessment),
         operating_model=Model(
@@ -80,23 +79,35 @@ def evaluate(
         ),
         rules=rules,
         tuning=tuning,
-        robustness=_robustness(simulator, settings, procedures, lambda doing: progress(0.6, doing)),
         checks=found,
         notes=notes + (today.notes if today else []),
     )
     if resized:
-        progress(0.8, _("Trying the procedures on the resized stock"))
-        stressed = _robustness(resized, settings, procedures, lambda doing: progress(0.9, doing))
-        again = dict(zip(procedures, resized.trials(list(procedures.values()), bands=True), strict=True))
-        evaluation.resized = Outlook(
-            performance={name: trial.performance for name, trial in again.items()},
-            projections={name: trial.projection for name, trial in again.items() if trial.projection},
-            robustness=stressed,
-        )
+        evaluation.resized = _outlook(
+            resized, settings, procedures, lambda share, doing: progress(0.6 + span * share, doing)
+        )[0]
         evaluation.history.resized_catch = _past(resized, assessment).catch
     result = MseResult(**dict(evaluation), verdict=judge(settings.objectives, {"": evaluation}))
-    scores = {f"{name}.{metric}": each for name, trial in trials.items() for metric, each in trial.scores.items()}
     return Outcome(result, per_simulation | scores, engine="numba")
+
+
+def _outlook(
+    simulator: Simulator, settings: MseSettings, procedures: Mapping[str, Procedure], progress: Progress
+) -> tuple[Outlook, dict[str, Array]]:
+    """How the procedures do in one stock, and each simulation's metrics."""
+    trials, rounds = {}, 4 if settings.robustness else 1
+    for name, trial in zip(procedures, simulator.trials(list(procedures.values()), bands=True), strict=True):
+        trials[name] = trial
+        progress(len(trials) / len(procedures) / rounds, _("Trying the procedures"))
+    outlook = Outlook(
+        performance={name: trial.performance for name, trial in trials.items()},
+        projections={name: trial.projection for name, trial in trials.items() if trial.projection},
+        first_catch={name: trial.first_catch for name, trial in trials.items()},
+        robustness=_robustness(simulator, settings, procedures, progress) if settings.robustness else {},
+    )
+    return outlook, {
+        f"{name}.{metric}": each for name, trial in trials.items() for metric, each in trial.scores.items()
+    }
 
 
 def _simulator(model: OperatingModel, settings: MseSettings) -> Simulator:
@@ -142,10 +153,8 @@ def _past(simulator: Simulator, assessment: Assessment | None) -> Past:
 
 
 def _robustness(
-    simulator: Simulator, settings: MseSettings, procedures: Mapping[str, Procedure], report: Callable[[Text], None]
+    simulator: Simulator, settings: MseSettings, procedures: Mapping[str, Procedure], progress: Progress
 ) -> dict[Stress, StressResult]:
-    if not settings.robustness:
-        return {}
     model, stresses = simulator.model, settings.stresses
     worse = stresses.observation or ("generic" if settings.observation in ("perfect", "precise") else "imprecise")
 
@@ -176,7 +185,7 @@ def _robustness(
     }
     found: dict[Stress, StressResult] = {}
     for code, (title, description, stressed) in tests.items():
-        report(title)
+        progress((1 + len(found)) / 4, title)
         trials = simulator.under(stressed).trials(list(procedures.values()))
         performance = {name: trial.performance for name, trial in zip(procedures, trials, strict=True)}
         found[code] = StressResult(title=title, description=description, performance=performance)

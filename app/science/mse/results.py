@@ -101,6 +101,8 @@ class Outlook(Result):
 
     performance: dict[str, Performance]
     projections: dict[str, Projection]
+    # The median catch of the first projected year, in the unit of `reference_points.msy`.
+    first_catch: dict[str, float]
     robustness: dict[Stress, StressResult] = {}
 
 

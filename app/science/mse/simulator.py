@@ -38,6 +38,7 @@ class Trial:
     scores: Mapping[Metric, Array]
     performance: Performance
     projection: Projection | None
+    first_catch: float
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ class Simulator:
         """Each procedure's outcome, in order. Paths are summarised at once, so that they never pile up."""
         # Drawn before the threads start, which would each draw them.
         assert self._futures
+        msy = self.gather(lambda each: each.references.msy)
 
         def trial(procedure: Procedure) -> Trial:
             paths = self.paths(procedure, threaded=len(procedures) == 1)
@@ -87,6 +89,6 @@ class Simulator:
             if bands:
                 catch, spawners, f = map(metrics.band, paths)
                 projection = Projection(y_over_msy=catch, b_over_bmsy=spawners, f_over_fmsy=f)
-            return Trial(scores, metrics.performance(scores), projection)
+            return Trial(scores, metrics.performance(scores), projection, float(np.median(paths[0, 0] * msy)))
 
         return spread(trial, procedures)

@@ -58,6 +58,7 @@ def judge(objectives: Sequence[Objective], scenarios: Mapping[str, Evaluation], 
         tacs = [each.tac[best] for each in found if best in each.tac]
         verdict.tac = min(tacs, key=lambda tac: tac.median, default=None)
         verdict.sentences += _choice(best, worst[best].pmsy, found)
+        verdict.cautions += _untried(best, found)
         if _is_borderline(best, objectives, found):
             verdict.cautions.append(
                 _(
@@ -110,6 +111,22 @@ def _choice(name: str, share: float, found: Sequence[Evaluation]) -> list[Text]:
         values = {"year": year, "low": tacs[0], "high": tacs[-1]}
         sentences.append(_("Its TAC for {year} is {low:,} t to {high:,} t, depending on the scenario.", **values))
     return sentences
+
+
+def _untried(name: str, found: Sequence[Evaluation]) -> list[Text]:
+    """Today's TAC rests on the assessment's productivity and the real index; the simulated one does not."""
+    for each in found:
+        tried = max(outlook.first_catch[name] for outlook in each.outlooks())
+        if name in each.tac and each.tac[name].median > 1.25 * tried:
+            caution = _(
+                "On today's data {name} gives {tac:,} t, but it was tried with about {tried:,} t in the first year. "
+                "The larger catch may be less safe than shown.",
+                name=name,
+                tac=_rounded(each.tac[name].median),
+                tried=_rounded(tried),
+            )
+            return [caution]
+    return []
 
 
 def _rounded(tonnes: float) -> float:

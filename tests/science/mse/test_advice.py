@@ -46,14 +46,22 @@ def test_procedures_see_the_real_catches_and_give_todays_tac(assessed, assessmen
 
 def test_a_poor_match_with_the_real_catches_is_said_and_can_be_removed(assessed, assessment):
     too_large = replace(assessment, k=2 * assessment.k)
-    flattered = result_of(assessed(), too_large)
+    flattered = result_of(assessed(objectives=[{"at_least": 0.95}]), too_large)
     assert "look safer than they are" in flattered.verdict.cautions[0]
-    assert flattered.performance["CC1"].pnof > 0.8 > flattered.verdict.standing["CC1"].pnof
-    assert "CC1" not in flattered.verdict.met
+    assert flattered.performance["AvC"].pnof > 0.95 > flattered.verdict.standing["AvC"].pnof
+    assert "AvC" not in flattered.verdict.met
     sized = result_of(assessed(scale="catches"), too_large)
     assert sized.history.catch_ratio.upper == pytest.approx(1)
     assert (check(sized, "history_matches").verdict, sized.resized) == ("pass", None)
     assert sized.performance == flattered.resized.performance
+
+
+def test_a_tac_above_what_the_simulations_tried_is_said(assessed, assessment):
+    settings = assessed(procedures=["Iratio"], objectives=[{"at_least": 0.01}], scale="catches")
+    assert "was tried" not in " ".join(result_of(settings, assessment).verdict.cautions)
+    soaring = {"survey": {year: 1.3 ** (year - 1981) for year in assessment.years}}
+    hopeful = replace(assessment, data=assessment.data.model_copy(update={"index": soaring}))
+    assert "was tried" in " ".join(result_of(settings, hopeful).verdict.cautions)
 
 
 def test_nothing_is_recommended_from_an_assessment_that_did_not_converge(assessed, assessment):
