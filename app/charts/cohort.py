@@ -9,6 +9,7 @@ from app.i18n import _
 from app.science.cohort import report
 from app.science.cohort.results import CohortResult, Rebuilding
 from app.science.results import Estimate
+from app.tables import significant
 
 _SHARE, _WHOLE, _RATE = "%{y:.1%}", "%{y:,.0f}", "%{y:.2f}"
 _GREY = "#9db0b8"
@@ -55,8 +56,8 @@ def spawning_biomass(result: CohortResult) -> Chart:
         report.headline(result).sentence,
         _against_marks([_ribbon(result.intervals.spawning_ratio), own], result.status.limit, result.status.target),
         _(
-            "The weight of mature animals, against the {unfished:,.0f} t of an unfished stock.",
-            unfished=result.unfished.spawning_biomass,
+            "The weight of mature animals, against the {unfished} t of an unfished stock.",
+            unfished=significant(result.unfished.spawning_biomass),
         ),
     )
 
@@ -122,7 +123,9 @@ def _biomass(result: CohortResult) -> Chart:
         _line(result.biomass, _("All ages"), 0, _WHOLE),
         _line(result.spawning_biomass, _("Spawners"), 1, _WHOLE),
     ]
-    caption = _("At the start of each year. Unfished, all ages would weigh {t:,.0f} t.", t=result.unfished.biomass)
+    caption = _(
+        "At the start of each year. Unfished, all ages would weigh {t} t.", t=significant(result.unfished.biomass)
+    )
     return Chart("biomass", _("Biomass"), _("Biomass by year."), _by_year(traces, _("Tonnes")), caption)
 
 

@@ -117,14 +117,15 @@ def tag_map(result: TaggingResult, chosen: Group) -> Chart:
     figure = theme.figure(
         [*traces, bar], x, y | {"scaleanchor": "x"}, dragmode="pan", plot_bgcolor=_SEA, annotations=[label]
     )
-    caption = _(
-        "Each quarter's centre (a cross) and the circle that holds 95% of its animals. Dotted ones have few data."
-    )
+    said = [_("Each quarter's centre (a cross), and the circle expected to hold 95% at its mean time at liberty.")]
+    if any(group.too_small for group in groups):
+        said.append(_("Dotted circles rest on few recaptures."))
+    if any(group.scattered for group in groups):
+        said.append(_("The releases lie far apart, so circles show movement from the quarter's busiest release site."))
     if len(tracks) < chosen.n:
-        caption = _(
-            "{caption} A random {shown:,} of {n:,} tracks are drawn.", caption=caption, shown=len(tracks), n=chosen.n
-        )
-    return Chart("tag-map", _("Releases and recaptures"), report.meaning(result, chosen)[0], figure, caption, "huge")
+        said.append(_("A random {shown:,} of the {n:,} tracks are drawn.", shown=len(tracks), n=chosen.n))
+    alt = report.meaning(result, chosen)[0]
+    return Chart("tag-map", _("Releases and recaptures"), alt, figure, " ".join(said), "huge")
 
 
 def _recaptures(quarter: int, own: Sequence[tuple[Track, Array]]) -> list[Trace]:

@@ -3,6 +3,7 @@
 from sqlalchemy.orm import Session
 
 from app import grades
+from app.charts import cohort as charts
 from app.datasets import versions
 from app.errors import InputError, NotFoundError
 from app.i18n import _
@@ -15,6 +16,9 @@ from app.stocks.models import Stock
 from app.studies import service as studies
 
 METHOD = "cohort"
+REPORT_CHARTS = {
+    METHOD: lambda result: [charts.spawning_biomass(result), charts.mortality(result), *charts.details(result)]
+}
 
 
 def latest(session: Session, stock: Stock) -> Run:

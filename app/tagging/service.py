@@ -1,5 +1,6 @@
 """The groups of a stored tag analysis."""
 
+from app.charts import tagging as charts
 from app.errors import InputError, NotFoundError
 from app.i18n import Text, _, load_text
 from app.runs import outcomes
@@ -7,6 +8,7 @@ from app.runs.models import Run
 from app.science.tagging.results import Group, TaggingResult
 
 METHOD = "tagging"
+REPORT_CHARTS = {METHOD: lambda found: [charts.tag_map(found, found.groups["all"])]}
 
 
 def result(run: Run) -> TaggingResult:

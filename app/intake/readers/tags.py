@@ -42,7 +42,7 @@ def read(table: Table, context: Context) -> Observations | None:
         return Observations()
     roles = columns.roles
     rows = chosen_rows(table, context)
-    rows &= np.any([table.column(column).test(_is_given) for column in roles.values()], axis=0)
+    rows &= np.any([table.column(column).test(lambda cell: cell is not None) for column in roles.values()], axis=0)
     context.roles |= {column: role for role, column in roles.items() if role in ROLES}
 
     dates = _dates(table, context, columns, rows)
@@ -55,7 +55,8 @@ def read(table: Table, context: Context) -> Observations | None:
         pairs = [(row, row) for row in np.flatnonzero(rows).tolist()]
     lines = (table.rows + 1).tolist()
     records, kept = [], np.zeros(len(table), dtype=bool)
-    unreturned, partial = [], []
+    unreturned: list[int] = []
+    partial: list[int] = []
     for out, back in pairs:
         released, caught = dates["release"][out], dates["recapture"][back]
         lat, lon = place["release_lat"][out], place["release_lon"][out]
@@ -72,13 +73,10 @@ def read(table: Table, context: Context) -> Observations | None:
             )
             context.fault(back, roles.get("recapture_date", roles.get("recapture_date_year")), fault)
         # Databases write 0, 0 for a position that nobody knows.
-        for row, side, here, there in (
-            (out, "release", (lat, lon), to_lon),
-            (back, "recapture", (to_lat, to_lon), lon),
-        ):
-            if here == (0, 0) and abs(there) > 15:
-                fault = _("the position 0°, 0° is far from the tag's other one. Leave it empty if it is unknown.")
-                context.fault(row, roles.get(f"{side}_lat", roles.get(f"{side}_position")), fault)
+        if (lat == lon == 0 or to_lat == to_lon == 0) and abs(lon - to_lon) > 15:
+            row, side = (out, "release") if lon == 0 else (back, "recapture")
+            fault = _("the position 0°, 0° is far from the tag's other one. Leave it empty if it is unknown.")
+            context.fault(row, roles.get(f"{side}_lat", roles.get(f"{side}_position")), fault)
         kept[out] = kept[back] = True
         records.append(
             Recapture(
@@ -102,7 +100,7 @@ def read(table: Table, context: Context) -> Observations | None:
 
 
 def _is_given(cell: Cell) -> bool:
-    if not isinstance(cell, str) or (cell[-1].isdigit() and not cell.startswith("-99")):
+    if not isinstance(cell, str) or (cell[-1].isdigit() and not cell.startswith("-999")):
         return cell is not None
     return numbers.parse(cell)[2] not in (numbers.Mark.NIL, numbers.Mark.MISSING)
 
@@ -219,7 +217,7 @@ def _events(
     column = columns.roles["event"]
     sides = [side_of(text_of(cell)) for cell in table.cells(column)]
     releases: dict[str, list[int]] = defaultdict(list)
-    recaptures = []
+    recaptures: list[int] = []
     for row in np.flatnonzero(rows).tolist():
         if not tags[row]:
             context.fault(row, columns.roles["tag"], _("the tag is missing, so the row cannot be paired. Fill it in."))

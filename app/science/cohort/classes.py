@@ -25,7 +25,8 @@ def tail_weights(name: str, settings: CohortSettings) -> Array | None:
 
 def _grams(size: SizeClass, unit: str) -> Array:
     values = np.array([size.lower, size.mean or (size.lower + size.upper) / 2, size.upper])
-    return _GRAMS[unit] / values[::-1] if unit.startswith("per_") else _GRAMS[unit] * values
+    grams: Array = _GRAMS[unit] / values[::-1] if unit.startswith("per_") else _GRAMS[unit] * values
+    return grams
 
 
 def age_at(tail_weight: Array, settings: CohortSettings) -> Array:

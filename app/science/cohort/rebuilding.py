@@ -32,6 +32,7 @@ _SCENARIOS: Sequence[tuple[str, Text, dict[str, object]]] = (
 def evaluate(result: CohortResult, draws: Draws, plan: Plan) -> Rebuilding:
     """Project a plan with its uncertainty, and solve for the cut that would reach the target by its year."""
     plan = _dated(result, plan)
+    assert plan.start_year is not None
     assert plan.target_year is not None
     projection = _projection(result, "plan", _("Your plan"), plan)
     ratios = _course(result, Start.drawn(draws, result.ages, _DRAWS), plan).spawning_ratio
@@ -55,7 +56,7 @@ def evaluate(result: CohortResult, draws: Draws, plan: Plan) -> Rebuilding:
                 year=needed.year,
                 chance=percent(p_target[needed.year]),
             ),
-            needed_sentence(needed),
+            needed_sentence(needed, plan.start_year),
         ],
     )
 
@@ -178,12 +179,16 @@ def outcome_sentence(projection: Projection) -> Text:
     )
 
 
-def needed_sentence(needed: NeededCut) -> Text:
+def needed_sentence(needed: NeededCut, start: int) -> Text:
     """The cut that a goal needs."""
     if needed.all_catch is None:
         return _("Not even a closure would reach the target by {year}.", year=needed.year)
     if needed.all_catch == 0:
         return _("No cut is needed to be at the target in {year}.", year=needed.year)
     return _(
-        "To reach the target by {year}, cut all catch by {cut:.0%} until then.", year=needed.year, cut=needed.all_catch
+        "For an even chance of the target in {year}, cut all catch by {cut:.0%} in {start} and keep it there. That "
+        "assumes average recruitment.",
+        start=start,
+        year=needed.year,
+        cut=needed.all_catch,
     )

@@ -72,7 +72,7 @@ def dependence(result: CohortResult) -> Text:
 
 def goal(result: CohortResult) -> Text:
     """The cut that would reach the target in ten years."""
-    return needed_sentence(result.needed_cuts[2])
+    return needed_sentence(result.needed_cuts[2], result.status.year + 1)
 
 
 def sentences(result: CohortResult) -> list[Text]:

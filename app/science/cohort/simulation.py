@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.observations import Observations
 from app.science.results import Array
@@ -27,7 +28,7 @@ class Simulated:
     numbers: Array
 
 
-def _tail_grams(age: Array) -> Array:
+def _tail_grams(age: NDArray[Any]) -> Array:
     grams: Array = (_LINF * (1 - np.exp(-_K * (age - _T0))) / np.exp(_A)) ** (1 / _B)
     return grams
 

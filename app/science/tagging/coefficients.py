@@ -51,7 +51,9 @@ class Bootstrap:
         if self._counts.shape[1] != n:
             picks = self._rng.integers(n, size=(resamples, n)) + n * np.arange(resamples)[:, None]
             self._counts = np.bincount(picks.ravel(), minlength=resamples * n).reshape(resamples, n).astype(float)
-        return self._counts @ group
+        # Not a matrix product, whose threads cost more than they save here when the cores are busy.
+        sums: Array = np.einsum("rn,kn->rk", self._counts, np.ascontiguousarray(group.T))
+        return sums
 
 
 def departures(group: Array) -> Array:

@@ -1,6 +1,7 @@
 """Which tag records count, and why the others do not."""
 
 from dataclasses import dataclass
+from operator import attrgetter
 
 from app.errors import InputError
 from app.i18n import _
@@ -8,6 +9,10 @@ from app.observations import Observations, Recapture
 from app.science.tagging import results as r
 
 MOST_GROUPS = 5000
+_IDENTITY = attrgetter(
+    *("tag", "experiment", "release_date", "recapture_date"),
+    *("release_lat", "release_lon", "recapture_lat", "recapture_lon"),
+)
 
 
 @dataclass(frozen=True)
@@ -24,13 +29,10 @@ def select(data: Observations, settings: r.TaggingSettings) -> Selection:
     excluded, seen = set(settings.exclude_tags), set()
     for record in (record for series in data.tags.values() for record in series):
         days = (record.recapture_date - record.release_date).days
-        identity = (
-            (record.tag, record.experiment, record.release_date, record.recapture_date),
-            (record.release_lat, record.release_lon, record.recapture_lat, record.recapture_lon),
-        )
+        identity = _IDENTITY(record)
         if days < 0:
             faults.append(_("Tag “{tag}” was recaptured before its release. Correct its dates.", tag=record.tag))
-        elif not _possible(*identity[1]):
+        elif not _possible(*identity[4:]):
             faults.append(_("Tag “{tag}” has an impossible position. Correct it.", tag=record.tag))
         elif record.tag in excluded or identity in seen or days <= settings.min_days:
             left_out.append(

@@ -50,6 +50,7 @@ def test_the_needed_cut_is_the_least_that_is_enough(plan, year):
 
     both = needed.all_catch
     assert ratio(both - 0.01, both - 0.01) < 0.4 <= ratio(both, both)
+    assert 0.35 < plan(legal_cut=both, undersized_cut=both).p_above_target[year] < 0.7
     assert ratio(needed.legal_catch - 0.01, 0.9) < 0.4 <= ratio(needed.legal_catch, 0.9)
 
 

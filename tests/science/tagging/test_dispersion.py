@@ -62,7 +62,7 @@ def test_recovers_known_drift_and_diffusion(lat, lon, bearing):
     assert (group.intervals["bearing"].upper - group.intervals["bearing"].lower) % 360 < 3
     assert (group.origin.lat, group.origin.lon) == approx((lat, lon))
     assert group.movement == "directed"
-    assert not result.warnings
+    assert not group.dominant
     if abs(lon) > 179:
         assert len({each.recapture_lon > 0 for each in records}) == 2
 
@@ -152,3 +152,13 @@ def test_any_journeys_give_a_result_that_can_be_stored_and_shown(journeys):
     assert again.groups["all"].a2 >= 0
     assert METHOD.tables(again) == METHOD.tables(result)
     assert METHOD.sentences(again) == METHOD.sentences(result)
+
+
+def test_a_position_on_land_is_pointed_out():
+    slip = simulated(1)[0].model_copy(update={"tag": "dry", "recapture_lat": -5.0})
+    assert analyse([*simulated(20, v=0.1, a2=0.1), slip]).inland == ["dry"]
+
+
+def test_drifts_that_cancel_in_the_whole_set_are_pointed_out():
+    result = analyse(simulated(99, bearing=90, experiment="a") + simulated(99, bearing=270, experiment="b"))
+    assert "directed in 2 of the 2 experiments" in result.meaning[-1]
