@@ -42,3 +42,19 @@ class NotSignedInError(CardumeError):
 
 class ForbiddenError(CardumeError):
     """The caller's role does not allow this. HTTP 403."""
+
+
+class StaleError(CardumeError):
+    """What the caller meant to change has changed since they read it. HTTP 412."""
+
+
+class TooLargeError(CardumeError):
+    """The request is past the size limit. HTTP 413."""
+
+
+class TooFastError(CardumeError):
+    """The caller is past a rate limit, and may try again after `seconds`. HTTP 429."""
+
+    def __init__(self, message: str, seconds: int) -> None:
+        super().__init__(message)
+        self.seconds = seconds

@@ -2,27 +2,31 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from importlib.util import find_spec
-from pathlib import Path
 
 from fastapi import Depends, FastAPI, Response
-from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 from sqlalchemy import text
 
 from app import __version__, subjects
+from app.accounts.oidc import Provider
+from app.accounts.settings import AccessSettings
+from app.accounts.throttle import Guesses
 from app.database import Database
 from app.languages.middleware import Language
 from app.operations import monitoring
 from app.resources import STATIC
 from app.settings import Settings
-from app.web import problems
+from app.web import problems, reference
+from app.web.addresses import Prefixed
 from app.web.dependencies import Db, guard_api, guard_pages
+from app.web.etags import ETags
+from app.web.gate import Gate
 from app.web.headers import SafeHeaders
+from app.web.idempotency import Idempotent
 from worker.dispatch import dispatching
 
 
-def create_app(settings: Settings, database: Database) -> FastAPI:
+def create_app(settings: Settings, database: Database, access: AccessSettings | None = None) -> FastAPI:
     """The pages and the API on a migrated database. Runs are dispatched while the application is being served."""
 
     @asynccontextmanager
@@ -35,15 +39,23 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         version=__version__,
         lifespan=lifespan,
         root_path=settings.prefix,
-        openapi_url="/api/v1/openapi.json",
-        docs_url=None,
-        redoc_url=None,
+        openapi_url=None,
+        # Such a redirect would name the server behind the proxy.
+        redirect_slashes=False,
     )
-    app.state.settings, app.state.database = settings, database
+    access = access or AccessSettings.load()
+    app.state.settings, app.state.database, app.state.access = settings, database, access
+    app.state.guesses = Guesses(access.wrong_passwords)
+    app.state.provider = Provider(access) if access.oidc_issuer else None
+    # From the innermost outwards.
+    app.add_middleware(Idempotent)
+    app.add_middleware(ETags)
+    app.add_middleware(Gate, limits=access)
     app.add_middleware(SafeHeaders)
     app.add_middleware(Language)
-    problems.install(app)
     monitoring.install(app)
+    app.add_middleware(Prefixed, prefix=settings.prefix)
+    problems.install(app)
 
     @app.get("/healthz", tags=["operations"])
     def health(db: Db) -> dict[str, str]:
@@ -53,11 +65,9 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
 
     @app.get("/static/plotly.min.js", include_in_schema=False)
     def plotly() -> Response:
-        # Found without importing Plotly, which the server has no other use for.
-        package = find_spec("plotly")
-        assert package is not None
-        return FileResponse(Path(str(package.origin)).with_name("package_data") / "plotly.min.js")
+        return reference.packaged("plotly", "package_data", "plotly.min.js")
 
+    app.include_router(reference.router)
     for room in subjects.rooms("api"):
         app.include_router(room.router, prefix="/api/v1", dependencies=[Depends(guard_api)])
     for room in subjects.rooms("pages"):

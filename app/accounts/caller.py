@@ -79,3 +79,4 @@ def _outside() -> ForbiddenError:
 
 STRANGER = Caller()
 SYSTEM = Caller("Cardume", "admin")
+CONSOLE = Caller("Command line", "admin")

@@ -1,10 +1,10 @@
-"""Adding to the audit trail, and reading it."""
+"""Adding to the audit trail."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from pydantic_core import to_jsonable_python
-from sqlalchemy import Select, event, func, insert, select
+from sqlalchemy import event, func, insert, select
 from sqlalchemy.orm import Session, SessionTransaction
 
 from app.accounts.caller import Caller
@@ -66,15 +66,3 @@ def _forget(session: Session, undone: SessionTransaction) -> None:
 
     pending: list[tuple[SessionTransaction, dict[str, Any]]] = session.info.get(_PENDING, [])
     pending[:] = [entry for entry in pending if not within(entry[0])]
-
-
-def changes(caller: Caller) -> Select[Event]:
-    """The events of the stocks that the caller has access to."""
-    caller.require("viewer")
-    return select(Event).where(Event.stock.is_not(None) if caller.stocks is None else Event.stock.in_(caller.stocks))
-
-
-def trail(caller: Caller) -> Select[Event]:
-    """Every event, with those of accounts."""
-    caller.require("admin")
-    return select(Event)

@@ -15,7 +15,7 @@ from app.reports import spreadsheets
 from app.runs import outcomes, service
 from app.runs.models import Role, Run, State
 from app.tables import Table
-from app.web.dependencies import Db, Manager, ReadableRun, ReadableStock, WritableRun, WritableStock
+from app.web.dependencies import Anyone, Db, Manager, ReadableRun, ReadableStock, WritableRun, WritableStock
 from app.web.paging import Page, Paging
 from app.web.rendering import address, download
 
@@ -109,9 +109,19 @@ def start_run(
 
 
 @router.get("/stocks/{slug}/runs")
-def list_runs(db: Db, stock: ReadableStock, paging: Paging) -> Page[RunBrief]:
+def list_runs(
+    db: Db, stock: ReadableStock, paging: Paging, state: State | None = None, method: str | None = None
+) -> Page[RunBrief]:
     """A stock's runs, newest first."""
-    return paging.page(db, service.of_stock(stock), Run.id, brief, newest_first=True)
+    return paging.page(db, service.narrowed(service.of_stock(stock), state, method), Run.id, brief, newest_first=True)
+
+
+@router.get("/runs")
+def list_all_runs(
+    db: Db, caller: Anyone, paging: Paging, state: State | None = None, method: str | None = None
+) -> Page[RunBrief]:
+    """The runs of every stock that the caller may read, newest first."""
+    return paging.page(db, service.narrowed(service.visible(caller), state, method), Run.id, brief, newest_first=True)
 
 
 @router.get("/runs/{run_id}")

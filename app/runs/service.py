@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any
 
 from pydantic import Field
-from sqlalchemy import ScalarSelect, Select, select, update
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy import ScalarSelect, Select, case, select, update
+from sqlalchemy.orm import Session, aliased, joinedload
 
 from app import jobs, methods, subjects
 from app.accounts.caller import SYSTEM, Caller
@@ -15,7 +15,7 @@ from app.datasets import versions
 from app.errors import ConflictError, InputError, NotFoundError
 from app.i18n import _
 from app.runs import fairness, outcomes
-from app.runs.models import UNFINISHED, Priority, Run, RunSource
+from app.runs.models import UNFINISHED, Priority, Run, RunSource, State
 from app.science.method import Job
 from app.stocks import service as stocks
 from app.stocks.models import Stock
@@ -124,6 +124,20 @@ def get(session: Session, caller: Caller, run_id: int) -> Run:
 def of_stock(stock: Stock) -> Select[Run]:
     """The runs that were asked for, without their steps and follow-ups."""
     return select(Run).where(Run.stock_id == stock.id, Run.role == "main")
+
+
+def visible(caller: Caller) -> Select[Run]:
+    """The runs that were asked for, of every stock that the caller may read."""
+    readable = stocks.visible(caller).with_only_columns(Stock.id)
+    return select(Run).where(Run.role == "main", Run.stock_id.in_(readable)).options(joinedload(Run.stock))
+
+
+def narrowed(query: Select[Run], state: State | None, method: str | None) -> Select[Run]:
+    """Only the runs of one method, or in one state as users see it."""
+    if method:
+        query = query.where(Run.method == methods.get(method).name)
+    shown = case(((Run.state == "queued") & Run.has_steps, "running"), else_=Run.state)
+    return query.where(shown == state) if state else query
 
 
 def latest(session: Session, stock: Stock, *names: str, succeeded: bool = False) -> Run | None:

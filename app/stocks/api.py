@@ -1,8 +1,9 @@
 """Stocks over REST."""
 
 from datetime import datetime
+from typing import Annotated
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, ConfigDict
 
 from app.stocks import service
@@ -28,9 +29,20 @@ class StockOut(BaseModel):
 
 
 @router.get("")
-def list_stocks(db: Db, caller: Anyone, paging: Paging) -> Page[StockOut]:
+def list_stocks(
+    db: Db,
+    caller: Anyone,
+    paging: Paging,
+    q: Annotated[str, Query(max_length=200, description="Part of a name or a slug.")] = "",
+    public: bool | None = None,
+) -> Page[StockOut]:
     """The stocks that the caller may read, oldest first."""
-    return paging.page(db, service.visible(caller), Stock.id, StockOut.model_validate)
+    query = service.visible(caller)
+    if q:
+        query = query.where(Stock.name.icontains(q, autoescape=True) | Stock.slug.icontains(q, autoescape=True))
+    if public is not None:
+        query = query.where(Stock.public == public)
+    return paging.page(db, query, Stock.id, StockOut.model_validate)
 
 
 @router.post("", status_code=201)

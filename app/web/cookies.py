@@ -7,25 +7,31 @@ import hmac
 
 from fastapi import Request, Response
 
-from app.accounts.service import SIGN_IN_LASTS, digest, new_secret
+from app.accounts.keys import digest, new_secret
+from app.accounts.sign_ins import LASTS
 from app.errors import ForbiddenError
 from app.i18n import _
+from app.web.addresses import is_secure
 
 SESSION = "cardume_session"
+READS = ("GET", "HEAD", "OPTIONS")
+
+
+def bearer(request: Request) -> str | None:
+    """The API token that was sent. Where there is one, cookies count for nothing."""
+    scheme, _space, token = request.headers.get("authorization", "").partition(" ")
+    return token.strip() if scheme.lower() == "bearer" else None
+
+
+def set_cookie(request: Request, response: Response, name: str, value: str, *, seconds: float) -> None:
+    """Set a cookie that scripts, other sites and plain HTTP do not get. With 0 seconds, remove it."""
+    path = request.app.state.settings.prefix or "/"
+    response.set_cookie(name, value, int(seconds), path=path, httponly=True, samesite="lax", secure=is_secure(request))
 
 
 def set_session(request: Request, response: Response, secret: str) -> None:
     """Give the browser its session cookie."""
-    settings = request.app.state.settings
-    response.set_cookie(
-        SESSION,
-        secret,
-        max_age=int(SIGN_IN_LASTS.total_seconds()),
-        path=settings.prefix or "/",
-        httponly=True,
-        samesite="lax",
-        secure=(settings.public_url or request.url.scheme).startswith("https"),
-    )
+    set_cookie(request, response, SESSION, secret, seconds=LASTS.total_seconds())
 
 
 def csrf_token(request: Request) -> str:
@@ -38,13 +44,10 @@ def csrf_token(request: Request) -> str:
 
 async def check_csrf(request: Request) -> None:
     """Refuse a write that another site could have made the browser send."""
-    if (
-        request.method in ("GET", "HEAD", "OPTIONS")
-        or request.headers.get("authorization", "")[:7].lower() == "bearer "
-    ):
+    if request.method in READS or bearer(request) is not None:
         return
     sent = request.headers.get("x-csrf-token")
     if sent is None and "form" in request.headers.get("content-type", ""):
         sent = str((await request.form()).get("csrf_token", ""))
-    if not hmac.compare_digest((sent or "").encode(), csrf_token(request).encode()):
+    if not hmac.compare_digest((sent or "").encode(errors="replace"), csrf_token(request).encode()):
         raise ForbiddenError(_("This form has expired, or came from another site. Reload the page and try again."))

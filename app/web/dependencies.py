@@ -1,43 +1,52 @@
 """Typed dependencies for routes. Taking one of them is what enforces its access rule."""
 
+import re
 from collections.abc import Iterator
 from typing import Annotated
 
 from fastapi import Depends, Path, Request
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi.concurrency import run_in_threadpool
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.accounts import service as accounts
-from app.accounts.caller import STRANGER, Caller
+from app.accounts.caller import Caller
+from app.errors import StaleError
+from app.i18n import _
 from app.runs import service as runs
 from app.runs.models import Run
 from app.stocks import service as stocks
 from app.stocks.models import Stock
 from app.web import cookies
+from app.web.screening import screen
 
 MAX_ID = 2**31 - 1
 Id = Annotated[int, Path(ge=1, le=MAX_ID)]
 
 
 def _session(request: Request) -> Iterator[Session]:
+    if held := getattr(request.state, "db", None):
+        # Under an `Idempotency-Key`, the transaction is committed together with the reply.
+        yield held
+        return
     with request.app.state.database.session() as session:
         yield session
 
 
 # With this scope the commit comes before the reply, so nothing is confirmed that was not stored.
 Db = Annotated[Session, Depends(_session, scope="function")]
-_Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
 
-def identify(request: Request, db: Db, bearer: _Bearer) -> Caller:
-    """The caller, from a token or else the session cookie."""
-    if "authorization" in request.headers and request.headers["authorization"][:6].lower() == "bearer":
-        caller = accounts.caller_of_token(db, bearer.credentials if bearer else "")
-    elif cookie := request.cookies.get(cookies.SESSION):
-        caller = accounts.caller_of_cookie(db, cookie)
-    else:
-        caller = STRANGER
-    request.state.caller = caller
+async def identify(request: Request, db: Db) -> Caller:
+    """The caller that the gate found, with the role that they have on the stock or run in the address."""
+    if request.state.refusal:
+        raise request.state.refusal
+    caller: Caller = request.state.caller
+    if caller.stocks is None:
+        return caller
+    slug, run_id = request.path_params.get("slug"), str(request.path_params.get("run_id"))
+    if slug is None and re.fullmatch("[0-9]{1,9}", run_id):
+        slug = await run_in_threadpool(db.scalar, select(Stock.slug).join(Run).where(Run.id == int(run_id)))
+    caller = request.state.caller = caller.on(slug) if slug else caller
     return caller
 
 
@@ -46,14 +55,18 @@ Anyone = Annotated[Caller, Depends(identify)]
 
 async def guard_api(request: Request, caller: Anyone) -> None:
     """Every API write needs a sign-in, and one made with a cookie needs the CSRF token as well."""
-    if request.method not in ("GET", "HEAD", "OPTIONS"):
+    if request.method not in cookies.READS:
         caller.require("viewer")
         await cookies.check_csrf(request)
+    await screen(request)
+    if getattr(request.state, "stale", False):
+        raise StaleError(_("This has changed since you read it. Read it again, and send its new ETag."))
 
 
 async def guard_pages(request: Request, _caller: Anyone) -> None:
     """Every form needs the CSRF token."""
     await cookies.check_csrf(request)
+    await screen(request)
 
 
 async def _viewer(caller: Anyone) -> Caller:

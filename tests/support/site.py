@@ -1,41 +1,48 @@
 """The real application on a real database, with runs executed on demand in the test's own process."""
 
 import re
+from functools import cache
 
 from fastapi.testclient import TestClient
 
 from app import jobs, methods
 from app.accounts import service as accounts
+from app.accounts import sign_ins, users
+from app.accounts.caller import CONSOLE
+from app.accounts.keys import hash_password
 from app.main import create_app
 from app.runs import queue
 from app.runs.models import Run
 from app.schema import open_database
+from app.web.cookies import SESSION
 from tests.support.clients import PASSWORD, ok, start_run
 from worker.sandbox import failure
 
 
 class Site:
-    def __init__(self, settings):
+    def __init__(self, settings, access=None):
         self.settings = settings
         self.database = open_database(settings)
-        self.app = create_app(settings, self.database)
+        self.app = create_app(settings, self.database, access)
         self.manager = self.client("manager")
 
-    def client(self, role=None):
+    def client(self, role=None, stocks=None):
         """A client with a token of this role, which opens pages too; a stranger without one."""
         if role is None:
             return TestClient(self.app)
         with self.database.session() as session:
-            token = accounts.create_token(session, role=role, name=f"Test {role}")
+            token = accounts.create_token(session, role=role, name=f"Test {role}", stocks=stocks)
         return TestClient(self.app, headers={"Authorization": f"Bearer {token}"})
 
-    def signed_in(self, role):
-        """A client with a session cookie, which sends the CSRF token as htmx does."""
-        email, client = f"{role}@example.org", self.client()
+    def signed_in(self, role, email=None, stocks=None):
+        """A new user's client with a session cookie, which sends the CSRF token as htmx does."""
+        new = users.NewUser(email=email or f"{role}@example.org", name=f"Test {role}", role=role, stocks=stocks)
         with self.database.session() as session:
-            accounts.create_user(session, email=email, name=f"Test {role}", password=PASSWORD, role=role)
-        form = {"email": email, "password": PASSWORD, "csrf_token": csrf_token(client.get("/sign-in"))}
-        client.headers["X-CSRF-Token"] = csrf_token(client.post("/sign-in", data=form))
+            user = users.add(session, CONSOLE, new, _password_hash())
+            cookie = sign_ins.start(session, user, way="password", address=None)
+        client = self.client()
+        client.cookies.set(SESSION, cookie, domain="testserver.local")
+        client.headers["X-CSRF-Token"] = csrf_token(client.get("/account"))
         return client
 
     def work(self, until=None):
@@ -67,3 +74,13 @@ class Site:
 
 def csrf_token(page):
     return re.search(r'name="csrf_token" value="(\w+)"', page.text)[1]
+
+
+@cache
+def _password_hash():
+    return hash_password(PASSWORD)
+
+
+def submit(client, page, action=None, **fields):
+    """Open a page and send one of its forms, as a browser with no scripts does."""
+    return client.post(action or page, data={"csrf_token": csrf_token(client.get(page)), **fields})
