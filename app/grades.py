@@ -1,6 +1,7 @@
 """The names of commercial size classes, which every office spells a little differently."""
 
 import re
+import unicodedata
 
 # Ends the name of a class that was shipped as whole animals and not as tails.
 WHOLE = " whole"
@@ -10,6 +11,7 @@ _SINGLE = re.compile(r"(\d+)(?:[.,]0+)?")
 _RANGE = re.compile(rf"{_BOUND}\s*(?:[/\-–—_]|A|TO)\s*{_BOUND}")
 _OPEN = re.compile(rf"{_BOUND}\s*[/\-–—]?\s*(?:UP|\+|ACIMA|OU MAIS|O MAS|O MÁS|AND UP|OVER)|>=?\s*{_BOUND}")
 _UNDER = re.compile(rf"(?:U|UN|UNDER|<)\s*[/\-–—]?\s*{_BOUND}")
+_FRILLS = re.compile(r"^'|^(?:CLASSE?|CLASE|SIZE|GRADE|TIPO) (?=\d)|(?<=.)\((?:OZ|KG|LBS?|T)\)$")
 _OUNCES = re.compile(r"(?<=[\d\s+P])\s*(?:OZ\.?|ONÇAS?|ONCAS?|ONZAS?|OUNCES?)$")
 
 
@@ -18,7 +20,7 @@ def canonical(name: str) -> str:
     name = " ".join(name.split())
     if name.lower().endswith(WHOLE):
         return canonical(name[: -len(WHOLE)]) + WHOLE
-    text = _OUNCES.sub("", name.upper().lstrip("'")).strip()
+    text = _OUNCES.sub("", _FRILLS.sub("", unicodedata.normalize("NFC", name).upper())).strip()
     if found := _SINGLE.fullmatch(text):
         return found[1].lstrip("0").zfill(2)
     if found := _RANGE.fullmatch(text):

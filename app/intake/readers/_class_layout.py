@@ -18,7 +18,7 @@ from app.intake.words import any_of, words
 EXPORTER = any_of(r"exporters? exportador\w* empresas? compan(?:y|ies|ia|hia) firma? planta? processor razao razon")
 PRODUCT = any_of(r"products? produtos? productos? presentation a?presenta(?:cao|cion) forma? type tipo")
 WHOLE_WORDS = any_of(r"whole inteir[oa]s? enter[oa]s? live viv[oa]s? hoso")
-_TAILS = any_of(r"tails? caudas? colas?")
+TAILS = any_of(r"tails? caudas? colas?")
 _EXPORTS = any_of(r"export(?:s|ed|acao|acoes|acion|aciones|ad[oa]s?)?")
 _SAMPLE = any_of(r"sampled? amostra\w* muestra\w* dados datos data")
 _CLASS = any_of(r"class(?:es|e)? clases? cla[s]+ifica\w+ grades? calibres? gramagem gramatura oz ounces? oncas? onzas?")
@@ -66,7 +66,7 @@ def column_of(table: Table, context: Context, role: str, pattern: re.Pattern[str
 
 def _is_product(cell: Cell) -> bool:
     said = words(text_of(cell))
-    return bool(WHOLE_WORDS.search(said) or _TAILS.search(said))
+    return bool(WHOLE_WORDS.search(said) or TAILS.search(said))
 
 
 def _other_quantity(table: Table) -> bool:
@@ -155,7 +155,7 @@ def _totals_alone(table: Table, context: Context) -> Layout | None:
     totals = context.columns("total_exports")
     if not totals and len(table.columns) == 2:
         header = table.header(table.columns[1])
-        totals = table.columns[1:] if is_exports(header) and _TAILS.search(words(header)) else []
+        totals = table.columns[1:] if is_exports(header) and TAILS.search(words(header)) else []
     time = by_year.time_column(table, context, totals) if totals else None
     return None if time is None else Layout(totals, time)
 

@@ -49,6 +49,7 @@ def undated(cell: Cell) -> tuple[str, ...] | None:
     return tuple(f"{low}/{high}" for low, high in sorted(pairs) if low < high <= _WIDEST * low)
 
 
+@lru_cache(maxsize=2000)
 def is_grade(cell: Cell) -> bool:
     """Whether a cell could be a grade in any of its guises."""
     return is_span(cell) or is_single(cell) or bool(undated(cell))

@@ -14,6 +14,7 @@ _NUMBER = r"(\d{1,7}(?:\.\d+)?)"
 # Any mark may part the numbers, since degree signs seldom survive a change of code page.
 _MARK = r"(?:[^\dA-Z.+-]|DEG|MIN|SEC|[DGM-])"
 _PARTS = re.compile(rf"([-+]?)\s*{_NUMBER}(?:{_MARK}+{_NUMBER}(?:{_MARK}+{_NUMBER})?)?{_MARK}*")
+_EXPONENT = re.compile(r"-?\d\.\d+[eE][-+]0\d")
 _PAIR = re.compile(r"(.*?\d[^A-Za-z]*[NSns])[\s,;/–-]*(\d.*)|(.+?)\s*(?:[;/]|,\s|\s(?=[-WOEL]))\s*(.+)|(\S+)[\s,](\S+)")
 
 
@@ -38,6 +39,10 @@ def angle(cell: Cell) -> Angle | None:
     if not isinstance(cell, str) or len(cell) > 40:
         return None
     text = cell.replace(",", ".").replace("−", "-").replace("–", "-")
+    if text.endswith("-"):
+        text = f"-{text[:-1]}"
+    if _EXPONENT.fullmatch(text):
+        return Angle(float(text), "", text[0] == "-")
     if text.removeprefix("-").replace(".", "", 1).isdecimal():
         return Angle(float(text), "", text[0] == "-")
     text, side = re.sub(r"(?<=\d)o(?=\s*\d)", "°", text).upper(), ""

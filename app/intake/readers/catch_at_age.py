@@ -137,16 +137,18 @@ def read(table: Table, context: Context) -> Observations | None:
         context.note(_("The numbers were multiplied by {times:,}, as the table says.", times=times))
     data = Observations()
     catch: dict[int, dict[int, float]] = {}
+    named = set()
     seen: dict[tuple[object, ...], Entry] = {}
     for entry in by_year.entries(
         context, layout, rows, by_year.amounts(context, layout.amounts, rows, _("the catch"), counts=times == 1)
     ):
         year, age = entry.when.year, _age(entry.label)
         if age is None:
-            if not math.isnan(entry.value):
+            if entry.value > 0:
                 fault = _("“{cell}” is not an age. Write a whole number, or 8+.", cell=shorten(text_of(entry.label)))
                 context.fault(entry.label_row, entry.label_column, fault)
             continue
+        named.add(year)
         data.cells[f"catch_at_age/{year}/{age}"] = table.place(entry.row, entry.column)
         data.cells.setdefault(f"catch_at_age/{year}", by_year.time_place(table, layout, entry))
         if math.isnan(entry.value):
@@ -164,5 +166,7 @@ def read(table: Table, context: Context) -> Observations | None:
         by_age[age] = by_age.get(age, 0) + entry.value * times
         if entry.when.partial and year not in data.incomplete_years:
             data.incomplete_years.append(year)
+    if empty := sorted(named - set(catch)):
+        context.note(_("These years have no values and were left out: {years}.", years=[str(y) for y in empty]))
     data.catch_at_age = {SERIES: {year: dict(sorted(catch[year].items())) for year in sorted(catch)}} if catch else {}
     return data

@@ -11,11 +11,13 @@ from app.grades import WHOLE, canonical
 from app.i18n import Text, _, ngettext
 from app.intake import vocabulary
 from app.intake.context import Context
+from app.intake.numbers import Mark, parse
 from app.intake.readers import _by_year as by_year
 from app.intake.readers._by_year import Entry, Layout
 from app.intake.readers._class_layout import (
     EXPORTER,
     PRODUCT,
+    TAILS,
     WHOLE_WORDS,
     column_of,
     find_layout,
@@ -23,7 +25,7 @@ from app.intake.readers._class_layout import (
     is_header,
     kilograms,
 )
-from app.intake.readers._class_names import undated
+from app.intake.readers._class_names import is_grade, undated
 from app.intake.sheets import SECTION, Cell, Table, text_of
 from app.intake.units import unit_of
 from app.intake.words import fold, shorten, words
@@ -69,12 +71,15 @@ class _Reading:
         self.names = {column: table.cells(column) for column in by_year.name_columns(table, layout)}
         self.exporter = column_of(table, context, "exporter", EXPORTER)
         self.product = column_of(table, context, "product", PRODUCT)
+        if self.product is None and table.sections:
+            self.product = SECTION
         self.unit = next((c for c in self.names if vocabulary.label(table.header(c)) == "unit"), None)
         self.totals = [c for c in layout.amounts if c in context.columns("total_exports")]
         if layout.label is not None and layout.time is not None:
             self.totals += layout.amounts[1:]
         self.shipments = layout.label is not None and not by_year.header_time(table, layout.amounts[0])
         self.series = " · ".join(filter(None, [PurePath(table.sheet.file).stem, table.sheet.name])) or "exports"
+        self.whole: dict[tuple[int, str], bool] = {}
         self.kg: dict[int, float] = {}
         self.spellings: dict[str, str] = {}
         self.classes: dict[Cell, str | None] = {}
@@ -88,23 +93,42 @@ class _Reading:
         return text_of(self.names[column][row] if column in self.names else self.table.cell(row, column))
 
     def add(self, entry: Entry) -> None:
-        label = self.table.header(entry.column) if entry.column in self.totals else text_of(entry.label)
+        label = text_of(entry.label)
+        if entry.column in self.totals or (self.layout.label is None and not is_grade(entry.label)):
+            label = self.table.header(entry.column)
         if entry.column in self.totals or is_exports(label):
             self._add_total(entry, label)
         elif vocabulary.is_total(label) or vocabulary.is_total(self._text(entry.row, self.exporter)):
             self._check_sum(entry, label)
         elif math.isnan(entry.value):
-            if self.shipments and entry.label is not None:
-                self.blank.append(int(self.table.rows[entry.row]) + 1)
-            elif entry.label is not None and self.table.cell(entry.row, entry.column) is not None:
-                self.context.fault(
-                    entry.row, entry.column, _("the weight is unknown. Give it, or 0 if there was none.")
-                )
-        elif name := self._class(entry):
+            self._no_weight(entry)
+        elif (entry.label is not None or entry.value) and (name := self._class(entry)):
             self._add_class(entry, name)
 
+    def _no_weight(self, entry: Entry) -> None:
+        mark = parse(self.table.cell(entry.row, entry.column))[2]
+        if entry.label is None or mark == Mark.BAD:
+            return
+        if self.shipments:
+            self.blank.append(int(self.table.rows[entry.row]) + 1)
+        elif mark == Mark.MISSING:
+            self.context.fault(entry.row, entry.column, _("the weight is unknown. Give it, or 0 if there was none."))
+        else:
+            self.context.note(_("An empty cell was taken to mean that none of its class was shipped."))
+
+    def _is_whole(self, entry: Entry) -> bool:
+        """What the row says it is, or else its column, or else the table."""
+        table = self.table
+        if (entry.column, own := self._text(entry.row, self.product)) not in self.whole:
+            said = map(words, (own, table.header(entry.column), *reversed(table.titles), table.sheet.name))
+            found = ((bool(WHOLE_WORDS.search(each)), bool(TAILS.search(each))) for each in said)
+            self.whole[entry.column, own] = next(
+                (whole and not tails for whole, tails in found if whole or tails), False
+            )
+        return self.whole[entry.column, own]
+
     def _add_class(self, entry: Entry, name: str) -> None:
-        if WHOLE_WORDS.search(words(self._text(entry.row, self.product))) and not name.endswith(WHOLE):
+        if self._is_whole(entry) and not name.endswith(WHOLE):
             name += WHOLE
         if not self.shipments and not entry.when.day:
             key = (entry.when, name, *(cells[entry.row] for cells in self.names.values()))

@@ -26,6 +26,10 @@ LAYOUTS = {
     "2012,1300,350,2600,1150,0,5400,25,22",
     "across, with ounces": "Año;4 oz;5 oz;10-12 oz;12-14 oz;20-UP oz;Exportaciones (t)\n2011;1200;300;2500;1100;40;20\n"
     "2012;1300;350;2600;1150;0;25",
+    "across, two header rows": ",Classes (kg),,,,,Total exports\nYear,4,5,10/12,12/14,20/UP,(t)\n"
+    "2011,1200,300,2500,1100,40,20\n2012,1300,350,2600,1150,0,25",
+    "across, with words": "Ano;Classe 04;Classe 05;10/12 (kg);12/14 (kg);20/UP (kg);Total exportado (t)\n"
+    "2011;1200;300;2500;1100;40;20\n2012;1300;350;2600;1150;0;25",
     "transposed": "Classe;04;05;10/12;12/14;20/UP;TOTAL;Exportacoes cauda (tn);% dados/export\n"
     "2011;1.200;300;2.500;1.100;40;5.140;20;26\n2012;1.300;350;2.600;1.150;-;5.400;25;22",
     "rows": "year,class,kg,total exports (t)\n"
@@ -78,6 +82,17 @@ def test_shipments_add_up_by_exporter_year_and_class(reading):
         "Brine": {2011: {"10/12 whole": approx(30 * 0.45359237)}, 2012: {"20/UP": approx(10 * 0.45359237)}},
     }
     assert "1 row has no weight and was left out: 6." in data.notes
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Lagosta inteira (kg)\nClasse;2011;2012\n04;1;2\n05;3;4\n10/12;5;6",
+        "Classe;2011;2012\nCauda;;\n05;9;9\nInteira;;\n04;1;2\n05;3;4\n10/12;5;6",
+    ],
+)
+def test_a_title_or_heading_can_say_that_the_animals_are_whole(reading, text):
+    assert reading(text).export_classes["data"][2011].items() >= {"04 whole": 1, "05 whole": 3}.items()
 
 
 def test_several_species_are_not_added_up_unasked(reading):

@@ -59,7 +59,7 @@ def test_no_text_breaks_the_position_reader(text):
 
 
 def test_a_minus_before_zero_degrees_counts():
-    assert angle("-0°30'").degrees == -0.5
+    assert angle("-0°30'").degrees == angle("0.5-").degrees == angle("-5.0E-01").degrees == -0.5
 
 
 def test_experiments_and_columns_named_by_hand(reading):
