@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import JSONResponse
 from sqlalchemy.orm import Session
 
 from app.accounts import identities, links, oidc, sign_ins, users
@@ -13,6 +14,7 @@ from app.i18n import _
 from app.validation import parse
 from app.web import cookies, problems
 from app.web.dependencies import Anyone, Db
+from app.web.headers import NO_STORE
 from app.web.rendering import redirect, redirect_back, render
 
 router = APIRouter()
@@ -59,6 +61,16 @@ def sign_in(
 def sign_out(request: Request, db: Db) -> Response:
     sign_ins.end(db, request.cookies.get(cookies.SESSION, ""))
     return redirect(request, "/")
+
+
+@router.get("/session")
+def session_state(request: Request, caller: Anyone) -> Response:
+    # A page asks before it sends a form, so that a lapsed sign-in loses nothing that was typed.
+    state = {"signed_in": caller.signed_in, "csrf_token": cookies.csrf_token(request)}
+    response = JSONResponse(state, headers=NO_STORE)
+    if secret := getattr(request.state, "new_cookie", None):
+        cookies.set_session(request, response, secret)
+    return response
 
 
 def _provider(request: Request) -> oidc.Provider:

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 from sqlalchemy.orm import Session
 
+from app.advice import service as adoptions
 from app.assessments import service
 from app.datasets import versions
 from app.errors import NotFoundError
@@ -35,6 +36,7 @@ class Origin(BaseModel):
     data_version: int | None
     newer_data: bool = Field(description="Whether the stock has a later data version than the run used.")
     assessed_at: datetime | None
+    adopted_years: list[int] = Field(description="The years whose official advice comes from this run.")
 
 
 class StatusOut(Origin):
@@ -106,6 +108,7 @@ class ComparisonOut(BaseModel):
 
 def _origin(db: Session, run: Run) -> Origin:
     current = versions.latest(db, run.stock)
+    in_force = adoptions.in_force(adoptions.history(db, run.stock))
     return Origin(
         stock=run.stock.slug,
         run_id=run.id,
@@ -113,6 +116,7 @@ def _origin(db: Session, run: Run) -> Origin:
         data_version=run.data_version,
         newer_data=current is not None and current.number != run.data_version,
         assessed_at=run.ended_at,
+        adopted_years=[year for year, adoption in in_force.items() if adoption.run_id == run.id],
     )
 
 

@@ -75,6 +75,12 @@ def test_a_session_lapses_and_its_holder_is_led_back_through_the_sign_in(site):
     assert (page.url.path, page.url.params["next"]) == ("/sign-in", "/account?changed=0")
 
 
+def test_a_page_can_ask_whether_its_sign_in_still_holds(site):
+    client, stranger = site.signed_in("viewer"), site.client()
+    assert ok(client.get("/session")) == {"signed_in": True, "csrf_token": client.headers["X-CSRF-Token"]}
+    assert ok(stranger.get("/session")) == {"signed_in": False, "csrf_token": csrf_token(stranger.get("/sign-in"))}
+
+
 def test_signing_in_never_leads_to_another_site(site):
     add_user(site)
     client = TestClient(site.app, follow_redirects=False)
