@@ -10,7 +10,6 @@ from app import methods
 from app.assessments import views
 from app.catch_only import service
 from app.charts import catch_only as charts
-from app.charts import diagnostics
 from app.datasets import versions
 from app.errors import InputError
 from app.runs import outcomes
@@ -46,16 +45,12 @@ def _run_view(db: Session, run: Run) -> Fragment:
     result: CatchOnlyResult = outcomes.result(run)
     if not result.diagnostics.converged:
         return views.assessment(db, run)
-    names, (end, *others) = report.labels(result), result.influence
+    drawn = service.prior_charts(result)
     context = {
         "run": run,
         "result": result,
-        "end": end,
-        "end_chart": replace(charts.influence(end, names[end.name]), size="normal"),
-        "path_chart": charts.depletion(result),
-        "others": [charts.influence(each, names[each.name]) for each in others if each.name in ("r", "k", "msy")],
-        "cloud": charts.rk_cloud(result),
-        "index_chart": result.index_fit and charts.index_fit(result.series.year, result.index_fit),
+        "charts": drawn,
+        "end_chart": replace(drawn["prior-end_depletion"], size="normal"),
         "table": report.priors_table(result),
         "slow": runs.children(db, run),
     }
@@ -64,10 +59,7 @@ def _run_view(db: Session, run: Run) -> Fragment:
 
 def _check_view(_db: Session, run: Run) -> Fragment:
     method, result = methods.get(run.method), outcomes.result(run)
-    if run.method == "catch-only-sensitivity":
-        drawn = [charts.sensitivity(result), charts.sensitivity_of_msy(result)]
-    else:
-        drawn = [diagnostics.retrospective(result.retrospective, each) for each in ("b_over_bmsy", "f_over_fmsy")]
+    drawn = service.REPORT_CHARTS[run.method](result)
     context = {"run": run, "method": method, "sentences": method.sentences(result), "tables": method.tables(result)}
     return Fragment("catch_only/check.html", context | {"charts": drawn})
 

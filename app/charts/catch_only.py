@@ -71,8 +71,8 @@ def depletion(result: CatchOnlyResult) -> Chart:
     years = result.series.year
     traces = [*theme.band(years, result.series.depletion, _("Estimate"), digits=".0%"), *_ranges(result.priors, years)]
     x = theme.year_axis(range=[years[0] - 1.5, years[-1] + 1.5])
-    figure = theme.figure(traces, x, _share_axis(), shapes=[theme.rule(0.5, label=_("B_MSY"))])
-    caption = _("The median and 95% interval, with the three prior ranges that steer them.")
+    figure = theme.figure(traces, x, _share_axis(), shapes=[theme.rule(0.5)])
+    caption = _("The median and 95% interval, and the three prior ranges. Under the dashed line is overfished.")
     return Chart("depletion", _("The stock's path through its priors"), caption, figure, caption)
 
 

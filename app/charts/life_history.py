@@ -29,4 +29,4 @@ def growth(history: LifeHistory) -> Chart | None:
     rules = [theme.rule(length, label=label) for length, label in lengths if length]
     x, y = theme.axis(_("Age (years)"), showgrid=False), theme.axis(_("Length (cm)"), rangemode="tozero")
     caption = _("The thick line uses the means, and each thin line is one study.")
-    return Chart("growth", _("Length at age"), caption, theme.figure(traces, x, y, shapes=rules), caption)
+    return Chart("growth", _("Length at age"), caption, theme.figure(traces, x, y, shapes=rules), caption, "tall")

@@ -1,6 +1,7 @@
 """The Scenarios tab, the editor, and the comparison."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Request, Response
@@ -183,7 +184,7 @@ def _comparison(db: Session, run: Run) -> Fragment:
         "table": methods.get(run.method).tables(result)[0],
         "charts": [
             kobe.kobe_of_runs(full),
-            charts.catch_histories(catches),
+            replace(charts.catch_histories(catches), size="tall"),
             *(biomass.ratio_of_runs(full, each) for each in ratios),
         ],
     }

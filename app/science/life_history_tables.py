@@ -6,7 +6,9 @@ from typing import Any, cast
 from app.i18n import Text, _
 from app.science.life_history import SECTIONS, LifeHistory
 from app.science.mortality import ESTIMATORS, MortalityResult
-from app.tables import Cell, Column, Table
+from app.tables import Cell, Column, Style, Table
+
+_STYLES: dict[str, Style] = {"source": "text", "k": "number", "m": "number", "weight_a": "number"}
 
 
 def title(section: str) -> Text:
@@ -19,7 +21,7 @@ def columns(section: str) -> dict[str, Column]:
     found = {}
     for name, field in SECTIONS[section].model_fields.items():
         hints = cast(Mapping[str, Any], field.json_schema_extra)
-        found[name] = Column(field.title or name, "text" if name == "source" else "number", hints.get("unit", ""))
+        found[name] = Column(field.title or name, _STYLES.get(name, "ratio"), hints.get("unit", ""))
     return found
 
 

@@ -149,7 +149,7 @@ def _reliance(setup: Setup, end: Influence, *, indexed: bool) -> Check:
     learnt = indexed and end.overlap < 0.7
     return Check(
         code="prior_influence",
-        title=_("The data, not the priors, decide the status"),
+        title=_("Weight of the priors"),
         verdict="pass" if learnt else "warning",
         finding=finding,
         meaning=_("Catches tell much about MSY, but a low catch can come from a small stock or from little fishing."),
@@ -162,7 +162,7 @@ def _guesses(setup: Setup) -> Check:
     guessed = [words for name, words in names.items() if name in setup.priors.defaults]
     return Check(
         code="default_priors",
-        title=_("The priors rest on knowledge of the stock"),
+        title=_("Source of the priors"),
         verdict="warning" if guessed else "pass",
         finding=_("Defaults were used for: {names}.", names=guessed)
         if guessed

@@ -18,8 +18,8 @@ from app.science.stan import Fit
 
 # Of the 300 stocks that the authors of CMSY++ assessed, 13 exceed the first strain and one the second.
 DOUBTFUL, IMPOSSIBLE = 20.0, 45.0
-# The most that `refuse_unreachable` allows for: MSY this many times its prior, and 3 SDs of the usual process error.
-_MSY_FACTOR, _LUCK = 2.5, 3 * 0.05
+# The most that may help a stock down: an MSY this many times under its prior, and 2 SDs of the usual process error.
+_MSY_FACTOR, _BAD_LUCK = 2.5, 2 * 0.05
 _REFUSAL = _("The priors and the catches cannot both be true, so there is no status.")
 
 
@@ -35,14 +35,14 @@ def refuse_unreachable(setup: Setup) -> None:
         catch = setup.shape.smoothed[first:last] / priors.msy
         words = {"first": setup.years[first], "last": setup.years[last], "a": before[0], "b": before[1]}
         words |= {"c": after[0], "d": after[1], "r": priors.r[1]}
-        if _reached(before[1], np.zeros_like(catch), priors.r, favour=1).max() < after[0]:
+        if _reached(before[1], np.zeros_like(catch), priors.r).max() < after[0]:
             cause = _(
                 "Even with no fishing, a stock at {a:.0%}–{b:.0%} of unfished in {first} cannot grow to "
                 "{c:.0%}–{d:.0%} by {last} if r is at most {r:.3g}. Raise the earlier range or r, or lower the later.",
                 **words,
             )
             raise InputError(_REFUSAL, cause)
-        if _reached(before[0], catch, priors.r, favour=-1).min() > after[1]:
+        if _reached(before[0], catch, priors.r, luck=-_BAD_LUCK).min() > after[1]:
             cause = _(
                 "These catches are too small to take a stock from {a:.0%}–{b:.0%} of unfished in {first} down to "
                 "{c:.0%}–{d:.0%} in {last}. Lower the earlier range, raise the later one, or look for missing catches.",
@@ -51,13 +51,13 @@ def refuse_unreachable(setup: Setup) -> None:
             raise InputError(_REFUSAL, cause)
 
 
-def _reached(start: float, catch: Array, r_range: tuple[float, float], *, favour: int) -> Array:
-    """The last depletion for each r, with MSY and luck at their highest (`favour` 1) or lowest (-1)."""
+def _reached(start: float, catch: Array, r_range: tuple[float, float], *, luck: float = 0.0) -> Array:
+    """The last depletion for each r, with MSY at its lowest. `luck` is the log process error of one year."""
     r = np.geomspace(*r_range, 9)
-    k, luck = 4 * _MSY_FACTOR**favour / r, np.exp(favour * _LUCK / np.sqrt(len(catch)))
-    p = np.full(len(r), start)
+    k, p = 4 / _MSY_FACTOR / r, np.full(len(r), start)
     for taken in catch:
-        p = np.clip((p + np.minimum(1, 4 * p) * r * p * (1 - p) - taken / k) * luck, 0.0, 1.1)
+        grown = p + np.minimum(1, 4 * p) * r * p * (1 - p)
+        p = np.clip((grown - taken / k) * np.exp(luck / np.sqrt(len(catch))), 0.0, 1.1)
     return p
 
 
@@ -93,7 +93,7 @@ def check(setup: Setup, found: Mapping[str, float]) -> Check:
     doubt = _("The priors and the data are hard to reconcile. {cause}", cause=_worst(setup, found))
     return Check(
         code="prior_conflict",
-        title=_("The priors suit the data"),
+        title=_("Priors against the data"),
         verdict="pass" if agree else "warning",
         finding=_("The fit needed no unusual luck, and no value far outside a prior.") if agree else doubt,
         meaning=_("If the priors and the data disagree, one of them is wrong, and the status is a compromise."),

@@ -31,6 +31,8 @@ LEVELS: dict[Level, Range] = {
     "heavy": (0.01, 0.4),
     "depleted": (0.01, 0.2),
 }
+# Each answer in words, and the range that overrides it.
+IN_NUMBERS = {"resilience": "r", "start_level": "start_depletion", "end_level": "end_depletion"}
 # The model has no stock under this share of k.
 FLOOR = 0.01
 # A range spans 95% of its distribution.
@@ -104,8 +106,8 @@ class PriorSettings(Strict):
     )
     start_level: Level | None = setting(
         None,
-        _("How heavily was it fished when the catch record starts?"),
-        _("If you do not say, it is guessed from the catches."),
+        _("How heavily was it fished at first?"),
+        _("In the first year of the catch record. If you do not say, it is guessed from the catches."),
         labels=LEVEL_NAMES,
     )
     end_level: Level | None = setting(
@@ -204,7 +206,7 @@ def set_up(history: CatchHistory, given: PriorSettings) -> Setup:
         end_depletion=end,
         defaults=[name for name, value in chosen.items() if value is None],
     )
-    return Setup(years, shape, priors, _warnings(priors, shape, middle, years[0]))
+    return Setup(years, shape, priors, [*_overridden(given), *_warnings(priors, shape, middle, years[0])])
 
 
 def default_range(shape: Shape, moment: Moment, intermediate: int) -> Range:
@@ -217,6 +219,14 @@ def default_range(shape: Shape, moment: Moment, intermediate: int) -> Range:
     if over_half(moment, shape.features(moment, intermediate)) > 0.5:
         return 0.8 - 0.45 * x, 1.02 - 0.247 * x
     return 0.01 + 0.203 * x, 0.2 + 0.431 * x
+
+
+def _overridden(given: PriorSettings) -> list[Text]:
+    return [
+        _("“{words}” was not used, because the range “{numbers}” was given too.", words=words, numbers=numbers)
+        for words, numbers in IN_NUMBERS.items()
+        if getattr(given, words) and getattr(given, numbers)
+    ]
 
 
 def _warnings(priors: Priors, shape: Shape, middle: int, first_year: int) -> list[Text]:

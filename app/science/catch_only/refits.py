@@ -8,7 +8,6 @@ import numpy as np
 from app.errors import AnalysisError, InputError
 from app.i18n import Text, _
 from app.science import status
-from app.science.biomass_report import QUADRANTS
 from app.science.catch_only.priors import LEVEL_NAMES, LEVELS, Range, Setup, set_up
 from app.science.catch_only.result import Alternative, CatchOnlyResult, RetrospectiveResult, SensitivityResult
 from app.science.catch_only.settings import MIN_INDEX_VALUES, MIN_YEARS, CatchOnlySettings, chosen_index, prepare
@@ -82,7 +81,7 @@ def _alternative(label: Text, ends: Range, fitted: Posterior | Text) -> Alternat
 
 
 def _sensitivity_check(alternatives: Sequence[Alternative], slope: float | None) -> Check:
-    statuses = [QUADRANTS[each] for each in dict.fromkeys(each.status.quadrant for each in alternatives if each.status)]
+    statuses = {each.status.quadrant for each in alternatives if each.status}
     if slope is None:
         finding = _("Too few other ranges for the last year gave an answer, so this could not be tested.")
     elif len(statuses) == 1:
@@ -92,14 +91,13 @@ def _sensitivity_check(alternatives: Sequence[Alternative], slope: float | None)
         )
     else:
         finding = _(
-            "The estimate follows {share:.0%} of any change in the last year's range. The status can then be: {any}.",
+            "The estimate follows {share:.0%} of any change in the last year's range, and the status changes with it.",
             share=slope,
-            any=statuses,
         )
     steady = slope is not None and len(statuses) == 1
     return Check(
         code="end_depletion_sensitivity",
-        title=_("The status survives other beliefs"),
+        title=_("Other beliefs about the last year"),
         verdict="pass" if steady else "warning",
         finding=finding,
         meaning=_("The model is refitted with each answer to “how heavily is it fished now?”."),

@@ -1,0 +1,98 @@
+"""`cardume batch`: every stock of one stacked file, on all cores."""
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from app.commands import _reading as reading
+from app.commands._terminal import AsJson, ProgressLine, SettingsOption, print_json, print_tables, read_settings
+from app.errors import AnalysisError, InputError
+from app.i18n import _
+from app.tables import Table
+
+if TYPE_CHECKING:
+    from app.intake import File
+
+commands = typer.Typer()
+# The columns of the summary that fit on a terminal: stock, year, status, MSY, B/B_MSY and F/F_MSY.
+_BRIEF = (0, 1, 2, 5, 8, 11)
+
+
+@commands.command()
+def batch(
+    method: Annotated[
+        Literal["catch-only", "production"], typer.Argument(metavar="METHOD", help="catch-only or production.")
+    ],
+    file: Annotated[Path, typer.Argument(help="A spreadsheet with a column of stocks or species.")],
+    sheet: reading.Sheet = None,
+    table: reading.TableNumber = None,
+    where: reading.Where = None,
+    column: reading.Columns = None,
+    unit: reading.Unit = None,
+    decimal: reading.Decimal = None,
+    year: reading.Year = None,
+    settings: SettingsOption = "{}",
+    settings_table: Annotated[Path | None, typer.Option(help="A sheet of settings with one row per stock.")] = None,
+    out: Annotated[Path | None, typer.Option(help="Write the summary table to this .csv or .xlsx file.")] = None,
+    jobs: Annotated[int | None, typer.Option(min=1, help="Stocks at a time. By default, one per core.")] = None,
+    seed: Annotated[int, typer.Option(min=0, max=2**31 - 1, help="The same seed gives the same result.")] = 1,
+    as_json: AsJson = False,
+) -> None:
+    """Assess every stock of one stacked file. One stock's failure does not stop the others."""
+    from app import bulk, bulk_pool
+    from app.reports import spreadsheets
+    from app.science.stan import threads
+
+    if out:
+        _check_out(out, [file, settings_table])
+    options = reading.options(sheet, table, where, column, unit, decimal, year)
+    entries, notes = bulk.entries(
+        _file(file), options, method, read_settings(settings), settings_table and _file(settings_table)
+    )
+    for note in notes:
+        typer.echo(_("Note: {note}", note=note), err=True)
+    done = {}
+    with ProgressLine() as progress:
+        for answer in bulk_pool.assess_all(entries, method, seed, jobs or threads()):
+            done[answer.name] = answer
+            progress(len(done) / len(entries), _("{done} of {n} stocks", done=len(done), n=len(entries)))
+    answers = [done[entry.name] for entry in entries]
+    summary = bulk.summary([answer.row for answer in answers])
+    if as_json:
+        stocks = {a.name: {"state": a.state, "result": a.result, "errors": list(map(str, a.errors))} for a in answers}
+        print_json({"method": method, "stocks": stocks, "notes": list(map(str, notes))})
+    else:
+        rows = [[row[at] for at in _BRIEF] for row in summary.rows]
+        print_tables([Table(summary.name, summary.title, [summary.columns[at] for at in _BRIEF], rows, _("Medians."))])
+    for answer in answers:
+        if answer.errors:
+            typer.echo(_("{step}: {fault}", step=answer.name, fault=" ".join(map(str, answer.errors))), err=True)
+    if out:
+        try:
+            out.write_bytes(spreadsheets.write(summary, "xlsx" if out.suffix.lower() == ".xlsx" else "csv"))
+        except OSError as error:
+            raise InputError(_("Cannot write “{path}”: {cause}.", path=out, cause=error.strerror)) from None
+    states = Counter(answer.state for answer in answers)
+    outcome = _("{done} of {n} stocks have a status.", done=states["succeeded"], n=len(answers))
+    if not states["succeeded"]:
+        raise (InputError if states["refused"] == len(answers) else AnalysisError)(outcome)
+    typer.echo(outcome, err=True)
+
+
+def _check_out(out: Path, inputs: list[Path | None]) -> None:
+    """Before the work, so that hours of it are not lost to a typing error."""
+    if out.suffix.lower() not in (".csv", ".xlsx") or not out.parent.is_dir() or out.is_dir():
+        raise InputError(_("--out must be a .csv or .xlsx file in a folder that exists, not “{path}”.", path=out))
+    if any(path and path.resolve() == out.resolve() for path in inputs):
+        raise InputError(_("--out would overwrite “{path}”. Choose another name.", path=out))
+
+
+def _file(path: Path) -> "File":
+    from app.intake import File
+
+    try:
+        return File(path.name, path.read_bytes())
+    except OSError as error:
+        raise InputError(_("Cannot read “{path}”: {cause}.", path=path, cause=error.strerror)) from None

@@ -1,0 +1,61 @@
+"""`cardume life-history` and `cardume suggest`: what is known of a stock before any assessment."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.commands import _reading as reading
+from app.commands._terminal import AsJson, print_json, print_tables, read_settings
+from app.i18n import _
+from app.tables import Column, Table
+
+commands = typer.Typer()
+
+
+@commands.command("life-history")
+def life_history(
+    file: Annotated[Path, typer.Argument(help="JSON, laid out like examples/snapper-life-history.json.")],
+    as_json: AsJson = False,
+) -> None:
+    """Average the literature on a species, and estimate its natural mortality."""
+    from app.science import life_history_tables as tables
+    from app.science.life_history import LifeHistory
+    from app.validation import parse
+
+    history = parse(LifeHistory, read_settings(f"@{file}"))
+    summary = history.summary()
+    if as_json:
+        print_json(summary.model_dump(mode="json"))
+        return
+    typer.echo(history.credit)
+    print_tables([*tables.studies(history), *([tables.formulas(summary.mortality)] if summary.mortality else [])])
+
+
+@commands.command()
+def suggest(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Spreadsheets to read.")],
+    sheet: reading.Sheet = None,
+    table: reading.TableNumber = None,
+    where: reading.Where = None,
+    column: reading.Columns = None,
+    unit: reading.Unit = None,
+    decimal: reading.Decimal = None,
+    year: reading.Year = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say which method the data support, and which further data would help most."""
+    from app.science import suggestion
+
+    data = reading.read_paths(files, reading.options(sheet, table, where, column, unit, decimal, year))
+    found = suggestion.suggest(data, has_life_history=False)
+    if as_json:
+        print_json(found.model_dump(mode="json"))
+        return
+    typer.echo(
+        _("Use “{method}”. {reason}", method=found.method, reason=found.reason) if found.method else found.reason
+    )
+    columns = [Column(_("Data"), "text"), Column(_("Why"), "text")]
+    print_tables(
+        [Table("wishes", _("Which data would help most?"), columns, [[w.what, w.why] for w in found.further_data])]
+    )
