@@ -4,6 +4,8 @@ A message names no run. It tells every worker to look in the database, so a lost
 """
 
 import logging
+import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,7 +29,6 @@ def celery_app(settings: Settings) -> Celery:
     celery.conf.update(
         # A broadcast: a busy worker cannot swallow a message that an idle one needs, and none piles up in Redis.
         task_queues=[Broadcast("cardume")],
-        task_routes={_TASK: {"queue": "cardume", "exchange": "cardume"}},
         task_create_missing_queues=False,
         task_default_queue="cardume",
         task_ignore_result=True,
@@ -66,7 +67,8 @@ def ringing(celery: Celery, database: Database) -> Iterator[None]:
         while rung.wait() and not stop.is_set():
             rung.clear()
             try:
-                celery.send_task(_TASK)
+                # Undeclared, the exchange would be taken for a direct one, and no worker would hear.
+                celery.send_task(_TASK, declare=[Broadcast("cardume").exchange])
             except Exception as error:
                 log.warning("The broker did not answer; runs wait for a worker's sweep: %s", error)
                 stop.wait(1)
@@ -82,6 +84,8 @@ def ringing(celery: Celery, database: Database) -> Iterator[None]:
 
 def consume(settings: Settings, database: Database) -> None:
     """Work until the process is told to stop. Celery's task only wakes the pool, so it never has to fork."""
+    # Until Celery sets its own handler, so that runs which were claimed by then are given back.
+    signal.signal(signal.SIGTERM, lambda *_details: sys.exit(0))
     celery = celery_app(settings)
     # With a receiver of this signal, Celery leaves the log as it is.
     signals.setup_logging.connect(lambda **_details: None, weak=False)

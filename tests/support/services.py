@@ -56,7 +56,8 @@ class Postgres:
         subprocess.run(command, user=self.user, cwd=self.folder, check=check, stdout=subprocess.DEVNULL)
 
     def start(self):
-        options = f"-p {self.port} -h 127.0.0.1 -k {self.folder} -c max_connections=300"
+        # Flushing guards against the machine's crash, not the server's, and would make each restart slow.
+        options = f"-p {self.port} -h 127.0.0.1 -k {self.folder} -c max_connections=300 -c fsync=off"
         self._call("pg_ctl", "start", "--wait", "-l", self.folder / "log", "-o", options)
 
     def stop(self, mode="immediate"):
