@@ -1,12 +1,20 @@
 # Put a secret in .env first:  echo "POSTGRES_PASSWORD=$(openssl rand -hex 24)" > .env
+# Any CARDUME_ setting can go there too; docs/operations.md lists them.
+x-logging: &logging
+  driver: local
+
 x-cardume: &cardume
   build: .
   init: true
   restart: unless-stopped
+  stop_grace_period: 30s
+  logging: *logging
+  env_file: .env
   environment:
-    CARDUME_DATABASE_URL: postgresql://cardume:${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}@database/cardume
+    CARDUME_DATABASE_URL: postgresql://cardume@database/cardume
     CARDUME_BROKER_URL: redis://broker:6379/0
-    CARDUME_PUBLIC_URL: ${CARDUME_PUBLIC_URL:-}
+    # Apart from the address, where some characters would need escaping.
+    PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
 
 services:
   migrate:
@@ -24,7 +32,7 @@ services:
       migrate: {condition: service_completed_successfully}
       broker: {condition: service_healthy}
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz', timeout=5)"]
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/readyz', timeout=5)"]
       interval: 15s
       start_period: 30s
 
@@ -40,6 +48,8 @@ services:
   database:
     image: postgres:17
     restart: unless-stopped
+    logging: *logging
+    shm_size: 256m
     environment:
       POSTGRES_USER: cardume
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
@@ -51,6 +61,7 @@ services:
   broker:
     image: redis:7
     restart: unless-stopped
+    logging: *logging
     volumes: ["broker:/data"]
     healthcheck:
       test: [CMD, redis-cli, ping]
