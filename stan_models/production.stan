@@ -14,7 +14,7 @@ data {
   matrix[4 + 2 * I, D] spread;
   int<lower=0, upper=1> guided;           // otherwise x = reference + z, the centred form
   vector[T] reference;
-  vector[T] pull;
+  vector[T] pull;                         // the x that the later index values imply
   matrix[T, D] pull_slope;
   vector[T] trust;                        // logit of the weight of the expected state
   matrix[T, D] trust_slope;
@@ -49,7 +49,7 @@ transformed parameters {
     if (guided) {
       vector[T] weight = inv_logit(trust + trust_slope * u);
       vector[T] log_scale = 0.5 * (logs[4] + log(weight));
-      vector[T] shift = reference + weight .* (pull + pull_slope * u - reference) + exp(log_scale) .* z;
+      vector[T] shift = (1 - weight) .* (pull + pull_slope * u) + exp(log_scale) .* z;
       log_jacobian = sum(log_scale);
       real state = weight[1] * logs[3] + shift[1];
       for (t in 2:T) {

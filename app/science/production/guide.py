@@ -1,9 +1,9 @@
 """The change of variables that makes the state-space model nearly a standard normal.
 
 Given the parameters, the path x = ln P is a Markov chain. A backward information filter, linearised about a reference
-path, says how far the later index values pull each year from its expected state, and how much doubt is left:
+path, says where the later index values pull each year, how hard, and how much doubt is left:
 
-    x_t = ref_t + w_t (expected_t - ref_t + pull_t) + sigma sqrt(w_t) z_t
+    x_t = w_t expected_t + (1 - w_t) pull_t + sigma sqrt(w_t) z_t
 
 The Stan program applies this exactly, with its Jacobian, so an imperfect guide costs time and never accuracy.
 Here theta also holds each index's ln(q k), after the parameters that have priors.
@@ -63,7 +63,7 @@ class Guide:
         weight = 1 / (1 + np.exp(-self.trust - np.einsum("td,nd->nt", self.trust_slope, u)))
         pull = self.pull + np.einsum("td,nd->nt", self.pull_slope, u)
         scale = np.sqrt(weight * model.values(theta)[:, SIGMA, None])
-        return u, (x - self.reference - weight * (expected - self.reference + pull)) / scale
+        return u, (x - weight * expected - (1 - weight) * pull) / scale
 
 
 def free_places(model: Model) -> list[int]:
@@ -99,7 +99,9 @@ def _filter(model: Model, theta: Array, reference: Array) -> tuple[Array, Array]
         kept = slope[:, t] / (1 + information[t] * variance)
         information[t - 1] += kept * slope[:, t] * information[t]
         shift[t - 1] += kept * (shift[t] - information[t] * (expected[:, t] - reference[t]))
-    return (shift * variance).T, -np.log(information * variance + 1e-6).T
+    # Years after the last index value have none, and a trace of it keeps their pull finite.
+    information += 1e-3 / variance
+    return (shift / information).T + reference, -np.log(information * variance).T
 
 
 def first_guide(model: Model) -> Guide:

@@ -13,7 +13,7 @@ from app.science.stan import Attempt, Fit, Inits, Sampler, Values
 PROGRAM = "production"
 _PILOT = Sampler(warmup=30, draws=70, adapt_delta=0.8, max_depth=6, metric="diag_e", step_size=0.2)
 # Under 150 iterations Stan adapts only the step size, which is all that a guided run needs.
-_GUIDED = Sampler(warmup=80, adapt_delta=0.9, metric="diag_e", step_size=0.2)
+_GUIDED = Sampler(warmup=80, adapt_delta=0.95, metric="diag_e", step_size=0.2)
 
 
 def run(model: Model, *, seed: int, draws: int, progress: Progress | None) -> Attempt:
@@ -31,8 +31,12 @@ def run(model: Model, *, seed: int, draws: int, progress: Progress | None) -> At
     pilot = stan.sample(PROGRAM, model.stan_data() | guide.stan_data(), starts, _PILOT, seed=seed + 104729)
 
     def revise(last: Attempt) -> tuple[Values, Inits, Sampler]:
-        # A wall of collapse can defeat the guide, and the centred form has none; they take turns.
-        return _continue(model, last.fit, stan.more_care(last), guided=last.number % 2 == 1)
+        # Weak data let a guided path run into collapse. The centred form cannot, and its metric is now known.
+        sampler = stan.more_care(last)
+        if last.number == 1:
+            # Centred, the process variance mixes more slowly the more years there are.
+            sampler = replace(sampler, adapt_delta=0.995, thin=2 if len(model.years) > 40 else 1)
+        return _continue(model, last.fit, sampler, guided=False)
 
     return stan.sample_until_converged(
         PROGRAM,
@@ -40,6 +44,7 @@ def run(model: Model, *, seed: int, draws: int, progress: Progress | None) -> At
         seed=seed,
         watch=lambda fit: {name: fit.chains[name] for name in ("logs", "x")},
         progress=progress,
+        attempts=5,
         revise=revise,
     )
 

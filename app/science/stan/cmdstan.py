@@ -71,7 +71,6 @@ def _sample(executable: Path, request: Request, folder: Path) -> Fit:
         inits=[dict(start) for start in request.inits],
         iter_warmup=sampler.warmup,
         iter_sampling=sampler.draws * sampler.thin,
-        thin=sampler.thin,
         adapt_delta=sampler.adapt_delta,
         max_treedepth=sampler.max_depth,
         metric=sampler.metric,
@@ -82,15 +81,17 @@ def _sample(executable: Path, request: Request, folder: Path) -> Fit:
         show_progress=False,
         force_one_process_per_chain=True,
     )
+    # Thinned here, since CmdStan would drop the divergences of the transitions that it skips.
     own, built = fit.method_variables(), model.exe_info()
     return Fit(
         chains={
-            name: np.asarray(values, dtype=float).reshape(sampler.chains, sampler.draws, *values.shape[1:])
+            name: np.asarray(values, dtype=float).reshape(sampler.chains, -1, *values.shape[1:])[:, :: sampler.thin]
             for name, values in fit.stan_variables().items()
+            if values.size
         },
         divergences=int(own["divergent__"].sum()),
         step_size=float(own["stepsize__"].mean()),
-        gradients=int(own["n_leapfrog__"].sum()),
+        gradients=int(own["n_leapfrog__"][:: sampler.thin].sum()),
         engine="cmdstan " + ".".join(built[f"stan_version_{part}"] for part in ("major", "minor", "patch")),
     )
 
