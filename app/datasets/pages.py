@@ -1,37 +1,163 @@
-"""A stock's data tab."""
+"""A stock's data tab: the current data, their history, and changes by hand."""
 
-from fastapi import APIRouter, Request, Response, UploadFile
+from typing import Annotated, Any
 
-from app.datasets import service, versions
-from app.errors import InputError
+from fastapi import APIRouter, Query, Request, Response
+from sqlalchemy.orm import Session
+
+from app.accounts.caller import Caller
+from app.charts.data import charts
+from app.datasets import edits, history, service, upload_pages, versions
+from app.datasets.changes import KINDS, SeriesKind, by_year
+from app.datasets.forms import Posted, values_of
+from app.datasets.models import DataVersion
+from app.datasets.privacy import visible, without_exporters
+from app.errors import InputError, NotFoundError
 from app.i18n import _
-from app.intake import File, ReadOptions
+from app.intake import exports, tabulate
+from app.observations import NESTED, YEARLY, Observations
 from app.runs import usual
-from app.web.dependencies import Db, Id, Manager, ReadableStock, WritableStock
+from app.stocks.models import Stock
+from app.validation import parse
+from app.web.dependencies import MAX_ID, Anyone, Db, Manager, ReadableStock, WritableStock
+from app.web.paging import Paging
 from app.web.rendering import redirect, render
 from app.web.slots import Tab
 
 router = APIRouter()
+router.include_router(upload_pages.router)
 TABS = [Tab("data", _("Data"), 20)]
+Version = Annotated[int | None, Query(ge=1, le=MAX_ID)]
+_SHARED = {"kinds": KINDS, "number": tabulate.number}
 
 
 @router.get("/stocks/{slug}/data")
-def data_page(request: Request, db: Db, stock: ReadableStock) -> Response:
-    return render(request, "datasets/data.html", stock=stock, version=versions.latest(db, stock))
+def data_page(
+    request: Request, db: Db, caller: Anyone, stock: ReadableStock, paging: Paging, version: Version = None
+) -> Response:
+    caller, current = caller.on(stock.slug), versions.current_number(db, stock)
+    shown = versions.get(db, stock, version or current) if version or current else None
+    stored = Observations.model_validate(shown.data) if shown else Observations()
+    data = without_exporters(visible(stored, caller, stock))
+    page: dict[str, Any] = {"waiting": service.waiting(db, stock) if caller.may_write else []}
+    if shown and caller.signed_in:
+        hidden = history.hides_names(db, caller, stock)
+        rows, page["older"] = paging.fetch(db, versions.history(stock), DataVersion.number, newest_first=True)
+        page["history"] = [history.describe(each, hidden=hidden) for each in rows]
+        page["origins"] = {(o.kind, o.series, o.year): o for o in history.origins(db, caller, stock, shown)}
+    if shown and caller.may_write and shown.number == current:
+        page["obstacles"] = usual.obstacles(db, stock, stored)
+    columns = [(kind, name, values) for kind in YEARLY for name, values in getattr(data, kind).items()]
+    return render(
+        request,
+        "datasets/data.html",
+        stock=stock,
+        shown=shown,
+        current=current,
+        data=data,
+        charts=charts(data),
+        columns=columns,
+        years=sorted({year for _kind, _name, values in columns for year in values}, reverse=True),
+        details=[tabulate.exact(each) for each in tabulate.tables(data) if each.name != "series"],
+        peers=exports.PEERS,
+        **_SHARED,
+        **page,
+    )
 
 
-@router.post("/stocks/{slug}/data")
-def upload(request: Request, db: Db, caller: Manager, stock: WritableStock, file: UploadFile) -> Response:
+@router.get("/stocks/{slug}/data/compare")
+def compare_page(
+    request: Request,
+    db: Db,
+    caller: Anyone,
+    stock: ReadableStock,
+    old: Annotated[int | None, Query(ge=0, le=MAX_ID)] = None,
+    new: Version = None,
+) -> Response:
+    current = versions.current_number(db, stock)
+    new = new or current
+    old = max(new - 1, 0) if old is None else old
+    before, after, difference = history.between(db, caller, stock, old, new)
+    page = {"old": old, "new": new, "current": current, "difference": difference, "charts": charts(after, before)}
+    return render(request, "datasets/compare.html", stock=stock, **page, **_SHARED)
+
+
+def _value_page(
+    request: Request, db: Session, caller: Caller, stock: Stock, typed: dict[str, Any], **more: Any
+) -> Response:
+    version = versions.latest(db, stock)
+    if version is None:
+        raise NotFoundError(_("“{stock}” has no data yet.", stock=stock.name))
+    data = visible(Observations.model_validate(version.data), caller, stock)
+    kind, _slash, name = str(typed.get("target", "")).partition("/")
+    year = typed.get("year")
+    found = history.origins(db, caller, stock, version)
+    origin = next((o for o in found if (o.kind, o.series, str(o.year)) == (kind, name, str(year))), None)
+    hidden = history.hides_names(db, caller, stock)
+    return render(
+        request,
+        "datasets/value.html",
+        stock=stock,
+        current=version.number,
+        typed=typed,
+        origin=origin,
+        held=by_year(data, kind, name).get(origin.year) if origin and kind in YEARLY else None,
+        made=history.describe(versions.get(db, stock, origin.version), hidden=hidden) if origin else None,
+        targets={
+            f"{kind}/{name}": f"{name} · {KINDS[kind].translated()}" for kind in KINDS for name in getattr(data, kind)
+        },
+        incomplete=data.incomplete_years,
+        has_parts=any(getattr(data, kind) for kind in (*NESTED, "tags")),
+        **_SHARED,
+        **more,
+    )
+
+
+@router.get("/stocks/{slug}/data/value")
+def value_page(
+    request: Request,
+    db: Db,
+    caller: Anyone,
+    stock: ReadableStock,
+    kind: SeriesKind = "catch",
+    series: str = "",
+    year: int | None = None,
+) -> Response:
+    return _value_page(request, db, caller, stock, {"target": f"{kind}/{series}", "year": year})
+
+
+def _after(request: Request, db: Session, caller: Caller, stock: Stock, made: DataVersion | None) -> Response:
+    if made:
+        usual.start(db, caller, stock)
+    return redirect(request, "/stocks", stock.slug, "data")
+
+
+@router.post("/stocks/{slug}/data/value")
+def correct(request: Request, db: Db, caller: Manager, stock: WritableStock, form: Posted) -> Response:
+    typed = values_of(form, ("csrf_token",))
+    kind, _slash, name = typed.get("target", "").partition("/")
+    given = {key: typed[key] for key in ("part", "reason", "base_version") if key in typed}
+    intent = typed.get("intent", "set")
+    given |= {"kind": kind, "series": name, "year": None, "value": None}
     try:
-        kept = service.upload(db, caller, stock, File(file.filename or "upload", file.file.read()), ReadOptions())
+        if intent != "remove_series" and "year" not in typed:
+            raise InputError(_("Enter the year."))
+        if intent == "set" and "value" not in typed:
+            raise InputError(_("Enter the new value, or choose to remove the old one."))
+        given |= {key: typed[key] for key in {"set": ("year", "value"), "remove": ("year",)}.get(intent, ())}
+        made = edits.correct(db, caller, stock, parse(edits.Correction, given))
     except InputError as error:
-        return render(request, "datasets/data.html", stock=stock, error=error)
-    return render(request, "datasets/data.html", stock=stock, upload=kept)
+        return _value_page(request, db, caller, stock, typed, error=error)
+    return _after(request, db, caller, stock, made)
 
 
-@router.post("/uploads/{upload_id}/commit")
-def commit(request: Request, db: Db, caller: Manager, upload_id: Id) -> Response:
-    kept = service.get_upload(db, caller, upload_id)
-    if service.commit(db, caller, kept):
-        usual.start(db, caller, kept.stock)
-    return redirect(request, "/stocks", kept.stock.slug)
+@router.post("/stocks/{slug}/data/completeness")
+def judge(request: Request, db: Db, caller: Manager, stock: WritableStock, form: Posted) -> Response:
+    verdict = parse(edits.Verdict, values_of(form, ("csrf_token",), lists=()))
+    return _after(request, db, caller, stock, edits.judge(db, caller, stock, verdict))
+
+
+@router.post("/stocks/{slug}/data/restore")
+def restore(request: Request, db: Db, caller: Manager, stock: WritableStock, form: Posted) -> Response:
+    wanted = parse(edits.Restoration, values_of(form, ("csrf_token",)))
+    return _after(request, db, caller, stock, edits.restore(db, caller, stock, wanted))

@@ -143,12 +143,15 @@ def which_table(relevant: list[Attempt], catches: list[Attempt], options: ReadOp
         choices = [choice(each.name, sheet=each.name) for each in dict.fromkeys(each.table.sheet for each in relevant)]
         choices.append(choice(_("All of them, added up"), sheet=EVERY))
         return Question(
-            text=_("{place}: several sheets hold catches. Which one is it?", place=shorten(sheets[0].file)),
+            text=_(
+                "{place}: {fault}",
+                place=shorten(sheets[0].file),
+                fault=_("several sheets hold catches. Which one is it?"),
+            ),
             choices=choices,
         )
-    text = _(
-        "{place}: several tables hold catches, and they were not added up. Which one is it?", place=sheets[0].place()
-    )
+    asked = _("several tables hold catches. Which one is it?")
+    text = _("{place}: {fault}", place=sheets[0].place(), fault=asked)
     return Question(text=text, choices=[table_choice(each.table) for each in relevant if each.table.sheet in sheets])
 
 

@@ -269,7 +269,9 @@ class Context:
         if not given and not stated:
             name = {"t": _("tonnes"), "kg": _("kilograms")}.get(default, default)
             self.note(_("No unit is stated, so the weights were taken as {unit}.", unit=name))
-            asked = self.question(_("no unit is stated. Which are the weights in?"), unit_choices())
+            asked = self.question(
+                _("no unit is stated, so the weights are read as {unit}. Is that right?", unit=name), unit_choices()
+            )
             self.assumed += [asked] * (asked not in self.assumed)
         elif unit.tonnes != TONNES[default]:
             self.note(_("The weights were converted from {unit} to {to}.", unit=unit.name, to=default))

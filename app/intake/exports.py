@@ -51,7 +51,7 @@ def _zip(name: str, files: Mapping[str, bytes]) -> Download:
 def export(
     data: Observations, peer: Peer, name: str, *, catch: str | None = None, index: str | None = None
 ) -> Download:
-    """The data that an assessment would use: one catch series, without incomplete years, and the indices of its years."""
+    """What an assessment would use: one catch series, less incomplete years, and the indices of its years."""
     data = data.complete()
     history = catch_history(data.catch, CatchChoice(catch_series=catch), min_years=1)
     tonnes = dict(zip(history.years, history.tonnes.tolist(), strict=True))

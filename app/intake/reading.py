@@ -155,7 +155,7 @@ def _tables(opened: Opened, options: ReadOptions, *, alone: bool) -> list[Table]
         return tables
     if wanted := [table for table in tables if table.number == options.table]:
         return wanted
-    text = _("{place}: there is no table {number}. Which one is it?", place=name, number=options.table)
+    text = _("{place}: {fault}", place=name, fault=_("there is no table {n}. Which one is it?", n=options.table))
     raise UnclearError(Question(text=text, choices=[table_choice(table) for table in tables]))
 
 
