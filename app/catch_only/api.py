@@ -10,7 +10,7 @@ from app.i18n import Text
 from app.science.catch_only import conflict
 from app.science.catch_only.priors import Priors
 from app.science.suggestion import Suggestion
-from app.web.dependencies import Db, ReadableStock
+from app.web.dependencies import Db, ReadableStock, WritableStock
 
 router = APIRouter(prefix="/stocks/{slug}", tags=["assessments"])
 
@@ -23,7 +23,7 @@ class PriorsOut(BaseModel):
 
 
 @router.post("/catch-only-priors")
-def preview_catch_only_priors(db: Db, stock: ReadableStock, settings: Annotated[dict[str, Any], Body()]) -> PriorsOut:
+def preview_catch_only_priors(db: Db, stock: WritableStock, settings: Annotated[dict[str, Any], Body()]) -> PriorsOut:
     """The priors that these settings of `catch-only` would give. Nothing is run or stored."""
     setup = service.setup(db, stock, settings)
     conflict.refuse_unreachable(setup)

@@ -1,0 +1,1 @@
+"""Many stocks from one stacked file."""

@@ -1,0 +1,94 @@
+import csv
+
+from tests.support.clients import add_stock, ok
+from tests.support.stacked import SETTINGS, stacked
+
+API = "/api/v1/batches"
+
+
+def send(client, content=None, *, commit=False, table=None, **form):
+    files = {"file": ("all.csv", content or stacked())} | ({"settings_table": ("priors.csv", table)} if table else {})
+    return client.post(API, params={"commit": commit}, files=files, data=form)
+
+
+def outline(batch):
+    return {each["name"]: (each["action"], each["state"]) for each in batch["stocks"]}
+
+
+def stocks(client):
+    return [stock["slug"] for stock in ok(client.get("/api/v1/stocks"))["items"]]
+
+
+def test_one_file_creates_and_assesses_many_stocks(site):
+    client = site.manager
+    batch = ok(send(client, table=SETTINGS, method="catch-only"), 201)
+    planned = {"Cod": ("create", "ready"), "Short": ("create", "refused"), "Negative": ("skip", "refused")}
+    assert outline(batch) == planned | {"=Hake": ("create", "ready")}
+    assert (batch["state"], stocks(client)) == ("preview", [])
+
+    address = f"{API}/{batch['id']}"
+    started = ok(client.post(f"{address}/commit"))
+    assert ok(client.post(f"{address}/commit")) == started
+    assert (started["state"], started["progress"], stocks(client)) == ("running", 0, ["cod", "short", "hake"])
+    site.work(until=started["stocks"][0]["run"])
+    assert ok(client.get(address))["progress"] == 0.5
+    assert "50% done" in client.get(f"/batches/{batch['id']}").text
+    site.work(until=started["stocks"][3]["run"])
+    done = ok(client.get(address))
+    assert (done["state"], done["counts"]) == ("finished", {"refused": 2, "succeeded": 2})
+
+    cod = ok(client.get(f"/api/v1/runs/{done['stocks'][0]['run']}"))["result"]
+    assert cod["priors"]["r"] == [0.3, 0.7]
+    rows = list(csv.DictReader(client.get(f"{address}/summary.csv").content.decode("utf-8-sig").splitlines()))
+    assert float(rows[0]["MSY (t)"]) == cod["estimates"]["msy"]["median"]
+    assert "at least 10" in rows[1]["Messages"]
+    assert 'data-name="kobe-stocks"' in client.get(f"/batches/{batch['id']}").text
+    assert client.get(f"{address}/files/data").content == stacked()
+
+    again = ok(send(client, stacked(years=15), commit=True))
+    assert ok(client.get(f"/api/v1/runs/{again['stocks'][0]['run']}"))["settings"]["r"] == [0.3, 0.7]
+
+
+def test_a_second_file_updates_the_same_stocks_even_after_a_rename(any_site):
+    client = any_site.manager
+    add_stock(client, "cod")
+    first = ok(send(client, commit=True))
+    ok(client.patch("/api/v1/stocks/hake", json={"name": "Silver hake"}))
+    second = ok(send(client, stacked(years=15), commit=True))
+    assert [each["action"] for each in first["stocks"]] == ["update", "create", "skip", "create"]
+    assert [(each["action"], each["added"]) for each in second["stocks"]] == [
+        ("update", 1),
+        ("keep", 0),
+        ("skip", 0),
+        ("keep", 0),
+    ]
+    assert stocks(client) == ["cod", "short", "hake"]
+    assert len(ok(client.get("/api/v1/stocks/cod/data?version=1"))["catch"]["catch"]) == 14
+    assert ok(client.post(f"{API}/{second['id']}/cancel"))["counts"] == {"refused": 2, "cancelled": 2}
+
+
+def test_a_name_that_two_stocks_have_is_never_guessed(site):
+    for slug in ("north", "south"):
+        add_stock(site.manager, slug, name="Cod")
+    cod = ok(send(site.manager, commit=True))["stocks"][0]
+    assert (cod["action"], cod["run"]) == ("skip", None)
+    assert "north, south" in cod["errors"][0]
+
+
+def test_batches_need_access_to_all_stocks(site):
+    batch = ok(send(site.manager))
+    assert send(site.client("viewer")).status_code == 403
+    assert site.client().get(f"{API}/{batch['id']}").status_code == 401
+    assert (
+        site.client("manager", stocks=[add_stock(site.manager, "cod")]).get(f"{API}/{batch['id']}").status_code == 403
+    )
+
+
+def test_the_page_previews_confirms_and_refuses_in_place(site):
+    files = {"file": ("all.csv", stacked()), "settings_table": ("", b"")}
+    refused = site.manager.post("/batches", files=files, data={"settings": '{"resilience": "low"}'})
+    assert (refused.status_code, "Choose the method" in refused.text) == (422, True)
+    assert ok(site.manager.get(API))["items"] == []
+    preview = site.manager.post("/batches", files=files, data={"unit": "kg"})
+    assert "Confirm, and assess 2 stocks" in preview.text
+    assert "0% done" in site.manager.post(f"{preview.url.path}/commit").text
