@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import closing
 from datetime import date
 from pathlib import Path
 from statistics import median
@@ -19,9 +20,10 @@ import numpy as np
 from app import jobs, methods
 from app.intake import File, ReadOptions, read
 from app.resources import EXAMPLES
-from app.science.cohort import rebuilding
-from app.science.cohort.settings import Plan
 from app.science.tagging.simulation import walks
+from app.settings import Settings
+from tests.support.clients import add_stock
+from tests.support.site import Site
 
 FIELDS = ["tag", "experiment", "release_date", "release_lat", "release_lon"]
 FIELDS += ["recapture_date", "recapture_lat", "recapture_lon"]
@@ -66,6 +68,14 @@ def whole_command(path: Path) -> tuple[float, float, float]:
     return time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
+def planner_seconds() -> float:
+    with tempfile.TemporaryDirectory() as folder, closing(Site(Settings(data_dir=Path(folder)))) as site:
+        add_stock(site.manager, "lobster", EXAMPLES / "lobster-export-classes.csv")
+        run = site.run("lobster", "cohort", {"preset": "brazil_lobster"})
+        address = f"/runs/{run['id']}/planner/outcome?legal_percent=30&undersized_percent=50"
+        return seconds(lambda: site.manager.get(address).raise_for_status())
+
+
 def main() -> bool:
     method, name = methods.get("cohort"), "lobster-export-classes.csv"
     data = read([File(name, (EXAMPLES / name).read_bytes())], ReadOptions()).data
@@ -73,11 +83,9 @@ def main() -> bool:
     def assess() -> object:
         return method.run(jobs.prepare(method, data, {"preset": "brazil_lobster", "draws": 1000}, 1))
 
-    outcome, plan = assess(), Plan.model_validate(rebuilding.REPORT_PLAN)
-    planning = seconds(lambda: rebuilding.evaluate(outcome.result, outcome.draws, plan))
     met = [
         report("Cohort analysis, 1,000 draws", seconds(assess), 1, "s"),
-        report("Planner: 1,000 draws, five scenarios and the needed cut", planning, 0.3, "s"),
+        report("Planner, from request to HTML with its charts", planner_seconds(), 0.3, "s"),
     ]
     cpu = {}
     with tempfile.TemporaryDirectory() as folder:

@@ -14,6 +14,7 @@ from app.science.cohort import results as r
 from app.science.cohort.catch import Catch, catch_at_age
 from app.science.cohort.sequential import Population, caught_share, reconstruct, unfished_numbers
 from app.science.cohort.settings import (
+    LOBSTER_GROWTH,
     LOBSTER_WEIGHTS,
     REPORT_TERMINAL_F,
     REPORT_UNDERSIZED_WEIGHT,
@@ -78,6 +79,8 @@ def prepare(data: Observations, settings: CohortSettings) -> Inputs:
         warnings.append(
             _("The weights at age are those of Brazilian spiny lobster. For any other stock, set its own biology.")
         )
+    elif not settings.preset and catch.sample and (settings.growth_linf, settings.growth_k) == LOBSTER_GROWTH:
+        warnings.append(_("The classes were aged with the growth of Brazilian spiny lobster. Set the stock's own."))
     return Inputs(catch, assumed, warnings)
 
 

@@ -12,6 +12,7 @@ OUNCE = 28.3495
 REPORT_YEAR = 2013
 REPORT_TERMINAL_F = (0.94, 0.94, 0.93, 1.34, 0.70, 0.70)
 REPORT_UNDERSIZED_WEIGHT = 156.0
+LOBSTER_GROWTH = (438.0, 0.23202)
 LOBSTER_WEIGHTS = [156.9, 357.25, 561.7, 872.0, 1129.9, 1358.9, 1584.0, 1815.0]
 
 Rate = Annotated[float, Field(ge=0.001, le=10)]
@@ -118,8 +119,10 @@ class CohortSettings(Strict):
         3.4556, _("Length from weight: a"), _("Length in mm = exp(a + b × ln(tail weight in g))."), ge=-10, le=10
     )
     length_slope: float = setting(0.386, _("Length from weight: b"), ge=0.05, le=2)
-    growth_linf: float = setting(438.0, _("Asymptotic length, L∞"), _("Von Bertalanffy growth."), gt=0, unit="mm")
-    growth_k: float = setting(0.23202, _("Growth rate, K"), ge=0.001, le=20, unit=_("per year"))
+    growth_linf: float = setting(
+        LOBSTER_GROWTH[0], _("Asymptotic length, L∞"), _("Von Bertalanffy growth."), gt=0, unit="mm"
+    )
+    growth_k: float = setting(LOBSTER_GROWTH[1], _("Growth rate, K"), ge=0.001, le=20, unit=_("per year"))
     growth_t0: float = setting(0.0, _("Age at length zero, t₀"), ge=-10, le=10, unit=_("years"))
 
     use: Literal["catch_at_age", "export_classes"] = setting(

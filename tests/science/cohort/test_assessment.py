@@ -144,7 +144,8 @@ def test_refusals(assess, ages, change, settings, words):
         assess(ages, **settings)
 
 
-def test_borrowed_assumptions_are_pointed_out(assess, ages):
+def test_borrowed_assumptions_are_pointed_out(assess, ages, classes):
+    assert "growth of Brazilian" in assess(classes, preset=None, weights=[100] * 8).result.warnings[-1]
     assert "Brazilian spiny lobster" in assess(ages, preset=None).result.warnings[0]
     ages.pop(2013)
     assert "describes 2013, but the data end in 2012" in assess(ages).result.warnings[0]
