@@ -64,6 +64,7 @@ class Run(Base):
     error: Mapped[list[Any] | None]
     engine: Mapped[str | None]
     software: Mapped[str | None]
+    libraries: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
     format: Mapped[int | None]
     result: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
     headline: Mapped[dict[str, Any] | None]

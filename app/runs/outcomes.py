@@ -68,3 +68,10 @@ def source(session: Session, run: Run) -> Source:
 def links(session: Session, run: Run) -> Sequence[RunSource]:
     """The runs that this one builds on: those that were named, then its own steps."""
     return session.scalars(select(RunSource).where(RunSource.run_id == run.id).order_by(RunSource.position)).all()
+
+
+def given_and_steps(session: Session, run: Run) -> tuple[dict[str, Run], dict[str, Run]]:
+    """The runs that this one was given, and the steps that it made, by name."""
+    found = {link.name: link.source for link in links(session, run)}
+    own = {name: source for name, source in found.items() if source.parent_id == run.id and source.role == "step"}
+    return {name: source for name, source in found.items() if name not in own}, own

@@ -13,7 +13,7 @@ from app import __version__, jobs, methods
 from app.database import clock, now, ring_after_commit
 from app.errors import AnalysisError
 from app.i18n import Text, _, dump_text
-from app.runs import outcomes, service
+from app.runs import libraries, outcomes, service
 from app.runs.models import UNFINISHED, Priority, Role, Run, RunDraws, RunSource
 from app.science.method import Job, Step
 from app.validation import parse
@@ -85,9 +85,7 @@ def renew(session: Session, held: Claim, *, seconds: float, share: float, doing:
 def job_of(session: Session, held: Claim) -> tuple[str, Job[Any]] | None:
     """The method and job to execute, or None if the run has just queued its steps and now waits for them."""
     run = session.get_one(Run, held.run_id)
-    method, links = methods.get(run.method), outcomes.links(session, run)
-    own = {link.name: link.source for link in links if link.source.parent_id == run.id and link.source.role == "step"}
-    given = {link.name: link.source for link in links if link.name not in own}
+    method, (given, own) = methods.get(run.method), outcomes.given_and_steps(session, run)
     for name, source in given.items():
         if source.state != "succeeded":
             raise AnalysisError(_("It builds on “{label}”, which failed.", label=source.label or name))
@@ -96,7 +94,7 @@ def job_of(session: Session, held: Claim) -> tuple[str, Job[Any]] | None:
     if not run.has_steps and (steps := method.steps(job)):
         _change(session, held, state="queued", lease=None, has_steps=True, attempts=0)
         made = _add_children(session, run, steps, "step", {name: source.id for name, source in given.items()})
-        service.link(session, run, made, first=len(links))
+        service.link(session, run, made, first=len(given))
         return None
     sources |= {name: outcomes.source(session, step) for name, step in own.items() if step.state == "succeeded"}
     failures = {n: outcomes.errors(step) or [_("It was cancelled.")] for n, step in own.items() if n not in sources}
@@ -134,7 +132,7 @@ def _add_children(
 def succeed(session: Session, held: Claim, done: jobs.Packed) -> None:
     """Store a result and queue its slow checks, in one transaction."""
     values = {"result": done.result, "headline": done.headline, "engine": done.engine, "format": jobs.FORMAT}
-    run = _change(session, held, **_ending("succeeded"), **values, progress=1.0, software=__version__)
+    run = _change(session, held, **_ending("succeeded"), **values, progress=1.0, **_versions())
     session.add(RunDraws(run_id=run.id, content=done.draws))
     if run.role == "main":
         if done.headline and not run.exploratory:
@@ -145,7 +143,7 @@ def succeed(session: Session, held: Claim, done: jobs.Packed) -> None:
 
 def fail(session: Session, held: Claim, messages: Sequence[Text]) -> None:
     """End a run with its cause."""
-    run = _change(session, held, **_ending("failed"), error=dump_text(list(messages)), software=__version__)
+    run = _change(session, held, **_ending("failed"), error=dump_text(list(messages)), **_versions())
     service.record_end(session, run)
 
 
@@ -178,6 +176,10 @@ def _retry(session: Session, which: ColumnElement[bool], cause: Text, max_attemp
         service.record_end(session, run)
     session.execute(running.values(state="queued", lease=None, progress=0.0, doing=None))
     ring_after_commit(session)
+
+
+def _versions() -> dict[str, Any]:
+    return {"software": __version__, "libraries": libraries.installed()}
 
 
 def _ending(state: str) -> dict[str, Any]:
