@@ -52,6 +52,8 @@ def _trace(parts: Iterable[Array], mode: str = "lines", **options: Any) -> Trace
     points: list[Sequence[float | None]] = []
     for part in parts:
         points += [*part.round(4).tolist(), *[(None, None)] * (mode == "lines")]
+    # Plotly leaves a trace with no points at all out of the legend.
+    points = points or [(None, None)]
     xy = {"x": [point[0] for point in points], "y": [point[1] for point in points]}
     return {"type": "scatter", "mode": mode, **xy, "hoverinfo": "skip", "showlegend": False, **options}
 
@@ -86,7 +88,7 @@ def tag_map(result: TaggingResult, chosen: Group) -> Chart:
         for group in groups
     ]
     journeys = [sheet.path([t.release.lat, t.recapture.lat], [t.release.lon, t.recapture.lon]) for t in tracks]
-    points = np.vstack([*circles, *journeys])
+    points = np.vstack([*circles, *journeys, *(sheet.place(g.origin.lat, g.origin.lon) for g in groups)])
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     half = np.maximum(np.ptp(points, axis=0) * 0.55, 0.1)
 
@@ -105,8 +107,10 @@ def tag_map(result: TaggingResult, chosen: Group) -> Chart:
     ]
     for quarter in range(1, 5):
         own = [(track, line) for track, line in zip(tracks, journeys, strict=True) if track.quarter == quarter]
-        traces += _recaptures(quarter, own) if own else []
-    releases = np.unique([line[0] for line in journeys], axis=0) if journeys else np.empty((0, 2))
+        if own or any(group.quarter == quarter for group in groups):
+            traces += _recaptures(quarter, own)
+    starts = [line[0] for line in journeys] or [sheet.place(g.origin.lat, g.origin.lon)[0] for g in groups]
+    releases = np.unique(starts, axis=0)
     star = {"symbol": "star", "size": 14 if len(releases) < 30 else 6, "color": theme.INK}
     traces.append(_trace([releases], "markers", marker=star, name=_("Release"), showlegend=True))
     for group, circle in zip(groups, circles, strict=True):
@@ -122,7 +126,9 @@ def tag_map(result: TaggingResult, chosen: Group) -> Chart:
         said.append(_("Dotted circles rest on few recaptures."))
     if any(group.scattered for group in groups):
         said.append(_("The releases lie far apart, so circles show movement from the quarter's busiest release site."))
-    if len(tracks) < chosen.n:
+    if not result.tracks:
+        said.append(_("Single recaptures are not shown here."))
+    elif len(tracks) < chosen.n:
         said.append(_("A random {shown:,} of the {n:,} tracks are drawn.", shown=len(tracks), n=chosen.n))
     alt = report.meaning(result, chosen)[0]
     return Chart("tag-map", _("Releases and recaptures"), alt, figure, " ".join(said), "huge")
@@ -137,7 +143,7 @@ def _recaptures(quarter: int, own: Sequence[tuple[Track, Array]]) -> list[Trace]
     return [
         _trace((line for _track, line in own), line={"color": theme.tint(colour, 0.25), "width": 0.8}, **shared),
         _trace(
-            [np.array([line[1] for _track, line in own])],
+            [np.array([line[1] for _track, line in own])] if own else [],
             "markers",
             marker={"color": theme.tint(colour, 0.8), "size": 5.5, "symbol": _SYMBOLS[quarter - 1]},
             name=report.quarter_name(quarter, None).translated(),

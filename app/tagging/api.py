@@ -7,7 +7,7 @@ from app.i18n import _
 from app.science.tagging.results import TaggingResult
 from app.studies import service as studies
 from app.tagging import service
-from app.web.dependencies import Db, ReadableStock
+from app.web.dependencies import Anyone, Db, ReadableStock
 
 router = APIRouter(tags=["tagging"])
 
@@ -19,9 +19,9 @@ class DispersionOut(TaggingResult):
 
 
 @router.get("/stocks/{slug}/dispersion")
-def stock_dispersion(db: Db, stock: ReadableStock) -> DispersionOut:
+def stock_dispersion(db: Db, caller: Anyone, stock: ReadableStock) -> DispersionOut:
     """The stock's latest tag analysis."""
     run = studies.shown(db, stock, service.METHOD)
     if run is None:
         raise NotFoundError(_("“{stock}” has no tag analysis yet. Run the method “tagging”.", stock=stock.name))
-    return DispersionOut(**dict(service.result(run)), run_id=run.id)
+    return DispersionOut(**dict(service.result(run, caller)), run_id=run.id)

@@ -1,11 +1,13 @@
 """The tagging tab, a tag analysis's own page, and its line on a stock's overview."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from sqlalchemy.orm import Session
 
+from app.accounts.caller import Caller
 from app.charts import tagging as charts
 from app.i18n import _
 from app.runs.models import Run
@@ -14,7 +16,7 @@ from app.science.tagging.results import TaggingResult
 from app.stocks.models import Stock
 from app.studies import service as studies
 from app.tagging import service
-from app.web.dependencies import Db, Manager, ReadableRun, ReadableStock, WritableStock
+from app.web.dependencies import Anyone, Db, Manager, ReadableRun, ReadableStock, WritableStock
 from app.web.rendering import redirect, render
 from app.web.slots import Fragment, Panel, Tab
 
@@ -37,11 +39,16 @@ def _group(run: Run, result: TaggingResult, key: str) -> dict[str, Any]:
     }
 
 
-def _analysis(_db: Session, run: Run) -> Fragment:
-    result = service.result(run)
+def _analysis(run: Run, caller: Caller) -> Fragment:
+    result = service.result(run, caller)
     tables = {t.name: (replace(t, rows=t.rows[:_MOST_ROWS]), len(t.rows)) for t in report.tables(result)}
     context = _group(run, result, "all") | {"usage": report.usage(result), "tables": tables}
     return Fragment("tagging/analysis.html", context)
+
+
+def _run_view(_db: Session, run: Run) -> Fragment:
+    # Only the template knows who is asking.
+    return Fragment("tagging/run.html", {"analysis": partial(_analysis, run)})
 
 
 def _summary(db: Session, stock: Stock, _status: Run | None) -> Fragment | None:
@@ -51,13 +58,13 @@ def _summary(db: Session, stock: Stock, _status: Run | None) -> Fragment | None:
 
 TABS = [Tab("tagging", _("Tagging"), 80)]
 PANELS = [Panel(80, _summary)]
-RUN_VIEWS = {service.METHOD: _analysis}
+RUN_VIEWS = {service.METHOD: _run_view}
 
 
 @router.get("/stocks/{slug}/tagging")
-def tagging(request: Request, db: Db, stock: ReadableStock) -> Response:
+def tagging(request: Request, db: Db, caller: Anyone, stock: ReadableStock) -> Response:
     study = studies.study(db, stock, service.METHOD)
-    body = _analysis(db, study.shown) if study.shown else None
+    body = _analysis(study.shown, caller) if study.shown else None
     return render(request, "tagging/tab.html", stock=stock, study=study, body=body)
 
 
@@ -68,5 +75,5 @@ def analyse_tags(request: Request, db: Db, caller: Manager, stock: WritableStock
 
 
 @router.get("/runs/{run_id}/tag-group")
-def tag_group(request: Request, run: ReadableRun, group: str = "all") -> Response:
-    return render(request, "tagging/group.html", **_group(run, service.result(run), group))
+def tag_group(request: Request, caller: Anyone, run: ReadableRun, group: str = "all") -> Response:
+    return render(request, "tagging/group.html", **_group(run, service.result(run, caller), group))

@@ -1,22 +1,41 @@
 """The groups of a stored tag analysis."""
 
+from app.accounts.caller import Caller
 from app.charts import tagging as charts
 from app.errors import InputError, NotFoundError
 from app.i18n import Text, _, load_text
 from app.runs import outcomes
 from app.runs.models import Run
+from app.science.tagging import report
 from app.science.tagging.results import Group, TaggingResult
+from app.stocks.models import Stock
 
 METHOD = "tagging"
-REPORT_CHARTS = {METHOD: lambda found: [charts.tag_map(found, found.groups["all"])]}
 
 
-def result(run: Run) -> TaggingResult:
-    """The result of a tag analysis; any other run is refused."""
+def without_records(found: TaggingResult) -> TaggingResult:
+    """The coefficients alone. Where a tag was recaptured is where somebody fishes."""
+    groups = {key: each.model_copy(update={"dominant": []}) for key, each in found.groups.items()}
+    bare = found.model_copy(update={"groups": groups, "tracks": [], "left_out": [], "inland": []})
+    return bare.model_copy(update={"warnings": report.warnings(bare)})
+
+
+def for_strangers(found: TaggingResult, stock: Stock) -> TaggingResult:
+    """What a public stock shows to those who are not signed in."""
+    return found if stock.simulated else without_records(found)
+
+
+STRANGER_RESULTS = {METHOD: for_strangers}
+# Reports are handed on, so their map has no tracks.
+REPORT_CHARTS = {METHOD: lambda found: [charts.tag_map(without_records(found), found.groups["all"])]}
+
+
+def result(run: Run, caller: Caller) -> TaggingResult:
+    """The result of a tag analysis, as far as the caller may see it. Any other run is refused."""
     if run.method != METHOD:
         raise InputError(_("Run {id} ({method}) is not a tag analysis.", id=run.id, method=run.method))
     found: TaggingResult = outcomes.result(run)
-    return found
+    return found if caller.on(run.stock.slug).signed_in else for_strangers(found, run.stock)
 
 
 def group(found: TaggingResult, key: str) -> Group:

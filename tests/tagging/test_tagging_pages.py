@@ -53,6 +53,16 @@ def test_the_example_is_labelled_as_simulated(site):
     assert stranger.get(f"/api/v1/runs/{served['run_id']}/rebuilding").status_code == 422
 
 
+def test_strangers_see_no_single_record_of_a_real_stock(site):
+    add_stock(site.manager, "tags", TAGS, public=True)
+    site.work()
+    run = ok(site.manager.get("/api/v1/stocks/tags/dispersion"))["run_id"]
+    pages = ["/stocks/tags/tagging", f"/runs/{run}", f"/runs/{run}/tag-group", "/api/v1/stocks/tags/dispersion"]
+    for path in pages:
+        assert "SIM-1-" in site.manager.get(path).text
+        assert "SIM-" not in site.client().get(path).raise_for_status().text, path
+
+
 def test_names_from_the_file_stay_text(site):
     add_stock(site.manager, "tags")
     assert "No tag recaptures yet" in site.manager.get("/stocks/tags/tagging").text
