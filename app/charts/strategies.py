@@ -112,10 +112,10 @@ def history(past: Past, scenario: str) -> Chart:
     caption = _("The band holds 95% of simulations.")
     if past.catch_ratio:
         caption = _(
-            "In total, the simulated catches are {ratio:.0%} of the real ones. The band holds 95% of simulations.",
+            "The simulated total is {ratio:.0%} of the real one. The band holds 95% of simulations.",
             ratio=past.catch_ratio.median,
         )
-    named = _("{step}: {fault}", step=scenario, fault=title) if scenario else title
+    named = _("{title}, in the scenario “{name}”", title=title, name=scenario) if scenario else title
     return Chart("history", named, caption, theme.figure(traces, theme.year_axis(), y), caption, "tall")
 
 
@@ -126,7 +126,8 @@ def anomalies(result: StudyResult) -> list[Chart]:
         traces = []
         for number, (scenario, cells) in enumerate(result.anomalies.items()):
             names = [name for name in result.verdict.standing if key in cells.get(name, {})]
-            look = {"color": theme.colour(number), "pattern": {"shape": _PATTERNS[number % len(_PATTERNS)], "size": 4}}
+            pattern = {"shape": _PATTERNS[number % len(_PATTERNS)], "size": 5, "fillmode": "overlay"}
+            look = {"color": theme.colour(number), "pattern": pattern}
             values = {"x": [theme.plain(name) for name in names], "y": theme.rounded(cells[n][key] for n in names)}
             traces.append({"type": "bar", "name": theme.plain(scenario), "marker": look, **values})
         digits = ",.3~r" if key == "tac" else ".0%"

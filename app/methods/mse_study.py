@@ -6,7 +6,7 @@ from app.science.catches import CatchChoice, Splice, catch_history
 from app.science.method import Job, Method, Outcome, Step
 from app.science.mse import assessment
 from app.science.mse.conditioning import resolve
-from app.science.mse.results import Evaluation, Tuning
+from app.science.mse.results import MseResult, Tuning
 from app.science.mse.study import StudyResult, StudySettings, combine, study_tables
 from app.science.mse.tuning import for_all
 from app.science.scenarios import MAX_SCENARIOS, each_series, failure_sentences
@@ -53,23 +53,25 @@ def _steps(job: Job[StudySettings]) -> list[Step]:
 
 
 def _run(job: Job[StudySettings]) -> Outcome[StudyResult]:
-    scenarios: dict[str, Evaluation] = {}
+    scenarios: dict[str, Outcome[MseResult]] = {}
     failures: dict[str, list[Text]] = {}
     for name in _names(job):
         if done := job.sources.get(name + _EVALUATED):
-            scenarios[name] = done.outcome.result
+            scenarios[name] = done.outcome
         else:
             failures[name] = list(job.failures.get(name) or job.failures.get(name + _EVALUATED, ()))
     if not scenarios:
         raise AnalysisError(_("Every scenario failed."), *failure_sentences(failures))
     tuned = [rule.name for rule in job.settings.mse.rules if rule.tune]
-    tuning = {name: for_all(name, [each.tuning[name] for each in scenarios.values()]) for name in tuned}
+    tuning = {name: for_all(name, [each.result.tuning[name] for each in scenarios.values()]) for name in tuned}
     if tuning:
         scenarios = {name: _with_multipliers(job, name, tuning) for name in scenarios}
-    return Outcome(combine(scenarios, failures, job.settings.mse.objectives, tuning), engine="numba")
+    results = {name: each.result for name, each in scenarios.items()}
+    draws = {f"{name}.{key}": values for name, each in scenarios.items() for key, values in each.draws.items()}
+    return Outcome(combine(results, failures, job.settings.mse.objectives, tuning), draws, "numba")
 
 
-def _with_multipliers(job: Job[StudySettings], name: str, tuning: dict[str, Tuning]) -> Evaluation:
+def _with_multipliers(job: Job[StudySettings], name: str, tuning: dict[str, Tuning]) -> Outcome[MseResult]:
     """A scenario again, since a manager can adopt only one multiplier and each scenario found its own."""
     from app.science.mse.evaluation import evaluate
 
@@ -78,7 +80,7 @@ def _with_multipliers(job: Job[StudySettings], name: str, tuning: dict[str, Tuni
         for rule in job.settings.mse.rules
     ]
     settings = job.settings.mse.model_copy(update={"rules": rules})
-    return evaluate(settings, assessment.read(job.sources[name]), job.seed).result
+    return evaluate(settings, assessment.read(job.sources[name]), job.seed)
 
 
 def _sentences(result: StudyResult) -> list[Text]:

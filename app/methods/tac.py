@@ -10,7 +10,7 @@ from app.science.mse.tables import tac_tables
 
 
 def _run(job: Job[TacSettings]) -> Outcome[TacResult]:
-    return Outcome(tac.limits(job.settings, job.data, assessment_of(job.sources), job.seed))
+    return tac.limits(job.settings, job.data, assessment_of(job.sources), job.seed)
 
 
 def _sentences(result: TacResult) -> list[Text]:

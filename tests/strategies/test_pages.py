@@ -47,7 +47,11 @@ def test_forms_keep_what_was_typed_and_readers_get_none(site, prepare):
     manager.post(f"{TAB}/rules/change", data={"name": rule["name"], "remove": ""})
     assert ok(manager.get(PLAN))["rules"] == []
     assert "Catch limits for 1990" in manager.get(f"/runs/{site.run('fish', 'tac')['id']}").text
-    assert manager.get("/stocks/fish/runs/new?method=mse").status_code == 200
+    advanced = {"method": "mse", "s.simulations": "20", "s.life_history.m": ["0.2", "0.3"], "s.scale": '"catches"'}
+    run_id = manager.post("/stocks/fish/runs/new", data=advanced).url.path.rpartition("/")[2]
+    fish = ok(manager.get(f"/api/v1/runs/{run_id}"))["settings"]["life_history"]
+    assert (fish["m"], fish["max_age"]) == ([0.2, 0.3], 33)
+    assert manager.get(f"/stocks/fish/runs/new?like={run_id}").status_code == 200
 
 
 def test_from_an_assessed_stock_to_a_recommended_procedure_and_its_tac(server, page, prepare):

@@ -129,13 +129,15 @@ def robustness_table(scenarios: Mapping[str, Evaluation], verdict: Verdict) -> T
             name,
             METRIC_NAMES[metric],
             *(lowest(found, name, metric, stress) for stress in (None, *tests)),
+            _("Yes") if name in (verdict.robust or []) else _("No"),
         ]
         for name in verdict.standing
         for metric in metrics
     ]
     columns = [Column(_("Procedure"), "text"), Column(_("Metric"), "text"), Column(_("As planned"), "percent")]
     columns += [Column(test.title, "percent") for test in tests.values()]
-    notes = [test.description for test in tests.values()]
+    columns.append(Column(_("Objectives always met"), "text"))
+    notes = [_("{title}: {description}", title=test.title, description=test.description) for test in tests.values()]
     if len(found) > 1 or found[0].resized:
         notes.append(LOWEST)
     return Table("robustness", _("Robustness"), columns, rows, " ".join(map(str, notes)))

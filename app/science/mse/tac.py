@@ -9,6 +9,7 @@ from app.errors import InputError
 from app.i18n import Text, _
 from app.observations import Observations
 from app.science.catches import CatchHistory, catch_history, year_ranges
+from app.science.method import Outcome
 from app.science.mortality import age_at_length
 from app.science.mse.assessment import Assessment
 from app.science.mse.conditioning import life_history_of
@@ -77,17 +78,18 @@ def gather(settings: TacSettings, data: Observations, assessment: Assessment | N
     return RealData(catches, data.index if name is None else {name: data.index[name]}, inputs, notes)
 
 
-def limits(settings: TacSettings, data: Observations, assessment: Assessment | None, seed: int) -> TacResult:
-    """The catch limit of each procedure that has its inputs."""
+def limits(settings: TacSettings, data: Observations, assessment: Assessment | None, seed: int) -> Outcome[TacResult]:
+    """The catch limit of each procedure that has its inputs, and its draws."""
     names = settings.procedures or [name for name, each in PROCEDURES.items() if each.sets == "tac"]
     procedures = chosen(names, settings.rules)
-    result = _apply(procedures, gather(settings, data, assessment), settings, seed)
+    outcome = _apply(procedures, gather(settings, data, assessment), settings, seed)
+    result = outcome.result
     for name, procedure in procedures.items():
         if procedure.sets != "tac":
             result.unavailable[name] = _("It sets no catch limit, so it can only be simulated.")
     if assessment and not assessment.converged:
         result.warnings.append(_("The assessment did not converge. Do not act on these catch limits."))
-    return result
+    return outcome
 
 
 def settings_for(settings: MseSettings) -> TacSettings:
@@ -104,10 +106,10 @@ def settings_for(settings: MseSettings) -> TacSettings:
 def today(settings: MseSettings, procedures: Mapping[str, Procedure], assessment: Assessment, seed: int) -> TacResult:
     """What the procedures of an evaluation advise on the assessment's data."""
     own = settings_for(settings)
-    return _apply(procedures, gather(own, assessment.data, assessment), own, seed)
+    return _apply(procedures, gather(own, assessment.data, assessment), own, seed).result
 
 
-def _apply(procedures: Mapping[str, Procedure], real: RealData, settings: TacSettings, seed: int) -> TacResult:
+def _apply(procedures: Mapping[str, Procedure], real: RealData, settings: TacSettings, seed: int) -> Outcome[TacResult]:
     seen, last_year = _draw(real, settings, seed), real.catches.years[-1]
     setting_catch = {name: each for name, each in procedures.items() if each.sets == "tac"}
     lacking = {name: needs for name, each in setting_catch.items() if (needs := _lacks(each, real))}
@@ -117,16 +119,18 @@ def _apply(procedures: Mapping[str, Procedure], real: RealData, settings: TacSet
         notes += _stock_reduction_notes(seen)
     if any(each.index_years for each in usable.values()) and max(*real.indices.values()) > last_year:
         notes.append(_("The index after {year}, the last year of catch, is not used.", year=last_year))
-    return TacResult(
+    draws = {name: each.advise(seen) for name, each in usable.items()}
+    result = TacResult(
         year=last_year + 1,
         last_catch=real.catches.tonnes[-1],
-        tac={name: Estimate.of(each.advise(seen)) for name, each in usable.items()},
+        tac={name: Estimate.of(each) for name, each in draws.items()},
         unavailable={name: _("Needs {inputs}.", inputs=needs) for name, needs in lacking.items()},
         procedures=described(procedures),
         inputs=real.inputs,
         cv=settings.cv,
         notes=notes,
     )
+    return Outcome(result, {f"tac.{name}": each for name, each in draws.items()})
 
 
 def _lacks(procedure: Procedure, real: RealData) -> list[Text]:

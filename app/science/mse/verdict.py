@@ -78,6 +78,9 @@ def judge(objectives: Sequence[Objective], scenarios: Mapping[str, Evaluation], 
         verdict.robust = [name for name in met if all(meets(found, name, objectives, test) for test in tests)]
         if met:
             verdict.sentences.append(_robustness(verdict.robust))
+        if (name := verdict.recommended) and name not in verdict.robust:
+            lost = [test.title for code, test in tests.items() if not meets(found, name, objectives, code)]
+            verdict.cautions.insert(0, _("{name} misses an objective in these tests: {tests}.", name=name, tests=lost))
     return verdict
 
 
@@ -159,8 +162,8 @@ def _cautions(scenarios: Mapping[str, Evaluation], failed: Sequence[str]) -> lis
     for name, each in scenarios.items():
         for check in each.checks:
             if check.verdict != "pass":
-                named = _("{step}: {fault}", step=name, fault=check.finding) if len(scenarios) > 1 else check.finding
-                findings.setdefault(check.meaning, []).append(named)
+                named = _("Scenario “{name}”: {finding}", name=name, finding=check.finding)
+                findings.setdefault(check.meaning, []).append(named if len(scenarios) > 1 else check.finding)
     return cautions + [reduce(_then, [*found, meaning]) for meaning, found in findings.items()]
 
 

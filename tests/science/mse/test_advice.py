@@ -175,6 +175,7 @@ def test_each_test_of_robustness_equals_a_run_with_that_change(snapper):
         assert stressed == result_of(snapper(procedures=names, **change)).performance
         assert stressed["MCD"].p100 < result.performance["MCD"].p100
     assert set(result.verdict.robust) < set(result.verdict.met)
+    assert result.verdict.cautions[0].startswith("MCD misses an objective in these tests: Worse data")
 
 
 FISH = {"m": 0.2, "linf": 100, "k": 0.1, "l50": 40}

@@ -19,7 +19,7 @@ KNOWN = {"depletion": 0.3, "m": 0.2, "fmsy_over_m": 0.5, "bmsy_over_b0": 0.4, "l
 
 def run(index=None, assessment=None, catches=CATCHES, **settings):
     data = Observations(catch={"landings": catches}, index={"cpue": INDEX} if index is None else index)
-    return limits(TacSettings(**{"cv": 0} | settings), data, assessment, 1)
+    return limits(TacSettings(**{"cv": 0} | settings), data, assessment, 1).result
 
 
 def medians(result):
