@@ -56,7 +56,8 @@ def test_forms_keep_what_was_typed_and_readers_get_none(site, prepare):
 
 def test_from_an_assessed_stock_to_a_recommended_procedure_and_its_tac(server, page, prepare):
     client = server.client()
-    wait_for_run(client, prepare(client))
+    for slow_check in wait_for_run(client, prepare(client))["children"]:
+        client.post(f"/api/v1/runs/{slow_check['id']}/cancel")
     server.sign_in(page)
     page.goto(f"{server.url}/stocks/fish")
     page.get_by_role("link", name="Strategies").click()
