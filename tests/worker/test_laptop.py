@@ -3,7 +3,7 @@
 import socket
 from contextlib import closing
 
-from tests.support.clients import ALBACORE, add_stock, ok, start_run, wait_for_run
+from tests.support.clients import ALBACORE, add_stock, ok, wait_for_run
 from tests.support.processes import Installation, gone
 from tests.support.runs import stored
 from tests.support.services import wait_for
@@ -13,10 +13,7 @@ def test_an_upload_becomes_a_status_though_the_server_is_killed_mid_run(tmp_path
     with closing(Installation(tmp_path, lease_seconds=5)) as laptop:
         client = laptop.serve().client()
         add_stock(client, "albacore", ALBACORE)
-        run = (
-            ok(client.get("/api/v1/stocks/albacore/runs"))["items"]
-            or [{"id": start_run(client, "albacore", "production")}]
-        )[0]
+        (run,) = ok(client.get("/api/v1/stocks/albacore/runs"))["items"]
         wait_for(lambda: stored(laptop.database, run["id"]).state == "running")
         children = laptop.web.descendants()
         laptop.web.kill()
