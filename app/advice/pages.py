@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from app import methods
 from app.advice import quotas, service
 from app.advice.models import Adoption
+from app.changes import service as changes
 from app.charts import quota as charts
 from app.datasets import versions
 from app.errors import InputError
@@ -53,6 +54,7 @@ def _bar(db: Session, stock: Stock, status: Run | None) -> Fragment | None:
         "status": status,
         "standing": [_standing(db, each, data, monthly=False) for each in shown],
         "status_adopted": status is not None and any(each.run_id == status.id for each in years.values()),
+        "before": changes.usual_before(db, status) if status else None,
         "due": None if due in years else due,
     }
     return Fragment("advice/bar.html", context | _WORDS)
@@ -62,7 +64,21 @@ def _adopting(db: Session, stock: Stock, status: Run | None) -> Fragment | None:
     return Fragment("advice/form.html", _form(db, stock, status, {})) if status else None
 
 
+def _run_bar(db: Session, run: Run) -> Fragment:
+    """What can be done with a finished run."""
+    context = {
+        "run": run,
+        "adopted": [
+            each for each in service.in_force(service.history(db, run.stock)).values() if each.run_id == run.id
+        ],
+        "adoptable": bool(run.headline or decisions.procedures(outcomes.result(run))),
+        "before": changes.usual_before(db, run) if run.headline and run.role == "main" else None,
+    }
+    return Fragment("advice/run_bar.html", context)
+
+
 PANELS = [Panel(5, _bar), Panel(90, _adopting)]
+RUN_PANELS = [_run_bar]
 
 
 def _proposal(values: Mapping[str, Any], *names: str) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""The answers of a stock's methods side by side, and where they disagree."""

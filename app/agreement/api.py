@@ -1,0 +1,42 @@
+"""The methods' answers side by side over REST."""
+
+from fastapi import APIRouter, Response
+from pydantic import Field
+from sqlalchemy.orm import Session
+
+from app.agreement import service
+from app.errors import NotFoundError
+from app.i18n import _
+from app.reports import spreadsheets
+from app.science import agreement
+from app.stocks.models import Stock
+from app.web.dependencies import Db, ReadableStock
+from app.web.rendering import download
+
+router = APIRouter(tags=["status and advice"])
+
+
+class AgreementOut(agreement.Agreement):
+    """Each method's latest answer, and where they disagree."""
+
+    runs: dict[str, int] = Field(description="The run that speaks for each method.")
+
+
+def _side_by_side(db: Session, stock: Stock) -> service.SideBySide:
+    if found := service.side_by_side(db, stock):
+        return found
+    raise NotFoundError(_("Fewer than two methods have given an answer for “{stock}”.", stock=stock.name))
+
+
+@router.get("/stocks/{slug}/agreement")
+def methods_side_by_side(db: Db, stock: ReadableStock) -> AgreementOut:
+    """The latest answer of every method that has run on the stock, and where they disagree."""
+    both = _side_by_side(db, stock)
+    return AgreementOut(**dict(both.found), runs={run.method: run.id for run in both.runs})
+
+
+@router.get("/stocks/{slug}/agreement.{kind}", response_class=Response)
+def download_methods_side_by_side(db: Db, stock: ReadableStock, kind: spreadsheets.Format) -> Response:
+    """The same as a spreadsheet."""
+    content = spreadsheets.write(agreement.table(_side_by_side(db, stock).found), kind)
+    return download(content, f"{stock.slug}-methods.{kind}", spreadsheets.MEDIA_TYPES[kind])

@@ -1,0 +1,1 @@
+"""“Why did it change?” between two assessments of a stock."""
