@@ -1,1 +1,1 @@
-"""The front page: every stock at a glance."""
+"""The front page: every stock at a glance, with those that need attention first."""

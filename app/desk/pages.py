@@ -1,26 +1,48 @@
 """The front page."""
 
-from fastapi import APIRouter, Request, Response
+import math
+from dataclasses import asdict
+from typing import Annotated
 
-from app.charts.kobe import Position, kobe_of_stocks
+from fastapi import APIRouter, Query, Request, Response
+
+from app.charts.kobe import kobe_of_stocks
 from app.charts.sparkline import sparkline
 from app.desk import service
+from app.desk.api import Filtered
 from app.i18n import _
+from app.reports import summary
+from app.science import quota
 from app.web.dependencies import Anyone, Db
 from app.web.rendering import address, render
 from app.web.slots import Link
 
 router = APIRouter()
 NAVIGATION = [Link("/", _("Stocks"), 0)]
+PER_PAGE = 40
 
 
 @router.get("/")
-def front_page(request: Request, db: Db, caller: Anyone) -> Response:
-    entries = service.entries(db, caller)
-    positions = [
-        Position(entry.stock.name, address(request, "/stocks", entry.stock.slug), entry.headline)
-        for entry in entries
-        if entry.headline and entry.headline.b_over_bmsy is not None
-    ]
-    kobe = kobe_of_stocks(positions) if positions else None
-    return render(request, "desk/front.html", entries=entries, kobe=kobe, sparkline=sparkline)
+def front_page(
+    request: Request, db: Db, caller: Anyone, filters: Filtered, page: Annotated[int, Query(ge=1)] = 1
+) -> Response:
+    desk = service.desk(db, caller, filters)
+    pages = max(1, math.ceil(len(desk.entries) / PER_PAGE))
+    page, placed = min(page, pages), summary.positions(desk.entries, address(request, "/stocks/"))
+    usual = asdict(service.Filters())
+    return render(
+        request,
+        "desk/front.html",
+        desk=desk,
+        entries=desk.entries[(page - 1) * PER_PAGE : page * PER_PAGE],
+        page=page,
+        pages=pages,
+        filters=filters,
+        query={name: value for name, value in asdict(filters).items() if value != usual[name]},
+        colours={"": _("Any status"), **service.COLOURS},
+        kinds={"": _("All"), "any": _("Needs attention"), **summary.ATTENTION},
+        kobe=kobe_of_stocks(placed) if placed else None,
+        sparkline=sparkline,
+        tonnes=quota.tonnes,
+        used=quota.used,
+    )

@@ -1,38 +1,164 @@
-"""Every stock with its status, in one query."""
+"""Every stock with its status, its quota and what needs attention, in two queries however many there are."""
 
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
 
-from sqlalchemy import func, select
-from sqlalchemy.orm import Session
+from sqlalchemy import Row, Select, select
+from sqlalchemy.orm import Session, aliased
 
 from app.accounts.caller import Caller
+from app.advice import service as advice
+from app.advice.models import Adoption
+from app.assessments.service import status_methods
 from app.datasets.models import DataVersion
+from app.i18n import Text, _
+from app.reports.summary import ATTENTION, Attention, Entry, QuotaUse
 from app.runs import service as runs
 from app.runs.models import UNFINISHED, Run
+from app.science import quota
+from app.science.biomass_report import QUADRANTS
 from app.science.results import Headline
 from app.stocks import service as stocks
 from app.stocks.models import Stock
 
+# Catches are published a year or two late, so only older data are stale.
+STALE_AFTER_YEARS = 2
+Colour = Literal["red", "orange", "yellow", "green", "none"]
+All = Literal[""]
+Wanted = Attention | Literal["any", ""]
+Order = Literal["attention", "name"]
+COLOURS: dict[Colour, Text] = {
+    "red": QUADRANTS["red"],
+    "orange": QUADRANTS["orange"],
+    "yellow": QUADRANTS["yellow"],
+    "green": QUADRANTS["green"],
+    "none": _("Not assessed"),
+}
+
 
 @dataclass(frozen=True)
-class Entry:
-    """One stock. `data_year` is the last year of its current catches."""
+class Filters:
+    """Which stocks to show. `q` holds words of the name, slug or description, whatever their case and accents."""
 
-    stock: Stock
-    headline: Headline | None
-    data_year: int | None
-    busy: bool
+    q: str = ""
+    attention: Wanted = ""
+    colour: Colour | All = ""
+    order: Order = "attention"
 
 
-def entries(session: Session, caller: Caller) -> list[Entry]:
-    """The stocks that the caller may read, by name."""
-    current = select(DataVersion.last_year).where(DataVersion.stock_id == Stock.id).order_by(DataVersion.number.desc())
-    headline = select(Run.headline).where(Run.id == runs.status_id()).correlate(Stock)
-    busy = select(Run.id).where(Run.stock_id == Stock.id, Run.role == "main", Run.state.in_(UNFINISHED))
-    query = stocks.visible(caller).add_columns(
-        headline.scalar_subquery(), current.limit(1).scalar_subquery(), busy.exists()
+@dataclass(frozen=True)
+class Desk:
+    """`counts` are those of each kind of attention, among the stocks that the other filters leave."""
+
+    entries: Sequence[Entry]
+    total: int
+    counts: Mapping[str, int]
+
+
+def desk(session: Session, caller: Caller, filters: Filters) -> Desk:
+    """The stocks that the caller may read and the filters leave."""
+    today = advice.today()
+    rows = session.execute(_stocks(caller)).all()
+    decided: dict[int, dict[int, Row[Any]]] = defaultdict(dict)
+    for decision in session.execute(_decisions(caller, today.year)):
+        decided[decision.stock_id][decision.year] = decision
+    words = _fold(filters.q).split()
+    found = [_entry(row, decided[row.id], today) for row in rows if _matches(row, words)]
+    found = [each for each in found if filters.colour in ("", _colour(each))]
+    counts = Counter(kind for each in found for kind in _wanted_as(each))
+    found = [each for each in found if filters.attention in _wanted_as(each)]
+    found.sort(key=lambda each: (_urgency(each) if filters.order == "attention" else (), _fold(each.name), each.slug))
+    return Desk(found, len(rows), counts)
+
+
+def _stocks(caller: Caller) -> Select[Any]:
+    status, last, version = aliased(Run), aliased(Run), aliased(DataVersion)
+    own = select(Run.id).where(Run.stock_id == Stock.id, Run.role == "main").correlate(Stock)
+    ended = own.where(Run.state.in_(("succeeded", "failed")), ~Run.exploratory).order_by(Run.id.desc()).limit(1)
+    newest = select(DataVersion.id).where(DataVersion.stock_id == Stock.id).order_by(DataVersion.number.desc()).limit(1)
+    unconverged = last.method.in_(status_methods()) & last.headline.is_(None)
+    return (
+        stocks.visible(caller)
+        .with_only_columns(Stock.id, Stock.slug, Stock.name, Stock.description, Stock.simulated)
+        .add_columns(status.id.label("run_id"), status.headline, status.data_version)
+        .add_columns(version.number, version.last_year, version.data["catch"].label("last_catch"))
+        .add_columns(((last.state == "failed") | unconverged).label("failed"))
+        .add_columns(own.where(Run.state.in_(UNFINISHED)).exists().label("busy"))
+        .select_from(Stock)
+        .outerjoin(status, status.id == runs.status_id())
+        .outerjoin(last, last.id == ended.scalar_subquery())
+        .outerjoin(version, version.id == newest.correlate(Stock).scalar_subquery())
     )
-    return [
-        Entry(stock, Headline.model_validate(found) if found else None, year, waiting)
-        for stock, found, year, waiting in session.execute(query.order_by(func.lower(Stock.name)))
-    ]
+
+
+def _decisions(caller: Caller, first_year: int) -> Select[Any]:
+    """Oldest first, so that a later decision takes an earlier one's place."""
+    readable = stocks.visible(caller).with_only_columns(Stock.id)
+    query = select(Adoption.stock_id, Adoption.year, Adoption.tac, Adoption.catch_series)
+    return query.where(Adoption.year >= first_year, Adoption.stock_id.in_(readable)).order_by(Adoption.id)
+
+
+def _entry(row: Row[Any], decided: Mapping[int, Row[Any]], today: date) -> Entry:
+    headline = Headline.model_validate(row.headline) if row.headline else None
+    year = row.last_year or (headline.year if headline else None)
+    used = _quota(row, decided[min(decided)]) if decided else None
+    needs: dict[Attention, bool] = {
+        "red": headline is not None and headline.colour == "red",
+        "quota": used is not None and used.state in ("near", "reached"),
+        "failed": bool(row.failed) and not row.busy,
+        "unassessed": row.number is not None and row.number != row.data_version and not (row.busy or row.failed),
+        "stale": year is not None and year < today.year - STALE_AFTER_YEARS,
+        "due": headline is not None and advice.due_year(today) not in decided,
+    }
+    return Entry(
+        slug=row.slug,
+        name=row.name,
+        simulated=row.simulated,
+        run_id=row.run_id,
+        headline=headline,
+        data_year=year,
+        busy=row.busy,
+        quota=used,
+        attention=[kind for kind in ATTENTION if needs[kind]],
+    )
+
+
+def _quota(row: Row[Any], decision: Row[Any]) -> QuotaUse:
+    reported = (
+        {k: v[str(row.last_year)] for k, v in row.last_catch.items() if str(row.last_year) in v}
+        if row.last_year == decision.year
+        else {}
+    )
+    series = quota.counted_series(reported, decision.catch_series)
+    if series is None:
+        return QuotaUse(year=decision.year, tac=decision.tac)
+    landed, tac = reported[series], decision.tac
+    share = landed / tac if tac else None
+    return QuotaUse(year=decision.year, tac=tac, landed=landed, share=share, state=quota.state_of(landed, tac))
+
+
+def _fold(words: str) -> str:
+    """Without case or accents."""
+    return "".join(each for each in unicodedata.normalize("NFKD", words.casefold()) if not unicodedata.combining(each))
+
+
+def _matches(row: Row[Any], words: Sequence[str]) -> bool:
+    known = _fold(f"{row.name} {row.slug} {row.description}") if words else ""
+    return all(word in known for word in words)
+
+
+def _wanted_as(entry: Entry) -> list[str]:
+    """The values of the filter `attention` that leave this stock."""
+    return ["", "any", *entry.attention] if entry.attention else [""]
+
+
+def _colour(entry: Entry) -> Colour:
+    return entry.headline.colour if entry.headline else "none"
+
+
+def _urgency(entry: Entry) -> tuple[Any, ...]:
+    return (*(kind not in entry.attention for kind in ATTENTION), list(COLOURS).index(_colour(entry)))
