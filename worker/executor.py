@@ -5,7 +5,8 @@ import os
 import socket
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from sqlalchemy.orm import Session
@@ -99,7 +100,8 @@ class Executor:
             return "was cancelled or given to another worker"
 
     def _execute(self, held: queue.Claim) -> str:
-        work = self._patiently(lambda session: queue.job_of(session, held))
+        with self._keeping(held):
+            work = self._patiently(lambda session: queue.job_of(session, held))
         if work is None:
             return "waits for its steps"
         with self._spares.borrowed() as sandbox:
@@ -133,6 +135,22 @@ class Executor:
             if time.monotonic() - renewed > _REPORT_SECONDS:
                 self._renew(held, last)
                 renewed = time.monotonic()
+
+    @contextmanager
+    def _keeping(self, held: queue.Claim) -> Iterator[None]:
+        """Renew the lease from another thread, since loading and checking a large job can outlast it."""
+        done = threading.Event()
+
+        def keep() -> None:
+            with suppress(queue.LeaseLostError):
+                while not done.wait(self._settings.lease_seconds / 4):
+                    self._renew(held, Reported(0.0, _("Starting")))
+
+        threading.Thread(target=keep, name="lease", daemon=True).start()
+        try:
+            yield
+        finally:
+            done.set()
 
     def _renew(self, held: queue.Claim, last: Reported) -> None:
         try:

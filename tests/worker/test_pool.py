@@ -1,13 +1,14 @@
 """The pool with its real child processes. A suspended child stands for a run that takes long."""
 
 import tempfile
+import time
 from contextlib import ExitStack
 from pathlib import Path
 
 import psutil
 import pytest
 
-from app.runs import outcomes
+from app.runs import outcomes, queue
 from app.runs.models import Priority
 from tests.support.clients import ALBACORE, add_stock, ok
 from tests.support.processes import gone, sandboxes
@@ -97,6 +98,13 @@ def test_a_batch_leaves_a_place_for_a_person_and_a_shutdown_gives_it_back(site, 
 
     running.close()
     assert (stored(site.database, batch[0]).state, stored(site.database, batch[0]).attempts) == ("queued", 0)
+
+
+def test_a_job_that_is_slow_to_load_keeps_its_lease(site, pool, monkeypatch):
+    job_of = queue.job_of
+    monkeypatch.setattr(queue, "job_of", lambda *given: time.sleep(4) or job_of(*given))
+    pool(lease_seconds=3, sweep_seconds=0.1)
+    assert reaches(site.database, queue_run(site.database), "succeeded").attempts == 1
 
 
 def test_a_process_that_has_grown_is_replaced(site, pool, monkeypatch):
