@@ -31,6 +31,10 @@ def _news(db: Session, stock: Stock, status: Run | None) -> Fragment:
     run = db.scalar(newest.where(Run.id > (status.id if status else 0)).order_by(Run.id.desc()).limit(1))
     version = versions.latest(db, stock)
     stale = version is not None and (status is None or status.data_version != version.number)
+    data = versions.observations(db, stock) if stale else None
+    # Tags alone never give a status, so there is none to ask for.
+    if data and data.kinds() == {"tags"}:
+        stale = False
     context = {
         "stock": stock,
         "status": status,
@@ -38,7 +42,7 @@ def _news(db: Session, stock: Stock, status: Run | None) -> Fragment:
         "run": run,
         "faults": outcomes.errors(run) if run else [],
         "stale": stale,
-        "obstacles": usual.obstacles(db, stock, versions.observations(db, stock)) if stale else [],
+        "obstacles": usual.obstacles(db, stock, data) if data and stale else [],
     }
     if run and run.state == "succeeded" and not run.headline and service.is_biomass(run):
         context["faults"] = service.result(run).diagnostics.warnings
