@@ -39,7 +39,6 @@ def create_app(settings: Settings, database: Database, access: AccessSettings | 
         title="Cardume",
         version=__version__,
         lifespan=lifespan,
-        root_path=settings.prefix,
         openapi_url=None,
         # Such a redirect would name the server behind the proxy.
         redirect_slashes=False,

@@ -34,6 +34,7 @@ class Prefixed:
         self.app, self.prefix = app, prefix
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        scope["root_path"] = self.prefix
         if scope["type"] == "http" and not scope["path"].startswith(f"{self.prefix}/"):
             scope["path"] = self.prefix + ("/" if scope["path"] == self.prefix else scope["path"])
             scope["raw_path"] = quote(scope["path"]).encode()

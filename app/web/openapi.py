@@ -1,5 +1,6 @@
 """The OpenAPI document: FastAPI's, completed with what holds on every route and with each method's types."""
 
+import json
 import re
 from collections import Counter
 from functools import reduce
@@ -62,7 +63,7 @@ def document(app: FastAPI) -> Json:
         version=app.version,
         description=_ABOUT,
         routes=[*app.routes, _typed_route()],
-        servers=[{"url": app.root_path or "/"}],
+        servers=[{"url": app.state.settings.prefix or "/"}],
     )
     components, typed = made["components"], made["paths"].pop(_TYPES)["post"]
     components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
@@ -80,7 +81,7 @@ def document(app: FastAPI) -> Json:
         name: {"value": run} for name, run in _RUNS.items()
     }
     read["responses"]["200"]["content"] = typed["responses"]["200"]["content"]
-    return made
+    return _plain_names(made)
 
 
 def _typed_route() -> APIRoute:
@@ -129,6 +130,17 @@ def _complete(operation: Json, verb: str, *, api: bool) -> None:
     if verb == "GET":
         responses["200"]["headers"] = {"ETag": {"schema": _TEXT}}
         responses["304"] = {"description": "Nothing has changed."}
+
+
+def _plain_names(made: Json) -> Json:
+    """Pydantic tells types of one name apart by their whole module path; their subject is usually enough."""
+    long = r"app__(?:science__)?([a-z_]+?)__(?:\w+__)?(\w+(?:-\w+)?)"
+    names = made["components"]["schemas"]
+    short = {name: re.sub(long, lambda m: m[1].title().replace("_", "") + m[2], name) for name in names}
+    counts = Counter(short.values())
+    text = re.sub(long, lambda m: short[m[0]] if counts[short.get(m[0], "")] == 1 else m[0], json.dumps(made))
+    renamed: Json = json.loads(text)
+    return renamed
 
 
 def _shorten_ids(operations: list[tuple[str, str, Json]]) -> None:

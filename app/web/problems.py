@@ -92,8 +92,8 @@ def reply(request: Request, error: Exception) -> Response:
         case OperationalError() | PoolTimeoutError():
             log.error("The database did not answer: %s", getattr(error, "orig", error))
             return problem(request, 503, [_("The database is not answering. Try again shortly.")], {"Retry-After": "5"})
-        case DataError():
-            log.warning("The database refused a value: %s", type(error.orig).__name__)
+        case DataError() | OverflowError() if isinstance(error, DataError) or "SQLite" in str(error):
+            log.warning("The database refused a value: %s", type(getattr(error, "orig", error)).__name__)
             return problem(request, 422, [_("A number in the request is too large, or a text cannot be stored.")])
         case IntegrityError() if "unique" in str(error.orig).lower():
             log.warning("Two requests stored the same thing: %s", str(error.orig).splitlines()[0])
@@ -114,6 +114,6 @@ def _faults(error: RequestValidationError) -> Sequence[str]:
 
 def install(app: FastAPI) -> None:
     """Route every failure through `reply`."""
-    for kind in (*EXPECTED, IntegrityError):
+    for kind in (*EXPECTED, IntegrityError, OverflowError):
         app.add_exception_handler(kind, reply)
     app.add_exception_handler(Exception, _crashed)
