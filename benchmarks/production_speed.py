@@ -60,7 +60,8 @@ def ours(model):
 
 
 def write_r(path, values):
-    path.write_text("".join(f'"{name}" <- c({", ".join(map(str, np.ravel(x)))})\n' for name, x in values.items()))
+    texts = {name: x if np.isscalar(x) else f"c({', '.join(map(str, x))})" for name, x in values.items()}
+    path.write_text("".join(f'"{name}" <- {text}\n' for name, text in texts.items()))
 
 
 def jags(model, curve, iterations):

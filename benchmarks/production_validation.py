@@ -49,8 +49,11 @@ def main():
         found = fitted.attempt.convergence
         attempts[fitted.attempt.number if found.converged else "never"] += 1
         # Fits that did not converge count too: leaving them out could only flatter the coverage.
-        ranks.append([np.mean(last(fitted.posterior, name) < last(truth, name)) for name in QUANTITIES])
-        print(f"stock {number}: attempt {fitted.attempt.number}, {seconds[-1]:.1f} CPU-s, {found}", file=sys.stderr)
+        ranks.append([float(np.mean(last(fitted.posterior, name) < last(truth, name))) for name in QUANTITIES])
+        print(
+            f"stock {number}: attempt {fitted.attempt.number}, {seconds[-1]:.1f} CPU-s, ranks {ranks[-1]}, {found}",
+            file=sys.stderr,
+        )
 
     converged = 1 - attempts["never"] / options.stocks
     print(f"Converged: {converged:.1%} of {options.stocks} (target 98%). By attempt: {dict(attempts)}")

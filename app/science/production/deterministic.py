@@ -5,7 +5,7 @@ import numpy as np
 from app.science import stan
 from app.science.method import Progress
 from app.science.production import ridge
-from app.science.production.model import TAU, Model
+from app.science.production.model import TAU, Model, watched
 from app.science.results import Array
 from app.science.stan import Attempt, Inits, Sampler, Values
 
@@ -29,7 +29,7 @@ def run(model: Model, *, seed: int, draws: int, progress: Progress | None) -> At
         PROGRAM,
         *prepare(Sampler(warmup=300, draws=draws, adapt_delta=0.95, metric="diag_e"), 0),
         seed=seed,
-        watch=lambda fit: {name: fit.chains[name] for name in ("logs", "x")},
+        watch=watched,
         progress=progress,
         revise=lambda last: prepare(stan.more_care(last), last.number),
     )

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from app.science import curves
 from app.science.production.priors import Prior
 from app.science.results import Array
+from app.science.stan import Fit
 
 # Places in theta. Each index's tau^2 follows, from TAU on.
 R, K, PSI, SIGMA, TAU = range(5)
@@ -19,6 +20,13 @@ SOFT_SD = 1000**-0.5
 SOFT_DEPLETION = (math.log(0.02), math.log(1.3))
 # The smooth floor gives this ln P to a stock that the catch has just exhausted.
 EXHAUSTED = math.log(0.001)
+
+
+def watched(fit: Fit) -> dict[str, Array]:
+    """What convergence is judged on. Neighbouring years move together, so eight from first to last stand for all."""
+    logs, x = fit.chains["logs"], fit.chains["x"]
+    years = np.unique(np.linspace(0, x.shape[2] - 1, 8).round().astype(int))
+    return {"logs": logs, "msy": logs[..., R] + logs[..., K], "x": x[..., years]}
 
 
 @dataclass(frozen=True)

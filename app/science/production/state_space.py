@@ -7,7 +7,7 @@ import numpy as np
 from app.science import stan
 from app.science.method import Progress
 from app.science.production.guide import Guide, first_guide
-from app.science.production.model import Model
+from app.science.production.model import Model, watched
 from app.science.stan import Attempt, Fit, Inits, Sampler, Values
 
 PROGRAM = "production"
@@ -42,7 +42,7 @@ def run(model: Model, *, seed: int, draws: int, progress: Progress | None) -> At
         PROGRAM,
         *_continue(model, pilot, replace(_GUIDED, draws=draws), guided=True),
         seed=seed,
-        watch=lambda fit: {name: fit.chains[name] for name in ("logs", "x")},
+        watch=watched,
         progress=progress,
         attempts=5,
         revise=revise,
