@@ -49,6 +49,7 @@ LOBSTER_CLASSES = [
 class CohortSettings(Strict):
     """The biology of the stock, its size classes, and what is assumed about the last year."""
 
+    # The lists marked "json" have an editor of their own, static/cohort-form.js.
     preset: Literal["brazil_lobster"] | None = setting(
         None,
         _("Preset"),
@@ -65,6 +66,7 @@ class CohortSettings(Strict):
             "Fishing mortality in the last year: one value, or one for each age from the first fully fished one. "
             "If empty, it comes from the preset or else from the catch curve."
         ),
+        widget="json",
         unit=_("per year"),
     )
     limit: float = setting(0.2, _("Limit"), _("As a share of the unfished spawning biomass."), gt=0, lt=1)
@@ -79,10 +81,10 @@ class CohortSettings(Strict):
     )
     plus_age: int = setting(8, _("Plus group"), _("This age and all older ones are one group."), ge=1, le=60)
     weights: list[Grams] = setting(
-        LOBSTER_WEIGHTS, _("Whole weight at age"), _("From the recruits to the plus group."), unit="g"
+        LOBSTER_WEIGHTS, _("Whole weight at age"), _("From the recruits to the plus group."), unit="g", widget="json"
     )
     maturity: list[Share] = setting(
-        [0, 0.5, 1, 1, 1, 1, 1, 1], _("Share mature at age"), _("From the recruits to the plus group.")
+        [0, 0.5, 1, 1, 1, 1, 1, 1], _("Share mature at age"), _("From the recruits to the plus group."), widget="json"
     )
     young_f: Literal["full", "from_catch"] = setting(
         "full",
@@ -99,7 +101,7 @@ class CohortSettings(Strict):
         advanced=True,
     )
 
-    classes: list[SizeClass] = setting(LOBSTER_CLASSES, _("Size classes"), min_length=1, max_length=100)
+    classes: list[SizeClass] = setting(LOBSTER_CLASSES, _("Size classes"), widget="json", min_length=1, max_length=100)
     class_unit: Literal["oz", "g", "kg", "per_lb", "per_kg"] = setting(
         "oz",
         _("Unit of the classes"),
