@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from app.accounts.caller import Caller
 from app.charts import tagging as charts
 from app.i18n import _
+from app.runs import service as runs
 from app.runs.models import Run
 from app.science.tagging import report
 from app.science.tagging.results import TaggingResult
@@ -52,7 +53,10 @@ def _run_view(_db: Session, run: Run) -> Fragment:
 
 
 def _summary(db: Session, stock: Stock, _status: Run | None) -> Fragment | None:
-    run = studies.shown(db, stock, service.METHOD)
+    newest = runs.latest(db, stock, service.METHOD)
+    if newest and not newest.ended:
+        return Fragment("tagging/summary.html", {"running": newest})
+    run = newest and studies.shown(db, stock, service.METHOD)
     return Fragment("tagging/summary.html", {"stock": stock, "meaning": service.meaning(run)}) if run else None
 
 

@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import pytest
 from playwright.sync_api import expect
 from pytest import approx  # noqa: PT013
@@ -77,11 +79,12 @@ def test_the_tab_says_what_is_missing_and_starts_the_analysis(site):
     assert "The analysis is running" in site.manager.post("/stocks/fish/age-structure").text
 
 
-@pytest.fixture(params=["example", "as printed"])
+@pytest.fixture
 def class_table(request):
-    if request.param == "example":
-        return CLASSES
-    return request.getfixturevalue("shared") / "reference" / "lobster-export-classes.csv"
+    """The table as the report prints it where that is at hand, and else the example with the same figures."""
+    with suppress(pytest.skip.Exception):
+        return request.getfixturevalue("shared") / "reference" / "lobster-export-classes.csv"
+    return CLASSES
 
 
 def test_from_an_upload_to_the_planner(server, page, class_table):
@@ -105,8 +108,6 @@ def test_from_an_upload_to_the_planner(server, page, class_table):
     expect(page.locator("#plan .lead")).to_have_text(served["sentences"][0])
     page.get_by_role("button", name="Try that cut in all catch").click()
     expect(page.locator("#plan .lead")).to_have_text("The stock reaches its target in 2020.")
-    if class_table != CLASSES:
-        return
     assert {"spawning-biomass", "plan-biomass", "age-structure", "sensitivity"} <= set(draw_charts(page))
     page.fill("[name=target_year]", "1990")
     expect(page.locator("#plan [role=alert]")).to_contain_text("must be from 2015")

@@ -1,3 +1,4 @@
+from contextlib import suppress
 from datetime import date
 
 import numpy as np
@@ -74,15 +75,15 @@ def test_names_from_the_file_stay_text(site):
     assert not any(tag in shown for tag in ("<b>x", "<i>", "\\u003cb\\u003ex", "\\u003ci\\u003e"))
 
 
-@pytest.fixture(params=["simulated", "red snapper"])
-def tags(request):
-    if request.param == "simulated":
-        return TAGS, "experiment/2"
-    return request.getfixturevalue("shared") / "reference" / "red-snapper-tags.csv", "all/Q2"
+@pytest.fixture
+def file(request):
+    """Real red snapper recaptures where they are at hand, and else the simulated example."""
+    with suppress(pytest.skip.Exception):
+        return request.getfixturevalue("shared") / "reference" / "red-snapper-tags.csv"
+    return TAGS
 
 
-def test_from_an_upload_to_the_map(server, page, tags):
-    file, key = tags
+def test_from_an_upload_to_the_map(server, page, file):
     client = server.client()
     add_stock(client, "tagged")
     server.sign_in(page)
@@ -97,7 +98,7 @@ def test_from_an_upload_to_the_map(server, page, tags):
     expect(page.locator("[data-name=tag-map]")).to_contain_text("nautical miles")
 
     page.set_viewport_size(PHONE)
-    page.select_option("[name=group]", key)
-    expect(page.locator("#tag-group")).to_contain_text(f"{groups[key]['n']} recaptures, after")
+    page.select_option("[name=group]", "all/Q2")
+    expect(page.locator("#tag-group")).to_contain_text(f"{groups['all/Q2']['n']} recaptures, after")
     assert draw_charts(page) == ["tag-map", "tag-rose"]
     assert not overflows(page)
