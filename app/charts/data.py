@@ -32,7 +32,7 @@ def charts(data: Observations, before: Observations | None = None) -> list[Chart
         else:
             traces = _lines(series, earlier)
         if series:
-            found.append(_chart(kind, title, unit, traces, series))
+            found.append(_chart(kind, title, unit, traces))
     if data.index:
         scaled = len(data.index) > 1
         scales = {name: sum(v.values()) / len(v) if scaled else 1.0 for name, v in data.index.items()}
@@ -45,7 +45,7 @@ def charts(data: Observations, before: Observations | None = None) -> list[Chart
             for each in (data, old)
         )
         unit = _("Relative to each one's mean") if scaled else plain(next(iter(series)))
-        found.insert(1, _chart("index", _("Abundance index"), unit, _lines(series, earlier), series))
+        found.insert(1, _chart("index", _("Abundance index"), unit, _lines(series, earlier)))
     return found
 
 
@@ -62,8 +62,8 @@ def _totals(data: Observations, kind: str) -> dict[str, Yearly]:
     return counts
 
 
-def _chart(name: str, title: str, unit: str, traces: list[Trace], series: Mapping[str, Yearly]) -> Chart:
-    years = [year for values in series.values() for year in values]
+def _chart(name: str, title: str, unit: str, traces: list[Trace]) -> Chart:
+    years = [year for trace in traces for year in trace["x"]]
     ticks: dict[str, Any] = {"dtick": 1} if max(years) - min(years) < 8 else {}
     x = theme.year_axis(range=[min(years) - 0.7, max(years) + 0.7], **ticks)
     legend = sum(trace.get("showlegend", True) for trace in traces) > 1
@@ -79,7 +79,10 @@ def _bars(values: Yearly, earlier: Yearly | None, incomplete: list[int]) -> list
             {"color": ADDED if earlier is None else KEPT},
         ),
         "added": (_("Added"), {"color": ADDED}),
-        "changed": (_("Changed"), {"color": CHANGED, "pattern": {"shape": "x", "solidity": 0.2, "fgcolor": "#fff"}}),
+        "changed": (
+            _("Changed"),
+            {"color": CHANGED, "pattern": {"shape": "x", "solidity": 0.2, "fgcolor": "#fff", "bgcolor": CHANGED}},
+        ),
         "short": (
             _("Incomplete"),
             {"color": "#fff", "line": {"color": ADDED, "width": 1}, "pattern": {"shape": "/", "fgcolor": ADDED}},

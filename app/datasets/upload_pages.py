@@ -24,9 +24,18 @@ from app.web.rendering import redirect, render
 router = APIRouter()
 
 ROLES = {
-    "year": _("Year"), "date": _("Date"), "month": _("Month"), "species": _("Species"), "group": _("Added up"),
-    "catch": _("Catch"), "index": _("Index"), "se": _("Error"), "cv": _("CV"), "effort": _("Effort"),
-    "unit": _("Unit"), "total": _("Checked"),
+    "year": _("Year"),
+    "date": _("Date"),
+    "month": _("Month"),
+    "species": _("Species"),
+    "group": _("Added up"),
+    "catch": _("Catch"),
+    "index": _("Index"),
+    "se": _("Error"),
+    "cv": _("CV"),
+    "effort": _("Effort"),
+    "unit": _("Unit"),
+    "total": _("Checked"),
 }
 
 

@@ -73,6 +73,7 @@ def _attempt(table: Table, options: ReadOptions) -> Attempt:
         tried.no_match = error
     except InputError as error:
         tried.context.faults += error.messages
+    tried.context.sort_faults()
     return tried
 
 
@@ -158,7 +159,7 @@ def which_table(relevant: list[Attempt], catches: list[Attempt], options: ReadOp
 def table_choice(table: Table) -> Choice:
     """The answer that picks a table."""
     label = _("{caption} ({area})", caption=table.caption, area=table.area)
-    return choice(label, table=table.number, **({"sheet": table.sheet.name} if table.sheet.name else {}))
+    return choice(label, table=table.number, **({"sheet": table.sheet.name} if table.sheet.has_siblings else {}))
 
 
 def no_match(tried: list[Attempt]) -> list[Text]:

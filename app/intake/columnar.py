@@ -4,7 +4,6 @@ import csv
 import io
 from itertools import islice
 
-import numpy as np
 import polars as pl
 
 from app.intake import limits
@@ -27,16 +26,16 @@ class _FrameSheet(Sheet):
         texts = self._frame.to_series(column).fill_null("")
         distinct = texts.unique(maintain_order=True)
         codes = texts.cast(pl.Enum(distinct)).to_physical().to_numpy()
-        cleaned = Factor.of([clean(text) for text in distinct.to_list()])
-        return Factor(cleaned.cells, cleaned.codes[codes.astype(np.intp)])
+        cleaned = Factor.of(list(map(clean, distinct.to_list())))
+        return Factor(cleaned.cells, cleaned.codes[codes])
 
 
-def read_columnar(content: bytes, separator: str) -> Sheet | None:
+def read_columnar(content: bytes, separator: str, height: int) -> Sheet | None:
     """The sheet, or nothing if the text is too irregular, which leaves it to the `csv` module."""
     head = io.StringIO(content[:500_000].decode(errors="ignore"), newline="")
     try:
         width = max(map(len, islice(csv.reader(head, delimiter=separator), 500)))
-        limits.check_grid(content.count(b"\n"), width)
+        limits.check_grid(height, width)
         if f'{separator} "'.encode() in content[:500_000]:
             return None
         # Polars takes the width from the first line, which may be a title.

@@ -63,6 +63,13 @@ class Context:
                 self.faults.append(fault)
                 self.faulty.append((row, column))
 
+    def sort_faults(self) -> None:
+        """Put the faults in the order of the sheet, in which they will be corrected."""
+        places = {
+            fault: (row or 0, column or 0) for fault, (row, column) in zip(self.faults, self.faulty, strict=False)
+        }
+        self.faults.sort(key=lambda fault: places.get(fault, (0, 0)))
+
     def faults_at(self, rows: Mask | Ints, column: int, message: Text) -> None:
         """The same fault in several cells. The message's `{cell}` becomes the text of each."""
         for row in (np.flatnonzero(rows) if rows.dtype == bool else rows)[: limits.FAULTS_SHOWN + 1].tolist():
@@ -189,10 +196,13 @@ class Context:
         if ("periods", column, given, serials) not in self.table.memo:
             seasons = are_seasons(cells)
             dmy = [period(cell, seasons=seasons, serials=serials) for cell in cells]
+            # A day over 12 cannot be a month, so it needs no second reading.
             mdy = [
-                period(cell, month_first=True, serials=serials)
-                if isinstance(cell, str) and not cell[:4].isdigit() and (not first or first.day)
-                else first
+                first
+                if not isinstance(cell, str) or cell[:4].isdigit() or (first and not first.day)
+                else None
+                if first and first.day > 12 and cell[:2] == str(first.day) and not any(map(str.isalpha, cell[:6]))
+                else period(cell, month_first=True, serials=serials)
                 for cell, first in zip(cells, dmy, strict=True)
             ]
             lead = dmy.count(None) - mdy.count(None)

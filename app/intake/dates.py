@@ -25,6 +25,7 @@ PARTIAL = any_of(r"parcia\w+ partial\w* incomplet\w+ ytd to_date ate hasta until
 _PROVISIONAL = any_of(r"p e f prel\w* prov\w* est\w*")
 _FILLER = any_of("de del of the ano year anio fy ay x y yr safra temporada season mes month st nd rd th m")
 _PART = any_of(r"q t s h trim\w* quarter qtr sem\w* cuatrimestre bimestre w week")
+_PLAIN_DATE = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})(?:[ T]\d\d?:\d\d[\d:.Z]*)?")
 _CLOCK = re.compile(r"[ t]\d{1,2}:\d\d.*$")
 _REMARK = re.compile(r"(.*?\d)\s*(\*+|[¹²³⁴⁵⁶⁷⁸⁹†]+|\(.*\)|\[.*\]|[a-z]|(?:prel|prov|parc|part|est)[a-z]*\.?)")
 
@@ -85,7 +86,7 @@ def _from_number(number: float, serials: bool) -> Period | None:
 
 
 def _from_digits(digits: list[str], month_first: bool, seasons: bool) -> Period | None:
-    sizes, numbers = [len(each) for each in digits], [int(each) for each in digits]
+    sizes, numbers = list(map(len, digits)), list(map(int, digits))
     match sizes, numbers:
         case [4], [year]:
             return _from_number(year, False)
@@ -130,6 +131,8 @@ def period(cell: Cell, *, month_first: bool = False, seasons: bool = False, seri
         return None if cell is None else _from_number(cell, serials)
     if len(cell) > 60:
         return None
+    if plain_date := _PLAIN_DATE.fullmatch(cell):
+        return _from_digits(list(plain_date.groups()), month_first, seasons)
     if re.fullmatch(r"\d{4,8}([.,]\d+)?", cell) and not re.fullmatch(r"\d{4}\.(0[1-9]|1[0-2])", cell):
         return _from_number(float(cell.replace(",", ".")), serials)
     if re.fullmatch(r"[12][., ]\d{3}", cell):
@@ -149,9 +152,13 @@ def is_time(cell: Cell) -> bool:
 
 def are_seasons(cells: list[Cell]) -> bool:
     """Whether cells such as 2010-11 are seasons rather than months: all of them then span two years."""
-    found = [each for cell in cells if (each := period(cell, seasons=True))]
-    spans = sum(each.season for each in found)
-    return spans > 0 and not any(each.month for each in found)
+    found = (each for cell in cells if (each := period(cell, seasons=True)))
+    spans = False
+    for each in found:
+        if each.month:
+            return False
+        spans |= each.season
+    return spans
 
 
 _IN_TEXT = re.compile(r"(?<![\d.,/])((?:18|19|20)\d\d)(?:\s*[-/–]\s*((?:19|20)?\d\d))?(?![\d/]|[.,]\d)")

@@ -32,7 +32,7 @@ def decode(file: File) -> list[Sheet]:
     except InputError as error:
         raise InputError(*(_("{place}: {fault}", place=shorten(file.name), fault=m) for m in error.messages)) from None
     for sheet in sheets:
-        sheet.file = file.name
+        sheet.file, sheet.has_siblings = file.name, len(sheets) > 1
     return sheets
 
 
@@ -68,8 +68,11 @@ def _utf8(content: bytes) -> bytes:
         if encoding and encoding != "utf-8-sig":
             raise InputError(_("the text is cut short or damaged. Save the file again.")) from None
         return _legacy(content.removeprefix(codecs.BOM_UTF8)).encode()
-    if re.search("Ã[\xa1-\xba]", text[:SAMPLE]):
-        # UTF-8 that was opened as Windows text and saved again.
+    # UTF-8 that was opened as Windows text and saved again.
+    garbled = re.search("Ã[\xa1-\xba]", text[:SAMPLE])
+    if not garbled and not encoding:
+        return content
+    if garbled:
         text = re.sub("[ÃÂ][\xa0-\xbf‡ƒ‰‘“•š]", lambda pair: pair[0].encode("cp1252").decode(), text)
     return text.lstrip("\ufeff").encode()
 

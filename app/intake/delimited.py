@@ -20,6 +20,8 @@ _WIDE_TOKEN = re.compile(r"\S+(?: \S+)*")
 
 def clean(text: str) -> Cell:
     """A field without the spaces, and the wrappers that protect text from spreadsheets, around it."""
+    if text[:1].isalnum() and text[-1].isalnum():
+        return text
     text = text.strip().strip("\u200b\ufeff")
     if text.startswith(('="', '"')) and text.endswith('"') and len(text) > 1:
         text = text.removeprefix("=")[1:-1].strip()
@@ -38,16 +40,17 @@ def read_delimited(content: bytes) -> Sheet:
     """The cells of UTF-8 text. Row numbers are line numbers, unless a quoted field spans lines."""
     if b"\r" in content and (len(content) < COLUMNAR_BYTES or b"\r\n" not in content[:100_000]):
         content = re.sub(b"\r+\n|\r", b"\n", content)
-    limits.check_grid(content.count(b"\n"), 1)
+    height = content.count(b"\n")
+    limits.check_grid(height, 1)
     if stated := re.match(rb'"?sep=([,;|\t])"?[^\n]*', content):
         content = content[stated.end() :]
     content = _without_comments(content)
     lines = content[:100_000].decode(errors="ignore").splitlines()
-    separator = stated[1].decode() if stated else _separator(lines[:300])
+    separator = stated[1].decode() if stated else _separator(lines[:120])
     if len(content) > COLUMNAR_BYTES and separator != SPACE:
         from app.intake.columnar import read_columnar
 
-        if sheet := read_columnar(content, separator):
+        if sheet := read_columnar(content, separator, height):
             return sheet
     text = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="")
     fields = _spaced(text.read().splitlines()) if separator == SPACE else _fields(text, separator)

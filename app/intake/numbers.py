@@ -63,6 +63,11 @@ def parse(cell: Cell) -> tuple[float, float, Mark]:
         return NAN, NAN, Mark.BLANK if cell is None else Mark.BAD
     if len(cell) > 40:
         return NAN, NAN, Mark.BAD
+    whole, mark_used, decimals = cell.replace(",", ".").partition(".")
+    if whole.isdecimal() and (not mark_used or (decimals.isdecimal() and len(decimals) != 3)):
+        # Nearly every cell is this plain.
+        value = float(f"{whole}.{decimals}")
+        return NAN if "," in cell else value, NAN if "." in cell else value, Mark.VALUE
     text = cell if cell.isascii() else cell.translate(_SPACES)
     point, comma = _both(text)
     if (point == point or comma == comma) and not text.startswith("-99"):

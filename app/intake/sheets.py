@@ -80,7 +80,7 @@ class Sheet:
         self.name, self.separator, self.hidden, self._rows = name, separator, hidden, rows
         self.height, self.width = len(rows), max(map(len, rows), default=0)
         self.merged: dict[tuple[int, int], tuple[int, int]] = {}
-        self.file = ""
+        self.file, self.has_siblings = "", False
 
     def row(self, row: int) -> list[Cell]:
         """One row, as wide as the sheet."""
