@@ -123,7 +123,8 @@ def _separator(lines: list[str]) -> str:
             return 0.1 * (max(headers, default=0) > 1 and separator != SPACE)
         if separator == SPACE:
             # Prose also falls into words and numbers, but not into the same number of them on every line.
-            return (widths.total() + widths.most_common(1)[0][1]) / 2 - 0.25 + 0.5 * bool(headers & set(widths))
+            width, count = widths.most_common(1)[0]
+            return count - 0.25 + 0.5 * (width in headers)
         return widths.total() + 0.5 * bool(headers & set(widths))
 
     return max(("\t", ";", "|", ",", SPACE), key=score)

@@ -8,13 +8,14 @@ from app.intake import numbers, vocabulary
 from app.intake.context import Context
 from app.intake.dates import Period, are_seasons, is_time, month_of, period, without_years, years_in
 from app.intake.lines import is_text
+from app.intake.options import ROLES
 from app.intake.sheets import SECTION, Cell, Table, text_of
 from app.intake.units import ANY_UNIT, unit_of
 from app.intake.words import words
 
 TIMES = ("year", "date", "month", "within")
 LABELS = ("species", "kindred", "part", "kind", "unknown", "measure")
-VALUES = ("catch", "records", "index", "effort", "se", "cv")
+VALUES = ("catch", "weight", "records", "index", "effort", "se", "cv")
 _GIVEN = {"date_dmy": "date", "date_mdy": "date", "stock": "species", "group": "part"}
 _LATIN = re.compile(r"[A-Z][a-z]+(us|a|is|um|es|on|ops|ys|er) [a-z]{4,}")
 
@@ -43,7 +44,8 @@ def recognise(context: Context) -> list[Field]:
     """Every column's role: as given with `--column`, else from its header and its cells."""
     table, given = context.table, {}
     for role, _header in context.options.roles():
-        given |= dict.fromkeys(context.columns(role), "value" if role in VALUES else _GIVEN.get(role, role))
+        if role in ROLES or role == "weight":
+            given |= dict.fromkeys(context.columns(role), "value" if role in VALUES else _GIVEN.get(role, role))
     key = ("fields", *given.items())
     if key not in table.memo:
         columns = [*([SECTION] if table.sections else []), *table.columns]

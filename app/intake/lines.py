@@ -6,8 +6,8 @@ from enum import Enum, auto
 from functools import lru_cache
 from itertools import pairwise
 
-from app.intake import numbers, vocabulary
-from app.intake.dates import is_time, period
+from app.intake import numbers, readers, vocabulary
+from app.intake.dates import is_time, month_of, period
 from app.intake.sheets import Cell, text_of
 from app.intake.words import fold, words
 
@@ -39,6 +39,7 @@ class Line:
     row: int
     cells: dict[int, Cell]
     kind: Kind
+    claimed: bool = False  # a reader knows it as its header
 
     @property
     def text(self) -> str:
@@ -57,7 +58,7 @@ class Line:
 
     def surely_header(self, before: list["Line"], *, apart: bool) -> bool:
         """Whether the row starts a table, though one with the header `before` may be open."""
-        if any(self.cells == line.cells for line in before):
+        if self.claimed or any(self.cells == line.cells for line in before):
             return True
         texts = [cell for cell in self.cells.values() if isinstance(cell, str) and is_text(cell)]
         known = sum(map(vocabulary.is_known, texts))
@@ -108,6 +109,10 @@ def classify(row: int, cells: list[Cell], columns: list[int]) -> Line | None:
     if len(values) == 1:
         return Line(row, filled, Kind.PROSE if is_text(first) or is_time(first) or first == "." else Kind.DATA)
     others = [cell for cell in values if not is_text(cell) and cell not in ("c", "C", "x", "X", "SD", "sd", "ND")]
+    if others and is_text(first) and readers.is_header(values):
+        return Line(row, filled, Kind.WORDS, claimed=True)
+    if not others and is_text(first) and month_of(first) and any(char.isdigit() for char in text_of(values[1])):
+        return Line(row, filled, Kind.DATA)
     if not others:
         return Line(row, filled, Kind.WORDS if any(map(is_text, values)) else Kind.DATA)
     return Line(row, filled, Kind.TIMES if _across(values, others) else Kind.DATA)

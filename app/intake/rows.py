@@ -8,7 +8,7 @@ import numpy as np
 from app.i18n import Text, _
 from app.intake import vocabulary
 from app.intake.context import Context
-from app.intake.dates import Period, month_of
+from app.intake.dates import Period, month_of, period, years_in
 from app.intake.fields import LABELS, TIMES, Field, of_role
 from app.intake.options import EVERY
 from app.intake.questions import choice
@@ -78,6 +78,8 @@ def _label(table: Table, fields: list[Field]) -> tuple[dict[int, Factor], Ints, 
         # A vessel may be called Total, and a port General.
         anywhere = True if field.role in (*TIMES, *LABELS) else undated
         totals |= (factor.test(lambda c: _worded(c) and vocabulary.is_total(str(c))) & anywhere) << min(bit, 40)
+        if field.role == "year":
+            totals |= factor.test(_spans_years) << min(bit, 40)
         if field is keyed[0] or field.role in TIMES:
             aside |= factor.test(lambda c: _worded(c) and vocabulary.is_summary(str(c))) & anywhere
         if field.role in TIMES:
@@ -97,6 +99,11 @@ def _label(table: Table, fields: list[Field]) -> tuple[dict[int, Factor], Ints, 
 
 def _worded(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.replace("/", "").replace("-", "").isdigit()
+
+
+def _spans_years(cell: Cell) -> bool:
+    """Whether a cell is such as 2018-2020, which heads the sum of those years."""
+    return isinstance(cell, str) and not period(cell, seasons=True) and len(years_in(cell)) == 2
 
 
 def _filled_down(factor: Factor, open_: Mask) -> Factor | None:

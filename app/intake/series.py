@@ -79,9 +79,9 @@ def _fault_stray_cells(context: Context, fields: list[Field]) -> None:
     last = max((column for column in table.columns if table.header(column)), default=0)
     dated = [field.column for field in values if field.when and field.when.year]
     for field in values:
-        if field.column == last + 1 and table.sheet.separator in (",", " "):
+        if field.column == last + 1 and table.sheet.separator and table.sheet.length(table.header_rows[-1]) <= last + 1:
             text = _(
-                "the row has more cells than the header, so “{cell}” has no column. A decimal comma needs quotes.",
+                "the row has more cells than the header, so “{cell}” has no column. Correct the row.",
                 cell="",
             )
             context.faults_at(table.column(field.column).test(bool) & context.kept, field.column, text)

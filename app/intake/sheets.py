@@ -87,6 +87,10 @@ class Sheet:
         cells = self._rows[row]
         return cells if len(cells) == self.width else cells + [None] * (self.width - len(cells))
 
+    def length(self, row: int) -> int:
+        """The number of fields that a row was written with, or 0 if that is not known."""
+        return len(self._rows[row]) if self._rows else 0
+
     def column(self, column: int) -> Factor:
         """One whole column."""
         return Factor.of([row[column] if column < len(row) else None for row in self._rows])

@@ -103,6 +103,12 @@ def _source(parts: tuple[str, ...], fields: list[Field], rows: Mask) -> Source:
 
 
 def _apply_topic(about: str, sources: list[Source]) -> None:
+    if not any(source.role == "catch" and not source.total for source in sources):
+        for source in sources:
+            # Beside Trawl, Traps is a gear and not a count of effort.
+            gear = source.role == "effort" and vocabulary.is_part(source.text) and len(words(source.text).split()) == 1
+            beside = any(not each.role and vocabulary.is_part(each.text) for each in sources)
+            source.role = "" if gear and (beside or about in ("index", "se", "cv")) else source.role
     roles = {source.role for source in sources}
     for source in sources:
         open_ = source.role in ("", "value")
@@ -136,7 +142,7 @@ def matching(context: Context, sources: list[Source], header: str) -> list[Sourc
 
 def given_catches(context: Context) -> list[tuple[str, str]]:
     """The `--column` options that name a catch. `--where species=X` does too, where species are columns."""
-    named = [(role, header) for role, header in context.options.roles() if role in ("catch", "records")]
+    named = [(role, header) for role, header in context.options.roles() if role in ("catch", "weight", "records")]
     conditions = [each for each in context.options.conditions() if each.keep and not context.table.find(each.column)]
     species = [
         each for each in conditions if vocabulary.label(each.column) == "species" and context.table.find(each.value)
@@ -150,7 +156,7 @@ def _apply_given(context: Context, sources: list[Source]) -> None:
     for role, header in roles:
         for source in matching(context, sources, header) if role in (*VALUES, "ignore") else []:
             context.used.add(header)
-            source.role, source.given = "catch" if role == "records" else role, True
+            source.role, source.given = "catch" if role in ("records", "weight") else role, True
             source.records |= role == "records"
     for role in ("index", "effort"):
         if any(source.given and source.role == role for source in sources):

@@ -58,7 +58,7 @@ _INDEX = any_of(
 _EFFORT = any_of(r"effort esforco esfuerzo eff")
 _EFFORT_UNITS = any_of(
     r"days dias hours horas hrs hooks anzois anzuelos trips viagens viajes mareas hauls lances sets tows traps pots "
-    r"covos trampas nasas mergulhos dives"
+    r"covos trampas nasas mergulhos dives lifts potlifts caladas jornadas salidas saidas faenas pescarias"
 )
 _SE = any_of(r"se s_e sd stdev\w* std_?err\w* standard_(?:error|deviation)s? erro_padrao error_estandar ep ee sigma")
 _CV = any_of(r"cvs? c_v coef\w*_(?:de|of)_varia\w+")

@@ -30,7 +30,7 @@ def read_workbook(content: bytes) -> list[Sheet]:
         done = subprocess.run(command, input=content, capture_output=True, timeout=limits.WORKBOOK_SECONDS, check=False)
     except subprocess.TimeoutExpired:
         raise InputError(_("the workbook takes too long to open. Save the sheet as CSV.")) from None
-    if b"memory" in done.stderr.lower() or b"capacity overflow" in done.stderr:
+    if any(sign in done.stderr.lower() for sign in (b"memory", b"capacity overflow", b"limit exceeded")):
         raise InputError(
             _("the workbook unpacks to more cells than can be read. Delete stray far cells, or save the sheet as CSV.")
         )
@@ -51,7 +51,7 @@ def read_workbook(content: bytes) -> list[Sheet]:
 
 
 def _damaged() -> InputError:
-    return InputError(_("this is not a workbook, or it is damaged. Save it again as xlsx, xls, ods or CSV."))
+    return InputError(_("this is not a workbook, or is damaged or too large. Save it as xlsx, xls, ods or CSV."))
 
 
 def unpacked_size(content: bytes) -> int:

@@ -77,7 +77,7 @@ def test_small_files_that_unpack_to_huge_ones(refusal, xlsx, monkeypatch):
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(far)
     assert "more" in refusal(far.getvalue())
-    assert "Save" in refusal(ods({"s": [[1]]}, repeat=1_000_000)).replace("save", "Save")
+    assert "too large" in refusal(ods({"s": [[1]]}, repeat=1_000_000))
     assert "200 sheets" in refusal({f"s{n}": [] for n in range(201)})
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 1000)
     assert "unpacks" in refusal({"s": [["year", "catch"], [2019, 1]]})
@@ -136,7 +136,7 @@ def test_command_line(cardume, tmp_path):
     albacore = EXAMPLES / "albacore.csv"
     assert cardume("read", albacore, "--json").json["catch"]["catch"]["1967"] == 15900
     assert "61.89" in cardume("read", albacore).out
-    for wrong in (["--unit", "stone"], ["--where", "x"], ["--column", "weight=catch"], [tmp_path / "none.csv"]):
+    for wrong in (["--unit", "stone"], ["--where", "x"], ["--column", "wait=catch"], [tmp_path / "none.csv"]):
         assert cardume("read", albacore, *wrong).status == 2
     statuses = [cardume("export", "cmsy", albacore, "-o", tmp_path / "out.zip").status for _ in range(2)]
     assert (statuses, zipfile.ZipFile(tmp_path / "out.zip").namelist()) == ([0, 2], ["catch.csv", "id.csv"])

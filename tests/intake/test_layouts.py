@@ -87,6 +87,8 @@ SAME_TWO_YEARS = {
     "codes": "CO_ANO;CO_MES;CO_NCM;CO_PAIS;SG_UF_NCM;KG_LIQUIDO;VL_FOB|2019;12;03061110;249;CE;10000;9|2020;12;03061110;249;CE;20000;9",
     "Eurostat": "freq,species,unit,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG|A,HKE,TLW,ES,2019,10,|A,HKE,TLW,ES,2020,20,p",
     "a footnote with a number": "year,catch|2019,10|2020,20|(1),Revised in 2021|Source:,2021",
+    "a range of years as the total": "Year,Catch|2019,10|2020,20|2019 to 2020,30",
+    "gears that could be effort": "Produção (t)|Ano;Rede;Covos|2019;4;6|2020;5;15",
     "HTML": "<html><h1>Landings (kg)</h1><table><tr><th>Year<th>Catch<tr><td>2019<td>10000<tr><td>2020<td>20000</table>",
 }
 
