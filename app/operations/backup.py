@@ -60,7 +60,7 @@ def restore(database: Database, source: Archive) -> None:
         _require_empty(connection)
         connection.rollback()
         with _upgraded(source) as current:
-            _load(connection, current)
+            load(connection, current)
 
 
 @contextmanager
@@ -74,7 +74,7 @@ def _upgraded(source: Archive) -> Iterator[Archive]:
         try:
             with scratch.engine.connect() as connection:
                 schema.migrate(connection, source.manifest.revision)
-                _load(connection, source)
+                load(connection, source)
                 schema.migrate(connection)
             write(scratch, upgraded)
         finally:
@@ -90,7 +90,8 @@ def _require_empty(connection: Connection) -> None:
         )
 
 
-def _load(connection: Connection, source: Archive) -> None:
+def load(connection: Connection, source: Archive) -> None:
+    """Insert an archive's rows into an empty database of the same schema, in one transaction."""
     known = tables(source.manifest.revision)
     try:
         with schema.exclusive(connection), _any_order(connection, known):

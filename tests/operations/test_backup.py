@@ -84,7 +84,8 @@ def test_everything_comes_back_on_either_database(any_site, empty, on, tmp_path)
                 session.execute(text(forbidden))
 
 
-def test_a_backup_shows_one_moment_while_others_write(any_site, empty, monkeypatch):
+def test_a_backup_shows_one_moment_while_others_write(any_site, tmp_path, monkeypatch):
+    empty = Settings(data_dir=tmp_path / "empty")
     fill(any_site)
     before, rows, file = everything(any_site.settings), backup._rows, io.BytesIO()
 

@@ -1,11 +1,13 @@
 """Celery workers on a real Redis and PostgreSQL."""
 
-from contextlib import closing
+from contextlib import ExitStack, closing
 
+from app.settings import Settings
 from tests.support.clients import add_stock, ok, start_run, wait_for_run
 from tests.support.processes import Installation, gone
 from tests.support.runs import CHEAP, reaches, stored
 from tests.support.services import wait_for
+from tests.support.site import Site
 
 
 def listeners(broker):
@@ -15,8 +17,11 @@ def listeners(broker):
 def test_the_broker_wakes_workers_and_its_outage_loses_nothing(tmp_path, postgres, broker):
     # With no sweep to speak of, only a message can start a run.
     settings = {"broker_url": broker.url, "warm_methods": "[]", "sweep_seconds": 3600}
-    with closing(Installation(tmp_path, database_url=postgres.new_database(), **settings)) as ministry:
-        worker, client = ministry.worker(), ministry.serve().client()
+    url = postgres.new_database()
+    with closing(Installation(tmp_path, database_url=url, **settings)) as ministry, ExitStack() as stack:
+        worker = ministry.worker()
+        site = stack.enter_context(closing(Site(Settings(database_url=url, broker_url=broker.url))))
+        client = stack.enter_context(site.manager)
         add_stock(client, "cod")
         wait_for(lambda: listeners(broker))
         assert ok(client.get("/readyz"))["status"] == "ok"
@@ -49,4 +54,4 @@ def test_the_broker_wakes_workers_and_its_outage_loses_nothing(tmp_path, postgre
         late = ministry.worker()
         reaches(ministry.database, unheard, "succeeded")
         late.stop()
-        assert ok(ministry.client("admin").get("/api/v1/queue"))["workers"] == []
+        assert ok(site.client("admin").get("/api/v1/queue"))["workers"] == []

@@ -7,17 +7,22 @@ import pytest
 from sqlalchemy import func, select
 
 from app import jobs, methods
+from app.accounts.caller import SYSTEM
 from app.audit.models import Event
 from app.i18n import _
-from app.runs import fairness, outcomes, queue
-from app.runs.models import Priority, RunDraws
-from tests.support.clients import ok
+from app.runs import fairness, outcomes, queue, service
+from app.runs.models import Priority, Run, RunDraws
+from app.schema import open_database
+from app.settings import Settings
 from tests.support.runs import queue_run, stored
 
 
-@pytest.fixture
-def database(any_site):
-    return any_site.database
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database(request, tmp_path):
+    url = request.getfixturevalue("postgres").new_database() if request.param == "postgresql" else None
+    opened = open_database(Settings(data_dir=tmp_path, database_url=url))
+    yield opened
+    opened.engine.dispose()
 
 
 def claim(database, seconds=600, **options):
@@ -101,11 +106,12 @@ def test_a_shutdown_does_not_count_as_a_try(database):
     assert (stored(database, run_id).state, stored(database, run_id).attempts) == ("queued", 0)
 
 
-def test_a_cancelled_run_takes_no_result(any_site, database):
+def test_a_cancelled_run_takes_no_result(database):
     run_id = queue_run(database)
     held = claim(database)
     done = finished(database, held)
-    ok(any_site.manager.post(f"/api/v1/runs/{run_id}/cancel"))
+    with database.session() as session:
+        service.cancel(session, SYSTEM, session.get_one(Run, run_id))
     with pytest.raises(queue.LeaseLostError), database.session() as session:
         queue.succeed(session, held, done)
     assert stored(database, run_id).state == "cancelled"
@@ -127,7 +133,7 @@ def test_a_script_that_sends_many_runs_becomes_a_batch(database):
     assert served == [*sent[: fairness.AT_THE_FRONT], managers, *sent[fairness.AT_THE_FRONT :]]
 
 
-@pytest.mark.parametrize("any_site", ["postgresql"], indirect=True)
+@pytest.mark.parametrize("database", ["postgresql"], indirect=True)
 def test_a_machine_whose_clock_is_wrong_takes_no_lease_away(database, monkeypatch):
     queue_run(database)
     claim(database, seconds=60)
