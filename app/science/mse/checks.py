@@ -103,6 +103,17 @@ def history_matches(simulator: Simulator, real: Array) -> Check:
     )
 
 
+def resized_matches(resized: Simulator, real: Array) -> list[Check]:
+    """Resizing mends the total, but not a history of another shape. Empty where that was enough."""
+    check = history_matches(resized, real)
+    changes = {
+        "code": "resized_matches",
+        "title": _("Match of the resized stock"),
+        "finding": _("Resizing does not remove the mismatch. {finding}", finding=check.finding),
+    }
+    return [] if check.verdict == "pass" else [check.model_copy(update=changes)]
+
+
 def converged(assessment: Assessment) -> Check:
     """Draws that did not converge say nothing reliable about depletion."""
     good = assessment.converged

@@ -40,6 +40,7 @@ def evaluate(
             resized = _simulator(
                 replace(simulator.model, assessed=replace(model.assessed, match_catches=True)), settings
             )
+            found += checks.resized_matches(resized, assessment.catches)
 
     rules, tuning = list(settings.rules), {}
     for number, rule in enumerate(rules):

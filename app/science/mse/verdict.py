@@ -108,6 +108,8 @@ def _choice(name: str, share: float, found: Sequence[Evaluation]) -> list[Text]:
     year = min(each.years[0] for each in found)
     if found[0].procedures[name].sets == "effort":
         sentences.append(_("It limits effort, so it has no TAC."))
+    elif tacs and not tacs[-1]:
+        sentences.append(_("It closes the fishery in {year}, until the stock is seen to recover.", year=year))
     elif tacs and tacs[0] == tacs[-1]:
         sentences.append(_("Its TAC for {year} is {tac:,} t.", year=year, tac=tacs[0]))
     elif tacs:

@@ -56,6 +56,13 @@ def test_a_poor_match_with_the_real_catches_is_said_and_can_be_removed(assessed,
     assert sized.performance == flattered.resized.performance
 
 
+def test_a_mismatch_that_resizing_leaves_and_a_closure_are_said(assessed, assessment):
+    collapsed = replace(assessment, catches=assessment.catches * np.where(np.arange(40) < 35, 1, 0.2))
+    verdict = result_of(assessed(procedures=["MCD5010"], depletion=0.06), collapsed).verdict
+    assert "Resizing does not remove the mismatch" in " ".join(verdict.cautions)
+    assert "closes the fishery in 2021" in verdict.sentences[-1]
+
+
 def test_a_tac_above_what_the_simulations_tried_is_said(assessed, assessment):
     settings = assessed(procedures=["Iratio"], objectives=[{"at_least": 0.01}], scale="catches")
     assert "was tried" not in " ".join(result_of(settings, assessment).verdict.cautions)
