@@ -33,7 +33,8 @@ from app.stocks.models import Stock
 from app.tables import Table
 from app.validation import Strict, parse
 
-MAX_STOCKS = 1000
+# Confirming is one transaction, during which SQLite lets nobody else write.
+MAX_STOCKS = 500
 State = Literal["ready", "refused", "queued", "running", "succeeded", "not_converged", "failed", "cancelled"]
 STATES: dict[State, Text] = {
     "ready": _("Ready"),
@@ -149,7 +150,11 @@ def _plan(session: Session, batch: Batch, entry: bulk.Entry, find: _Finder) -> B
         matches = [replace(each, target=each.target or each.name) for each in merging.match(current, entry.data, {})]
         merged = merging.merge(current, entry.data, matches)
         difference = compare(current, merged)
-        item.stock_id, item.data, item.notes = stock and stock.id, jobs.stored(entry.data), dump_text(entry.data.notes)
+        item.stock_id, item.data, item.notes = (
+            stock.id if stock else None,
+            jobs.stored(entry.data),
+            dump_text(entry.data.notes),
+        )
         item.action = "create" if stock is None else "update" if difference else "keep"
         item.added, item.changed = difference.counts()["added"], difference.counts()["changed"]
         # A stock that does not exist yet has no earlier runs to take settings from.

@@ -15,7 +15,7 @@ _PRIOR = theme.colour(1)
 
 def _ranges(priors: Priors, years: Sequence[int], **options: object) -> list[Trace]:
     """The three depletion ranges as upright bars, hollow where they are defaults."""
-    traces = []
+    traces: list[Trace] = []
     moments = {"start": years[0], "intermediate": priors.intermediate_year, "end": years[-1]}
     for (moment, year), (low, high) in zip(moments.items(), priors.depletions(), strict=True):
         guessed = f"{moment}_depletion" in priors.defaults

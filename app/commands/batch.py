@@ -49,7 +49,7 @@ def batch(
         _check_out(out, [file, settings_table])
     options = reading.options(sheet, table, where, column, unit, decimal, year)
     entries, notes = bulk.entries(
-        _file(file), options, method, read_settings(settings), settings_table and _file(settings_table)
+        _file(file), options, method, read_settings(settings), _file(settings_table) if settings_table else None
     )
     for note in notes:
         typer.echo(_("Note: {note}", note=note), err=True)

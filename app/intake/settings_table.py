@@ -44,7 +44,8 @@ def read_settings_table(file: File, known: Collection[str]) -> SettingsTable:
     rows: dict[str, dict[str, Any] | InputError] = {}
     for row in range(top + 1, sheet.height):
         name = fold(text_of(sheet.row(row)[names]))
-        if not name and any(cell is not None for cell in sheet.row(row)):
+        # A line of units under the header has no name either, but then it has no numbers.
+        if not name and any(_NUMBER.fullmatch(text_of(sheet.row(row)[column])) for column in targets):
             raise InputError(_("{place}: the stock's name is missing.", place=sheet.place(row, names)))
         if name in rows:
             rows[name] = InputError(_("{place}: this stock has a row already.", place=sheet.place(row, names)))
@@ -81,4 +82,4 @@ def _settings(sheet: Sheet, row: int, targets: Mapping[int, tuple[str, str]]) ->
 def _value(text: str) -> float | int | str:
     if _NUMBER.fullmatch(text):
         return int(text) if text.isdecimal() and len(text) < 16 else float(text.replace(",", "."))
-    return _key(text)
+    return _key(text) if text.replace(" ", "").replace("-", "").replace("_", "").isalpha() else text

@@ -22,8 +22,8 @@ def _tables(result: SensitivityResult) -> list[Table]:
         [
             each.label,
             *each.end_depletion,
-            *(found and found.median for found in (each.depletion, each.f_over_fmsy, each.msy)),
-            each.status and each.status.p_overfished,
+            *(found.median if found else None for found in (each.depletion, each.f_over_fmsy, each.msy)),
+            each.status.p_overfished if each.status else None,
             QUADRANTS[each.status.quadrant] if each.status else each.fault,
         ]
         for each in result.alternatives

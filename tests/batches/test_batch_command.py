@@ -66,7 +66,7 @@ def test_a_settings_sheet_is_read_as_offices_write_it():
         (b"fish,r_low\nCod,1", "no column is headed"),
         (b"stock,colour\nCod,grey", "no column names a setting"),
         (b"stock,resilience\nEel,low", "none of its stocks"),
-        (b"stock,resilience\n,low", "name is missing"),
+        (b"stock,r_low\n,0.2", "name is missing"),
         (b"stock,end_low,end_depletion_low\nCod,1,2", "repeat a setting"),
     ],
 )
