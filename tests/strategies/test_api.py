@@ -2,6 +2,7 @@ import io
 
 import openpyxl
 
+from app import subjects
 from app.science.life_history import snapper
 from tests.support.clients import ALBACORE, add_stock, ok
 
@@ -110,3 +111,12 @@ def test_a_study_runs_scenarios_as_jobs_and_assesses_them_only_once(site, prepar
         assert "How much does the catch scenario matter?" in page
         assert "<b>More" not in page
     assert manager.get(f"/runs/{run['id']}/projections?scenario=Other").status_code == 404
+
+
+def test_the_example_queues_its_study_once(site):
+    for _start in range(2):
+        with site.database.session() as session:
+            for example in subjects.rooms("demo"):
+                example.load(session)
+    queued = ok(site.manager.get("/api/v1/stocks/southern-red-snapper/runs"))["items"]
+    assert [run["method"] for run in queued].count("mse-study") == 1
