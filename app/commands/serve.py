@@ -1,5 +1,6 @@
 """`cardume serve` and `cardume worker`."""
 
+import gc
 import os
 import socket
 from pathlib import Path
@@ -43,7 +44,11 @@ def serve(
         typer.echo(f"Create the first administrator with this one-time link: {base}/setup/{secret}")
     # Uvicorn's access log is off because it would record one-time links.
     options: dict[str, Any] = {"access_log": False, "log_config": None, "timeout_graceful_shutdown": 10}
-    uvicorn.run(create_app(configured, database), host=host, port=port, **options)
+    app = create_app(configured, database)
+    # All that is loaded by now stays, so the collector need not walk through it in the middle of requests.
+    gc.collect()
+    gc.freeze()
+    uvicorn.run(app, host=host, port=port, **options)
 
 
 def _check_port(host: str, port: int) -> None:

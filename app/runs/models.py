@@ -28,7 +28,12 @@ class Priority(IntEnum):
 
 class Run(Base):
     __tablename__ = "runs"
-    __table_args__ = (Index(None, "state", "priority", "id"), Index(None, "stock_id", "role", "id"))
+    __table_args__ = (
+        Index(None, "state", "priority", "id"),
+        Index(None, "stock_id", "role", "id"),
+        # Finds a stock's status without reading a row.
+        Index(None, "stock_id", "role", "status_rank", "data_version", "id"),
+    )
 
     id: Mapped[int] = mapped_column(primary_key=True)
     stock_id: Mapped[int] = mapped_column(ForeignKey("stocks.id"))
@@ -40,7 +45,7 @@ class Run(Base):
     created_by: Mapped[str]
     created_at: Mapped[datetime] = mapped_column(default=now)
     # Ties the worker's log to the request that asked for the run.
-    request_id: Mapped[str | None] = mapped_column(default=logs.request_id)
+    request_id: Mapped[str | None] = mapped_column(default=logs.request_id, deferred=True)
 
     method: Mapped[str]
     given_settings: Mapped[dict[str, Any]]

@@ -1,9 +1,10 @@
 """A stored run as the typed values that methods and pages work with."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import inspect, select
 from sqlalchemy.orm import Session
 
 from app import jobs, methods
@@ -17,10 +18,14 @@ from app.science.results import Headline
 
 
 def result(run: Run) -> Any:
-    """The result, as its method's result type."""
+    """The result, as its method's result type. It is shared, so copy it to change it."""
     if run.result is None:
         raise ConflictError(_("Run {id} has no result: it has not succeeded.", id=run.id))
-    return methods.get(run.method).result.model_validate(run.result)
+    # Several parts of a page ask for it. The row, and so this, lasts for one transaction.
+    read = inspect(run).info
+    if read.get("stored") is not run.result:
+        read.update(stored=run.result, result=methods.get(run.method).result.model_validate(run.result))
+    return read["result"]
 
 
 def settings(run: Run) -> Any:
@@ -31,6 +36,12 @@ def settings(run: Run) -> Any:
 def headline(run: Run) -> Headline | None:
     """What lists show of the run."""
     return Headline.model_validate(run.headline) if run.headline else None
+
+
+@lru_cache(maxsize=5000)
+def headline_from(stored: str) -> Headline:
+    """A headline from its JSON text, remembered for lists of many stocks. It is shared, so never change it."""
+    return Headline.model_validate_json(stored)
 
 
 def errors(run: Run) -> list[Text]:

@@ -20,3 +20,8 @@ def upgrade() -> None:
     with op.batch_alter_table("runs", schema=None) as batch_op:
         batch_op.add_column(sa.Column("request_id", sa.String(), nullable=True))
         batch_op.create_index(batch_op.f("ix_runs_ended_at"), ["ended_at"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_runs_stock_id_role_status_rank_data_version_id"),
+            ["stock_id", "role", "status_rank", "data_version", "id"],
+            unique=False,
+        )
