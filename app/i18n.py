@@ -201,7 +201,10 @@ def translate_all(value: Any) -> Any:
 
 def numeral(value: float, spec: str) -> Text:
     """A formatted number that changes its separators with the language, also inside a stored message."""
-    return Text(f"{{n:{spec}}}", {"n": value})
+    # Tables make hundreds of these, so the catalogue and the formatter are skipped.
+    text = Text.verbatim(localise_number(format(value, spec)))
+    text.template, text.values, text._in = f"{{n:{spec}}}", {"n": _plain(value)}, language()
+    return text
 
 
 def _(template: str, /, **values: object) -> Text:

@@ -41,11 +41,11 @@ def in_source():
 
 def read(code):
     with (LOCALE / f"{code}.po").open("rb") as file:
-        return read_po(file, locale=code)
+        return read_po(file)
 
 
 def write(code, messages, translations):
-    catalogue = Catalog(locale=code)
+    catalogue = Catalog()
     for message, paths in sorted(messages.items(), key=lambda item: min(item[1])):
         empty = "" if isinstance(message, str) else ("", "")
         added = catalogue.add(message, translations.get(message, empty), [(min(paths), None)])
