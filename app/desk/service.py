@@ -85,7 +85,7 @@ def _stocks(caller: Caller) -> Select[Any]:
         stocks.visible(caller)
         .with_only_columns(Stock.id, Stock.slug, Stock.name, Stock.description, Stock.simulated)
         .add_columns(status.id.label("run_id"), status.headline, status.data_version)
-        .add_columns(version.number, version.last_year, version.data["catch"].label("last_catch"))
+        .add_columns(version.number, version.last_year, version.last_catch)
         .add_columns(((last.state == "failed") | unconverged).label("failed"))
         .add_columns(own.where(Run.state.in_(UNFINISHED)).exists().label("busy"))
         .select_from(Stock)
@@ -128,11 +128,7 @@ def _entry(row: Row[Any], decided: Mapping[int, Row[Any]], today: date) -> Entry
 
 
 def _quota(row: Row[Any], decision: Row[Any]) -> QuotaUse:
-    reported = (
-        {k: v[str(row.last_year)] for k, v in row.last_catch.items() if str(row.last_year) in v}
-        if row.last_year == decision.year
-        else {}
-    )
+    reported = row.last_catch if row.last_year == decision.year else {}
     series = quota.counted_series(reported, decision.catch_series)
     if series is None:
         return QuotaUse(year=decision.year, tac=decision.tac)
