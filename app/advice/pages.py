@@ -19,6 +19,7 @@ from app.runs import outcomes
 from app.runs import service as runs
 from app.runs.models import Run
 from app.science import decisions, quota
+from app.science.biomass import BiomassResult
 from app.stocks.models import Stock
 from app.validation import parse
 from app.web.dependencies import Anyone, Db, Manager, ReadableStock, WritableStock
@@ -102,6 +103,7 @@ def _form(db: Session, stock: Stock, run: Run, typed: Mapping[str, Any]) -> dict
         "run": run,
         "values": {"catch_series": run.settings.get("catch_series"), **values},
         "basis": basis,
+        "projects": isinstance(outcomes.result(run), BiomassResult),
         "standing": service.in_force(service.history(db, stock)).get(asked.year) if basis else None,
         "procedures": {name: _("{name}: {title}", name=name, title=each.title) for name, each in offered.items()},
         "series": {name: name for name in series} if len(series) > 1 else {},

@@ -43,6 +43,9 @@ class Proposal(Strict):
     year: Year
     tac: Tonnes | None = None
     procedure: Label | None = Field(default=None, description="For a run of `tac`, `mse` or `mse-study`.")
+    interim_catch: Tonnes | None = Field(
+        default=None, description="Tonnes a year between an assessment's data and `year`. By default, the run's own."
+    )
 
 
 class Decision(Proposal):
@@ -151,7 +154,11 @@ def weigh(session: Session, stock: Stock, proposal: Proposal) -> Basis:
     """What the analysis says about a proposal. Nothing is stored."""
     run = adoptable(session, stock, proposal.run_id)
     found = decisions.basis(
-        outcomes.outcome(session, run), year=proposal.year, tac=proposal.tac, procedure=proposal.procedure
+        outcomes.outcome(session, run),
+        year=proposal.year,
+        tac=proposal.tac,
+        procedure=proposal.procedure,
+        interim_catch=proposal.interim_catch,
     )
     if news(session, run).data_changed:
         found.cautions.append(_("There were newer data than run {id} used.", id=run.id))
@@ -179,7 +186,8 @@ def adopt(session: Session, caller: Caller, stock: Stock, decision: Decision) ->
     """Record a decision for good. Sending the one in force again, as a double click does, adds nothing."""
     caller.require("manager")
     found = weigh(session, stock, decision)
-    values = decision.model_dump() | {
+    values = decision.model_dump(exclude={"interim_catch"}) | {
+        "basis": jobs.stored(found),
         "decided_by": decision.decided_by or caller.name,
         "catch_series": _series(session, stock, decision),
     }
@@ -187,7 +195,7 @@ def adopt(session: Session, caller: Caller, stock: Stock, decision: Decision) ->
     standing = in_force(history(session, stock)).get(decision.year)
     if standing and all(getattr(standing, name) == value for name, value in values.items()):
         return standing
-    adoption = Adoption(stock=stock, basis=jobs.stored(found), created_by=caller.name, **values)
+    adoption = Adoption(stock=stock, created_by=caller.name, **values)
     session.add(adoption)
     session.flush()
     facts = {"advice_id": adoption.id, "supersedes": standing.id if standing else None}

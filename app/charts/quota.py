@@ -19,7 +19,7 @@ def quota_by_month(quota: Quota) -> Chart:
     traces = [
         {"type": "bar", "x": names, "y": landed, "name": _("In the month"), "hovertemplate": _TONNES}
         | {"marker": {"color": theme.tint(theme.ACCENT, 0.3)}},
-        theme.line([], totals, _("So far"), mode="lines+markers", hovertemplate=_TONNES) | {"x": names},
+        theme.line([], totals, _("By the month's end"), mode="lines+markers", hovertemplate=_TONNES) | {"x": names},
     ]
     expected = [each.expected for each in quota.months]
     if any(expected):

@@ -74,6 +74,7 @@ def adopt(
     note: str = "",
     procedure: Annotated[str | None, typer.Option(help="For a run of tac, mse or mse-study.")] = None,
     catch_series: Annotated[str | None, typer.Option(help="The series that counts against the TAC.")] = None,
+    interim_catch: Annotated[float | None, typer.Option(help="Tonnes a year between the data and that year.")] = None,
     data_dir: DataDir = None,
 ) -> None:
     """Adopt a year's official advice. It can never be changed, only superseded."""
@@ -84,7 +85,9 @@ def adopt(
     from app.validation import parse
 
     given = {"run_id": run, "year": year, "tac": tac, "decided_by": by, "note": note}
-    decision = parse(service.Decision, given | {"procedure": procedure, "catch_series": catch_series})
+    decision = parse(
+        service.Decision, given | {"procedure": procedure, "catch_series": catch_series, "interim_catch": interim_catch}
+    )
     with transaction(data_dir) as session:
         basis = service.basis_of(service.adopt(session, SYSTEM, stocks.get(session, SYSTEM, slug), decision))
     said = _("The adopted TAC for {year} is {tac} t", year=year, tac=tonnes(tac))

@@ -76,7 +76,7 @@ def _dossier(
     this_year = advice.in_force(history).get(advice.today().year)
     return Dossier(
         stock=stock.name,
-        analysis=_analysis(outcomes.source(session, run)),
+        analysis=_analysis(_visible(caller, run, outcomes.source(session, run))),
         made_on=advice.today(),
         description=stock.description,
         simulated=stock.simulated,
@@ -90,6 +90,14 @@ def _dossier(
         quota=quota.sentences(quotas.track(this_year, data, monthly=caller.signed_in)) if this_year else (),
         cautions=_cautions(session, run, slow),
     )
+
+
+def _visible(caller: Caller, run: Run, source: Source) -> Source:
+    """Some results list records that strangers may not see."""
+    hide = None if caller.signed_in else subjects.keyed("service", "STRANGER_RESULTS").get(run.method)
+    if hide is None:
+        return source
+    return replace(source, outcome=replace(source.outcome, result=hide(source.outcome.result, run.stock)))
 
 
 def _adopted(caller: Caller, adoption: Adoption, history: Sequence[Adoption]) -> Adopted:

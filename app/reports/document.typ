@@ -51,10 +51,10 @@
   if type(cell) == str { return cell }
   if "trend" in cell { return trend(cell) }
   let body = if cell.at("bold", default: false) { strong(cell.text) } else { cell.text }
+  if "detail" in cell { body += linebreak() + text(0.92em, muted, cell.detail) }
   if "colour" in cell {
     body = grid(columns: 2, gutter: 0.45em, align: horizon, mark(cell.colour, sign: cell.at("sign", default: none)), body)
   }
-  if "detail" in cell { body += linebreak() + text(0.92em, muted, cell.detail) }
   if "shade" in cell { table.cell(fill: rgb(shades.at(cell.shade)), body) } else { body }
 }
 
@@ -89,7 +89,7 @@
   } else if kind == "stats" {
     grid(columns: (1fr,) * item.items.len(), gutter: 7pt, ..item.items.map(each => grid.cell(
       inset: 7pt, stroke: rule + 0.6pt,
-      stack(spacing: 5pt, small(terms(each.label)), text(13pt, weight: 600, each.value), small(terms(each.detail))),
+      stack(spacing: 5pt, small(terms(each.label)), text(13pt, weight: 600, each.value), ..if each.detail != "" { (small(terms(each.detail)),) }),
     )))
   } else if kind == "charts" {
     block(breakable: false, above: 1.3em, grid(

@@ -23,7 +23,8 @@ RichCell = str | dict[str, Any]
 
 _HERE = Path(__file__).parent
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff]")
-_LONG_WORD = re.compile(r"\S{28}(?=\S)")
+# Typst breaks addresses by itself.
+_LONG_WORD = re.compile(r"https?://\S+|(\S{28})(?=\S)")
 _MOST_COLUMNS = 11
 
 
@@ -50,7 +51,9 @@ def _printable(value: Any) -> Any:
         return {key: item if key == "svg" else _printable(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_printable(item) for item in value]
-    return _LONG_WORD.sub("\\g<0>\u200b", _CONTROL.sub(" ", value)) if isinstance(value, str) else value
+    if isinstance(value, str):
+        return _LONG_WORD.sub(lambda word: word[0] + ("\u200b" if word[1] else ""), _CONTROL.sub(" ", value))
+    return value
 
 
 def day(moment: date) -> str:
@@ -146,6 +149,9 @@ def table(found: Table, *, titled: bool = True) -> Iterator[Block]:
         rows = [[show(row[at], found.columns[at].style) for at in kept] for row in found.rows]
         columns = []
         for place, column in enumerate(found.columns[at] for at in kept):
-            longest = max([6, *map(len, column.heading.split()), *(len(row[place]) for row in rows)])
-            columns.append((column.heading, min(longest, 45) + 2, column.style == "text"))
+            cells, wraps = [row[place] for row in rows], column.style == "text"
+            # Text can wrap, so it gets room for about half of its length.
+            unbroken = [word for each in (column.heading, *cells) for word in each.split()]
+            width = max([5, *map(len, unbroken), *(min(len(each), 50) // 2 for each in cells)])
+            columns.append((column.heading, min(width, 28) + 2, wraps))
         yield grid(columns, rows, found.note if part == parts - 1 else "")

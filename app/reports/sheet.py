@@ -25,7 +25,7 @@ _ROWS, _ROWS_EACH = 30, 12
 def advice_sheet(dossier: Dossier) -> bytes:
     """The sheet as a PDF of exactly two pages."""
     kind = _("Advice sheet")
-    first = [head(dossier, kind), *verdict(dossier), *pdf.charts(main_charts(dossier)[:4], height=205)]
+    first = [head(dossier, kind), *verdict(dossier), *pdf.charts(main_charts(dossier)[:4], height=245)]
     return compiled(dossier, kind, [pdf.page(first), pdf.page(_second_page(dossier))])
 
 
@@ -124,7 +124,8 @@ def _second_page(dossier: Dossier) -> Iterator[Block]:
         yield from options(dossier)
     elif not isinstance(analysis.result, BiomassResult):
         yield from _own_tables(analysis)
-    said = remarks(analysis) if analysis.biomass else []
+    found = {str(check.finding) for check in dossier.checks}
+    said = [each for each in remarks(analysis) if str(each) not in found] if analysis.biomass else []
     if dossier.checks or said:
         yield pdf.heading(_("Can it be trusted?"))
         yield from [checklist(dossier.checks)] if dossier.checks else []
@@ -137,8 +138,8 @@ def _second_page(dossier: Dossier) -> Iterator[Block]:
 def options(dossier: Dossier) -> Iterator[Block]:
     """A biomass assessment's catch options, for the adopted year if there is one."""
     adopted = dossier.adopted
-    year, tac = (adopted.year, adopted.tac) if adopted else (None, None)
-    advice, offered = catch_options(dossier.analysis.source.outcome, year=year, tac=tac)
+    year, tac, interim = (adopted.year, adopted.tac, adopted.basis.interim_catch) if adopted else (None, None, None)
+    advice, offered = catch_options(dossier.analysis.source.outcome, year=year, tac=tac, interim_catch=interim)
     first, target = advice.first_tac_year, advice.target_year
     years = sorted({first, (first + target) // 2, target})
     rows = []

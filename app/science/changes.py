@@ -1,5 +1,6 @@
 """Why two assessments differ: the way from one to the other is rerun one cause at a time."""
 
+import json
 import math
 import statistics
 from collections.abc import Callable, Iterator, Mapping
@@ -149,8 +150,16 @@ def _moved_on(old: Recipe, new: Recipe, last_year: int) -> Recipe:
 def _differing(old: Recipe, new: Recipe) -> list[Text]:
     if old.method != new.method:
         return [_("the method, from {old} to {new}", old=old.method, new=new.method)]
-    found = [Text.verbatim(name) for name in new.settings if old.settings.get(name) != new.settings[name]]
+    pairs = {name: (old.settings.get(name), value) for name, value in new.settings.items()}
+    found = [_setting(name, *pair) for name, pair in pairs.items() if pair[0] != pair[1]]
     return [*found, *([_("the pooled runs")] if old.members != new.members else [])]
+
+
+def _setting(name: str, old: object, new: object) -> Text:
+    if any(isinstance(value, dict | list) for value in (old, new)):
+        return Text.verbatim(name)
+    old, new = ("–" if value is None else json.dumps(value, ensure_ascii=False) for value in (old, new))
+    return Text.verbatim(f"{name} ({old} → {new})")
 
 
 def explain(job: Job[ChangesSettings], rerun: Rerun, headline_of: HeadlineOf) -> ChangesResult:

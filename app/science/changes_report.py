@@ -34,7 +34,8 @@ def stage_name(stage: Stage) -> Text:
 def signed(value: float, style: Style) -> str:
     """A change, with its sign. That of a probability is in percentage points."""
     if style == "percent":
-        return _("{change:+.0f} points", change=round(100 * value) + 0.0) if round(100 * value) else "0"
+        points = round(100 * value)
+        return _("{change} points", change=f"{points:+}".replace("-", "−")) if points else "0"
     if not value or (style == "ratio" and abs(value) < 0.005):
         return "0"
     return f"{'+' if value > 0 else '−'}{show(abs(value), style)}"

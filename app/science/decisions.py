@@ -8,7 +8,7 @@ from pydantic import Field
 from app.errors import InputError
 from app.i18n import Text, _
 from app.science import biomass_report, status
-from app.science.advice import MAX_INTERIM_YEARS, AdviceSettings
+from app.science.advice import MAX_INTERIM_YEARS, Advice, AdviceSettings
 from app.science.biomass import BiomassResult
 from app.science.method import Outcome
 from app.science.mse.results import Described, Evaluation, MseResult, TacResult
@@ -24,6 +24,7 @@ class Basis(Result):
     advised: float | None = Field(None, description="Tonnes. Null where the analysis gives no figure for the year.")
     p_green: float | None = Field(None, description="The chance of a healthy stock in `target_year` under the TAC.")
     target_year: int | None = None
+    interim_catch: float | None = Field(None, description="Tonnes a year, assumed between the data and the advice.")
     sentences: list[Text] = []
     cautions: list[Text] = []
 
@@ -59,7 +60,9 @@ def first_year(result: object) -> int | None:
     return None
 
 
-def basis(outcome: Outcome[Any], *, year: int, tac: float | None, procedure: str | None) -> Basis:
+def basis(
+    outcome: Outcome[Any], *, year: int, tac: float | None, procedure: str | None, interim_catch: float | None = None
+) -> Basis:
     """The advice for `year`, and how `tac` stands against it. Without a `tac`, the advised one is taken."""
     offered = procedures(outcome.result)
     if offered and procedure not in offered:
@@ -69,7 +72,7 @@ def basis(outcome: Outcome[Any], *, year: int, tac: float | None, procedure: str
     if procedure is not None:
         found = _of_procedure(outcome.result, procedure, year)
     elif isinstance(outcome.result, BiomassResult):
-        found = _of_assessment(outcome, year, tac)
+        found = _of_assessment(outcome, year, tac, interim_catch)
     else:
         found = Basis(sentences=[_("This analysis gives the stock's status, but no catch limit.")])
     if tac is not None and found.advised is not None and tac > found.advised:
@@ -77,20 +80,34 @@ def basis(outcome: Outcome[Any], *, year: int, tac: float | None, procedure: str
     return found
 
 
-def _of_assessment(outcome: Outcome[BiomassResult], year: int, tac: float | None) -> Basis:
+def reaches(result: BiomassResult, year: int) -> bool:
+    """Whether an assessment can advise on a year."""
+    return result.status.year < year <= result.status.year + 1 + MAX_INTERIM_YEARS
+
+
+def advice_for(
+    outcome: Outcome[BiomassResult], year: int, interim_catch: float | None
+) -> tuple[Advice, AdviceSettings | None]:
+    """A run's advice from a year that it `reaches`, and the settings that project other catches in the same way."""
+    own = outcome.result.advice
+    if year == own.first_tac_year and interim_catch in (None, own.interim_catch):
+        return own, None
+    settings = AdviceSettings.model_validate({"first_tac_year": year, "interim_catch": interim_catch})
+    return status.advise_again(outcome.draws, outcome.result, settings), settings
+
+
+def _of_assessment(outcome: Outcome[BiomassResult], year: int, tac: float | None, interim_catch: float | None) -> Basis:
     result, last = outcome.result, outcome.result.status.year
-    if not last < year <= last + 1 + MAX_INTERIM_YEARS:
+    if not reaches(result, year):
         said = _("The assessment's catches end in {last}, so it gives no figure for {year}.", last=last, year=year)
         return Basis(sentences=[said])
-    advice, settings = result.advice, None
-    if year != advice.first_tac_year:
-        settings = AdviceSettings.model_validate({"first_tac_year": year})
-        advice = status.advise_again(outcome.draws, result, settings)
+    advice, settings = advice_for(outcome, year, interim_catch)
     row = advice.projection if tac is None else status.what_if(outcome.draws, result, tac, settings)
     found = Basis(
         advised=advice.largest_catch or 0.0,
         p_green=row.p_green[row.years.index(advice.target_year)],
         target_year=advice.target_year,
+        interim_catch=advice.interim_catch if advice.interim_years else None,
         sentences=biomass_report.advice_sentences(advice),
     )
     if tac is not None:

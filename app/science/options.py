@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from app.i18n import Text, _
 from app.science import status
-from app.science.advice import MAX_INTERIM_YEARS, Advice, AdviceSettings
+from app.science.advice import Advice
 from app.science.biomass import BiomassResult, TacRow
+from app.science.decisions import advice_for, reaches
 from app.science.method import Outcome
 
 _MOST_ROUND = 8
@@ -22,16 +23,17 @@ class Option:
 
 
 def catch_options(
-    outcome: Outcome[BiomassResult], *, year: int | None = None, tac: float | None = None
+    outcome: Outcome[BiomassResult],
+    *,
+    year: int | None = None,
+    tac: float | None = None,
+    interim_catch: float | None = None,
 ) -> tuple[Advice, list[Option]]:
     """The advice and the options from `year` on, by default the run's first TAC year. `tac` is an adopted one."""
     result, last = outcome.result, outcome.result.status.year
-    advice, settings = result.advice, None
-    if year is None or not last < year <= last + 1 + MAX_INTERIM_YEARS:
-        tac = None
-    elif year != advice.first_tac_year:
-        settings = AdviceSettings.model_validate({"first_tac_year": year})
-        advice = status.advise_again(outcome.draws, result, settings)
+    if year is None or not reaches(result, year):
+        year, tac = result.advice.first_tac_year, None
+    advice, settings = advice_for(outcome, year, interim_catch)
     named = (
         (tac, _("Adopted TAC")),
         (advice.largest_catch, _("Largest that meets the target")),

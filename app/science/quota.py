@@ -166,6 +166,8 @@ def _forecast(quota: Quota, seasons: Mapping[int, Array], today: date) -> None:
         earliest=min(reached, default=None),
         latest=max(reached) if len(reached) == len(dates) else None,
     )
+    if dates[0] and dates[0] < today:
+        quota.notes.append(_("That date has passed, so the TAC may be reached already. Add the later landings."))
     for month in quota.months[math.floor(elapsed) :]:
         month.expected = float(mean[month.month])
 
