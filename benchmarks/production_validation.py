@@ -1,12 +1,14 @@
 """Do the intervals of `production` cover the truth? Simulates stocks from the priors and fits them untouched.
 
-python -m benchmarks.production_validation [--stocks 200] [--no-process-error]
+python -m benchmarks.production_validation [--stocks 200] [--no-process-error] [--log FILE]
 """
 
 import argparse
+import json
 import sys
 import time
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 from scipy.stats import binom
@@ -33,28 +35,43 @@ def last(posterior, name):
     return draws if draws.ndim == 1 else draws[:, -1]
 
 
+def outcome(number, seed, process_error):
+    """`ranks` are the shares of the draws that lie under the truth."""
+    model, truth = stock(number, seed, process_error)
+    started = time.process_time()
+    fitted = fit(model, seed=number)
+    return {
+        "key": [number, seed, process_error],
+        "attempt": fitted.attempt.number,
+        "converged": fitted.attempt.convergence.converged,
+        "seconds": round(time.process_time() - started, 1),
+        "ranks": [float(np.mean(last(fitted.posterior, name) < last(truth, name))) for name in QUANTITIES],
+    }
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--stocks", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--no-process-error", action="store_true")
+    parser.add_argument("--log", type=Path, help="Keeps each stock's outcome, so that a stopped run can go on.")
     options = parser.parse_args()
 
-    ranks, attempts, seconds = [], Counter(), []
+    kept = options.log.read_text().splitlines() if options.log and options.log.exists() else []
+    known = {tuple(each["key"]): each for each in map(json.loads, kept)}
+    outcomes = []
     for number in range(options.stocks):
-        model, truth = stock(number, options.seed, not options.no_process_error)
-        started = time.process_time()
-        fitted = fit(model, seed=number)
-        seconds.append(time.process_time() - started)
-        found = fitted.attempt.convergence
-        attempts[fitted.attempt.number if found.converged else "never"] += 1
-        # Fits that did not converge count too: leaving them out could only flatter the coverage.
-        ranks.append([float(np.mean(last(fitted.posterior, name) < last(truth, name))) for name in QUANTITIES])
-        print(
-            f"stock {number}: attempt {fitted.attempt.number}, {seconds[-1]:.1f} CPU-s, ranks {ranks[-1]}, {found}",
-            file=sys.stderr,
-        )
+        key = (number, options.seed, not options.no_process_error)
+        outcomes.append(known.get(key) or outcome(*key))
+        if key not in known:
+            print(outcomes[-1], file=sys.stderr)
+            if options.log:
+                with options.log.open("a") as log:
+                    log.write(json.dumps(outcomes[-1]) + "\n")
 
+    # Fits that did not converge count in the coverage too: leaving them out could only flatter it.
+    ranks, seconds = ([each[name] for each in outcomes] for name in ("ranks", "seconds"))
+    attempts = Counter(each["attempt"] if each["converged"] else "never" for each in outcomes)
     converged = 1 - attempts["never"] / options.stocks
     print(f"Converged: {converged:.1%} of {options.stocks} (target 98%). By attempt: {dict(attempts)}")
     print(f"CPU-seconds per fit: median {np.median(seconds):.1f}, most {max(seconds):.1f}")
