@@ -60,9 +60,7 @@ def priors_on_catches(
         theme.axis(_("Catch (t)"), range=[0, 1.1 * max(reported)]),
         yaxis2=_share_axis(overlaying="y", side="right", showgrid=False, color=_PRIOR, tickmode="linear", dtick=0.2),
     )
-    caption = _(
-        "The upright bars show how much of the unfished stock the model will assume in three years (right axis)."
-    )
+    caption = _("The three orange ranges are the share of the unfished stock that the model will assume (right axis).")
     return Chart("priors", _("Your answers on the catch history"), caption, figure, caption)
 
 
