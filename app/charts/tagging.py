@@ -191,7 +191,10 @@ def _scale_bar(middle: Array, half: Array) -> tuple[Trace, dict[str, Any]]:
 
 def _graticule(middle: Array, half: Array, reach: float, axis: int) -> dict[str, Any]:
     """An axis with ticks at round degrees and minutes."""
-    step = next((m for m in (2, 5, 10, 15, 30, 60, 120, 300, 600, 1200, 1800) if m >= half.max() * 16), 3600)
+    step = next(
+        (m for m in (2, 5, 10, 15, 30, 60, 120, 300, 600, 1200, 1800) if m >= max(half[axis] * 24, half.max() * 10)),
+        3600,
+    )
     low, high = (_latitude(end) if axis else end for end in (middle[axis] - reach, middle[axis] + reach))
     minutes = np.arange(math.ceil(low * 60 / step), high * 60 / step) * step
     minutes = minutes[np.abs(minutes) < _POLE * 60] if axis else minutes

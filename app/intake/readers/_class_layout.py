@@ -25,6 +25,10 @@ _CLASS = any_of(r"class(?:es|e)? clases? cla[s]+ifica\w+ grades? calibres? grama
 _SIZE = any_of(r"sizes? tamanhos? tamanos? tallas? categor\w+ tipo type count faixa")
 _NAMED_GRADES = any_of(r"grades? calibres? (?:size|commercial|export)_class\w* cla[s]+es?_(?:comercia\w+|de_ta\w+)")
 _NOT_GRADES = any_of(r"length comprimento longitud cm mm ages? idades? edad\w* vessels? eslora depth profund\w+ hp")
+_SIZE_NAME = re.compile(
+    r"(?:extra |x |super )?(?:small|medium|large|jumbo|colossal|pequen[oa]|chic[oa]|medi[oa]|median[oa]|grande)"
+    r"(?: kg| lbs?| t)?|x{0,2}[sl]|m"
+)
 _NET = any_of(r"net neto liquido liq")
 
 
@@ -58,7 +62,7 @@ def column_of(table: Table, context: Context, role: str, pattern: re.Pattern[str
         column
         for column in table.columns
         if pattern.search(words(table.header(column)))
-        and not vocabulary.measure(table.header(column))
+        and any(map(is_text, table.sample(column)))
         and (role != "product" or any(_is_product(cell) for cell in table.column(column).cells[:200]))
     ]
     return found[0] if found else None
@@ -135,7 +139,7 @@ def _holds_classes(table: Table, column: int) -> bool:
 def _classes_across(table: Table, context: Context) -> Layout | None:
     last = {column: parts[-1] for column, parts in table.headers.items() if parts}
     said = words(" ".join([*table.titles, *map(table.header, table.columns)]))
-    grades = [column for column, cell in last.items() if is_grade(cell)]
+    grades = [c for c, cell in last.items() if is_grade(cell) or _SIZE_NAME.fullmatch(words(text_of(cell)))]
     totals = [column for column in last if is_exports(table.header(column)) and column not in grades]
     sure = _are_grades([last[column] for column in grades]) or (len(grades) > 2 and (totals or _CLASS.search(said)))
     if not sure or _NOT_GRADES.search(said):

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from app.i18n import _
 from app.intake import vocabulary
 from app.intake.context import Context
-from app.intake.sheets import Table, text_of
+from app.intake.dates import period
+from app.intake.sheets import Cell, Table, text_of
 from app.intake.words import any_of, words
 
 SIDES = ("release", "recapture")
@@ -78,6 +79,11 @@ def _meaning(header: str) -> tuple[str, str]:
     return side or ("release" if _TAG.search(said) else ""), what
 
 
+def _is_day(cell: Cell) -> bool:
+    found = period(cell) or period(cell, month_first=True)
+    return bool(found and found.day)
+
+
 def find_columns(table: Table, context: Context) -> TagColumns | None:
     """None unless the table is about tags. It may still lack a needed column."""
     given = {role: found[0] for role in ("tag", "experiment", *NEEDED) if (found := context.columns(role))}
@@ -85,12 +91,16 @@ def find_columns(table: Table, context: Context) -> TagColumns | None:
     meanings = {c: _meaning(table.header(c)) for c in table.columns if c not in passed}
     if not given and not any(what in ("lat", "position") for _side, what in meanings.values()):
         return None
+    for column, (side, what) in meanings.items():
+        # A header such as "Released" says the side, and its cells say the rest.
+        if side and not what and (cells := table.sample(column)) and 2 * sum(map(_is_day, cells)) > len(cells):
+            meanings[column] = side, "date"
     plain = [column for column, (_side, what) in meanings.items() if not what]
     roles = dict(given)
     for role, test in (("tag", _TAG.search), ("experiment", _EXPERIMENT.search), ("tag", _ID.fullmatch)):
         free = (c for c in plain if c not in roles.values() and test(words(table.header(c))))
-        if role not in roles and (column := next(free, None)) is not None:
-            roles[role] = column
+        if role not in roles and (first := next(free, None)) is not None:
+            roles[role] = first
     for column in plain:
         if "tag" in roles and {side_of(text_of(cell)) for cell in table.sample(column)} >= set(SIDES):
             roles["event"] = column

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from app.i18n import _
@@ -55,6 +56,18 @@ def is_header(cells: Sequence[Cell]) -> bool:
     return _are_ages(cells) and all(_age(cell) is not None or is_text(cell) for cell in cells)
 
 
+def _with_bare_header(table: Table) -> Table:
+    """The table again, if its first row is ages beside an empty corner, as R writes a matrix."""
+    if table.header_rows or len(table) < 2 or table.sections:
+        return table
+    corner, *ages = (table.cell(0, column) for column in table.columns)
+    if corner is not None or not _are_ages(ages):
+        return table
+    headers: dict[int, tuple[Cell, ...]] = {table.columns[0]: ()}
+    headers |= {column: (age,) for column, age in zip(table.columns[1:], ages, strict=True)}
+    return replace(table, headers=headers, header_rows=[int(table.rows[0])], rows=table.rows[1:], memo={})
+
+
 def _described(table: Table) -> str:
     return " ".join([*table.titles, table.sheet.name, *map(table.header, table.columns)])
 
@@ -64,6 +77,12 @@ def _layout(table: Table, context: Context) -> Layout | None:
     if not table.header_rows or (not given and (context.columns("catch") or context.columns("class"))):
         return None
     named = [column for column in table.columns if _AGE_COLUMN.fullmatch(words(table.header(column)))]
+    # Rows may instead name themselves, as "Age 1".
+    named += [
+        c
+        for c in table.columns[:2]
+        if 2 * sum(bool(_AGE.search(words(text_of(x)))) for x in table.sample(c)) > len(table)
+    ]
     label = next(iter(given or [c for c in named if _holds_ages(table, c)]), None)
     return _ages_across(table, context) if label is None else _ages_down(table, context, label)
 
@@ -71,7 +90,7 @@ def _layout(table: Table, context: Context) -> Layout | None:
 def _holds_ages(table: Table, column: int) -> bool:
     cells = list(dict.fromkeys(table.sample(column)))
     ages = sum(_age(cell) is not None for cell in cells)
-    return _age(table.headers[column][-1]) is None and ages >= 3 and 2 * ages > len(cells)
+    return _age(table.header(column)) is None and ages >= 3 and 2 * ages > len(cells)
 
 
 def _ages_down(table: Table, context: Context, label: int) -> Layout | None:
@@ -108,6 +127,7 @@ def _dwindle(table: Table, columns: Sequence[int]) -> bool:
 
 def read(table: Table, context: Context) -> Observations | None:
     """Numbers by year and age. Rows that differ by fleet, sex or the like are added up."""
+    table = _with_bare_header(table)
     layout = _layout(table, context)
     if layout is None:
         return None
@@ -118,6 +138,7 @@ def read(table: Table, context: Context) -> Observations | None:
             return Observations()
         if _ABUNDANCE.search(words(about)) or units_in(about, prose=True):
             return None
+    context.table = table
     rows = by_year.chosen_rows(table, context)
     names = {column: table.cells(column) for column in by_year.name_columns(table, layout)}
     for column in [*names, *([] if layout.label is None else [layout.label])]:

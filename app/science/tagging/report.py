@@ -174,6 +174,8 @@ def usage(result: TaggingResult) -> Text:
     """How many records were used, and why the others were not."""
     if not result.dropped:
         return ngettext("{n:,} recapture was used.", "All {n:,} recaptures were used.", result.records)
+    if not result.left_out:
+        return _("{used:,} of {records:,} recaptures were used.", used=result.groups["all"].n, records=result.records)
     counts = Counter(each.reason for each in result.left_out)
     return _(
         "{used:,} of {records:,} recaptures were used. Left out: {reasons}.",

@@ -18,6 +18,9 @@ LAYOUTS = {
     "across, bare": "Year,1,2,3,4,5+" + ACROSS,
     "across, bare and with no plus": "Year,1,2,3,4,5" + ACROSS,
     "across, with a corner": "Year/Age,1,2,3,4,5" + ACROSS,
+    "across, with an empty corner": "Catch numbers at age\n,1,2,3,4,5" + ACROSS,
+    "down, rows naming themselves": ",2011,2012,2013\n"
+    + "\n".join(f"Age {a}," + ",".join(str(r[a]) for r in CATCH.values()) for a in range(1, 6)),
     "rows": "year,age,catch\n" + "\n".join(f"{y},{a},{n}" for y, row in CATCH.items() for a, n in row.items()),
     "rows by fleet": "Ano;Frota;Idade;Número\n"
     + "\n".join(f"{y};{fleet};{a};{n // 2}" for y, row in CATCH.items() for a, n in row.items() for fleet in "AB"),

@@ -72,7 +72,7 @@ def test_a_date_that_fits_two_classes_is_asked_about(reading):
 
 def test_shipments_add_up_by_exporter_year_and_class(reading):
     data = reading(
-        "Data;Empresa;Produto;Classe;Caixas;Peso líquido (lb);Peso bruto (lb);Valor (US$)\n"
+        "Data;Exportador;Produto;Classe;Caixas;Peso líquido (lb);Peso bruto (lb);Valor (US$)\n"
         "15/06/2011;Acme;Cauda;04;10;100;110;900\n20/07/2011;ACME;cauda;4;10;50,5;60;400\n"
         "20/07/2011;Brine;Inteira;10/12;3;30;33;100\n21/07/2012;Brine;Cauda;20/UP;1;10;11;90\n"
         "22/07/2012;Brine;Cauda;05;1;;;"
@@ -93,6 +93,11 @@ def test_shipments_add_up_by_exporter_year_and_class(reading):
 )
 def test_a_title_or_heading_can_say_that_the_animals_are_whole(reading, text):
     assert reading(text).export_classes["data"][2011].items() >= {"04 whole": 1, "05 whole": 3}.items()
+
+
+def test_named_sizes_across(reading):
+    data = reading("Year,Small,Medium,Large,Total exports (t)\n2011,1,2,3,4\n2012,5,6,7,8")
+    assert data.export_classes["data"][2012] == {"SMALL": 5, "MEDIUM": 6, "LARGE": 7}
 
 
 def test_several_species_are_not_added_up_unasked(reading):

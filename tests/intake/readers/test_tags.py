@@ -19,6 +19,7 @@ LAYOUTS = {
     "American": "Tag ID,Date Tagged,Tag Lat,Tag Long,Recap Date,Recap Lat,Recap Long\n"
     "A1,3/16/1964,S 3 30.0,W 38 06.0,4/25/1964,S 3 45.0,W 37 54.0",
     "run together": "TagNo,RelDate,RelLat,RelLon,RecDate,RecLat,RecLon\nA1,19640316,0330S,03806W,19640425,0345S,03754W",
+    "dates by side alone": "Tag,Released,Release lat,Release lon,Recaptured,Recapture lat,Recapture lon\n" + GOOD,
     "numbered": "tag,date1,lat1,lon1,date2,lat2,lon2\n" + GOOD,
     "release unnamed": "tag,date,lat,lon,recapture date,recapture lat,recapture lon\n" + GOOD,
     "recapture first": "tag,rec_date,rec_lat,rec_lon,date,lat,lon\nA1,1964-04-25,-3.75,322.1,1964-03-16,-3.5,321.9",
