@@ -61,8 +61,8 @@ def _bar(db: Session, stock: Stock, status: Run | None) -> Fragment | None:
     return Fragment("advice/bar.html", context | _WORDS)
 
 
-def _adopting(db: Session, stock: Stock, status: Run | None) -> Fragment | None:
-    return Fragment("advice/form.html", _form(db, stock, status, {})) if status else None
+def _adopting(_db: Session, stock: Stock, status: Run | None) -> Fragment | None:
+    return Fragment("advice/form_later.html", {"stock": stock, "run": status}) if status else None
 
 
 def _run_bar(db: Session, run: Run) -> Fragment:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
 
-from sqlalchemy import Row, Select, select
+from sqlalchemy import Row, Select, String, cast, select
 from sqlalchemy.orm import Session, aliased
 
 from app.accounts.caller import Caller
@@ -17,11 +17,11 @@ from app.assessments.service import status_methods
 from app.datasets.models import DataVersion
 from app.i18n import Text, _
 from app.reports.summary import ATTENTION, Attention, Entry, QuotaUse
+from app.runs import outcomes
 from app.runs import service as runs
 from app.runs.models import UNFINISHED, Run
 from app.science import quota
 from app.science.biomass_report import QUADRANTS
-from app.science.results import Headline
 from app.stocks import service as stocks
 from app.stocks.models import Stock
 
@@ -84,9 +84,10 @@ def _stocks(caller: Caller) -> Select[Any]:
     return (
         stocks.visible(caller)
         .with_only_columns(Stock.id, Stock.slug, Stock.name, Stock.description, Stock.simulated)
-        .add_columns(status.id.label("run_id"), status.headline, status.data_version)
+        .add_columns(status.id.label("run_id"), cast(status.headline, String).label("headline"), status.data_version)
         .add_columns(version.number, version.last_year, version.last_catch)
         .add_columns(((last.state == "failed") | unconverged).label("failed"))
+        .add_columns(((last.method == "tagging") & (last.data_version == version.number)).label("tagged"))
         .add_columns(own.where(Run.state.in_(UNFINISHED)).exists().label("busy"))
         .select_from(Stock)
         .outerjoin(status, status.id == runs.status_id())
@@ -103,14 +104,16 @@ def _decisions(caller: Caller, first_year: int) -> Select[Any]:
 
 
 def _entry(row: Row[Any], decided: Mapping[int, Row[Any]], today: date) -> Entry:
-    headline = Headline.model_validate(row.headline) if row.headline else None
+    headline = outcomes.headline_from(row.headline) if row.headline else None
     year = row.last_year or (headline.year if headline else None)
     used = _quota(row, decided[min(decided)]) if decided else None
+    tagging_only = bool(row.tagged) and year is None and not row.failed
+    settled = row.number in (None, row.data_version) or tagging_only
     needs: dict[Attention, bool] = {
         "red": headline is not None and headline.colour == "red",
         "quota": used is not None and used.state in ("near", "reached"),
         "failed": bool(row.failed) and not row.busy,
-        "unassessed": row.number is not None and row.number != row.data_version and not (row.busy or row.failed),
+        "unassessed": not (settled or row.busy or row.failed),
         "stale": year is not None and year < today.year - STALE_AFTER_YEARS,
         "due": headline is not None and advice.due_year(today) not in decided,
     }
@@ -122,6 +125,7 @@ def _entry(row: Row[Any], decided: Mapping[int, Row[Any]], today: date) -> Entry
         headline=headline,
         data_year=year,
         busy=row.busy,
+        tagging_only=tagging_only,
         quota=used,
         attention=[kind for kind in ATTENTION if needs[kind]],
     )

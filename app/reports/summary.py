@@ -48,8 +48,15 @@ class Entry(BaseModel):
     headline: Headline | None
     data_year: int | None = Field(description="The last year of its current catches.")
     busy: bool = Field(description="Whether a run is waiting or under way.")
+    tagging_only: bool = Field(description="Whether its only data are tags, which give no status.")
     quota: QuotaUse | None
     attention: list[Attention]
+
+    def label(self) -> Text:
+        """Its status in words, or why it has none."""
+        if self.headline:
+            return self.headline.label
+        return _("Tagging only") if self.tagging_only else _("Not assessed")
 
     def reasons(self) -> dict[Attention, Text]:
         """Why it needs attention, in words. Its status already says that it is in the red."""
@@ -74,7 +81,7 @@ def table(entries: Sequence[Entry]) -> Table:
     rows: list[list[Cell]] = [
         [
             *(each.name, each.slug, _("Simulated data") if each.simulated else None),
-            each.headline.label if each.headline else _("Not assessed"),
+            each.label(),
             *(getattr(each.headline, name, None) for name in ("year", "b_over_bmsy", "f_over_fmsy", "catch", "msy")),
             *(getattr(each.quota, name, None) for name in ("year", "tac", "landed")),
             *(each.data_year, "; ".join(map(str, each.reasons().values())), each.run_id),
@@ -86,7 +93,7 @@ def table(entries: Sequence[Entry]) -> Table:
 
 def _row(entry: Entry) -> list[RichCell]:
     name: RichCell = {"text": entry.name, "bold": True} | ({"detail": _("Simulated data")} if entry.simulated else {})
-    status: list[RichCell] = [_("Not assessed"), "", "", ""]
+    status: list[RichCell] = [entry.label(), "", "", ""]
     if headline := entry.headline:
         origin = _("{year}, run {id}", year=headline.year, id=entry.run_id)
         line = sparkline.sparkline(headline.trend)

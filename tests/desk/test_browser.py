@@ -1,5 +1,6 @@
 import csv
 import threading
+from xml.etree import ElementTree
 
 import pytest
 import uvicorn
@@ -53,8 +54,10 @@ def test_from_the_front_page_to_an_adopted_tac_and_its_files(site, address, page
         [status["lower"], status["upper"]], rel=1e-4
     )
     assert saved(page, chart.get_by_text("png")).startswith(b"\x89PNG")
-    assert b"=Atum &lt;b&gt;: Biomass" in saved(page, chart.get_by_text("svg", exact=True))
+    image = ElementTree.fromstring(saved(page, chart.get_by_text("svg", exact=True)))
+    assert "=Atum <b>: Biomass" in image.itertext()
 
+    page.get_by_role("link", name="Adopt advice").click()
     page.get_by_label("TAC decided").fill("12250")
     expect(page.locator("#basis")).to_contain_text("With 12,250 t a year")
     page.get_by_role("button", name="Adopt this advice").click()

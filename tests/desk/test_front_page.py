@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 from sqlalchemy import event
 
+from app.resources import EXAMPLES
 from app.stocks.models import Stock
 from tests.support.clients import add_stock, ok
 from tests.support.desk import adopt, albacore, assess, assessed_stock, pdf_pages, put, set_today
@@ -87,3 +88,14 @@ def test_the_summary_on_the_command_line(site, cardume, tmp_path):
     assert "'=1+1,albacore" in (tmp_path / "all.csv").read_text()
     assert "=1+1" in pdf_pages((tmp_path / "all.pdf").read_bytes())[0]
     assert cardume("summary", "-o", tmp_path / "all.doc", *here).status == 2
+
+
+def test_a_stock_with_only_tags_needs_no_attention_and_its_report_hides_them_from_strangers(site):
+    add_stock(site.manager, "tags", EXAMPLES / "lobster-tags-simulated.csv", public=True)
+    site.work()
+    assert listed(site.manager) == {"tags": []}
+    assert "Tagging only" in site.manager.get("/").text
+    run = ok(site.manager.get("/api/v1/stocks/tags/runs"))["items"][0]["id"]
+    tag = ok(site.manager.get(f"/api/v1/runs/{run}"))["result"]["tracks"][0]["tag"]
+    reports = [client.get(f"/api/v1/runs/{run}/report.pdf").content for client in (site.manager, site.client())]
+    assert [tag in " ".join(pdf_pages(each)) for each in reports] == [True, False]
