@@ -30,11 +30,12 @@ FIELDS += ["recapture_date", "recapture_lat", "recapture_lon"]
 
 
 def seconds(work: Callable[[], object]) -> float:
-    times = []
+    times, cpu = [], time.process_time()
     for _ in range(5):
         started = time.perf_counter()
         work()
         times.append(time.perf_counter() - started)
+    print(f"({(time.process_time() - cpu) / 5:.3f} CPU-s each)")
     return median(times)
 
 

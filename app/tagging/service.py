@@ -1,7 +1,6 @@
 """The groups of a stored tag analysis."""
 
 from app.accounts.caller import Caller
-from app.charts import tagging as charts
 from app.errors import InputError, NotFoundError
 from app.i18n import Text, _, load_text
 from app.runs import outcomes
@@ -26,8 +25,6 @@ def for_strangers(found: TaggingResult, stock: Stock) -> TaggingResult:
 
 
 STRANGER_RESULTS = {METHOD: for_strangers}
-# Reports are handed on, so their map has no tracks.
-REPORT_CHARTS = {METHOD: lambda found: [charts.tag_map(without_records(found), found.groups["all"])]}
 
 
 def result(run: Run, caller: Caller) -> TaggingResult:

@@ -80,7 +80,7 @@ def project(result: CohortResult, start: Start, legal: Cut, undersized: Cut, ste
         f = np.empty(numbers.shape)
         for part, (ages, cut) in enumerate(parts):
             exposed = numbers[:, ages] * landed[ages]
-            if cut.first <= step <= cut.last:
+            if cut.first <= step <= cut.last and cut.share.any():
                 limited = _effort_for((1 - cut.share) * catch[part, :, 0], exposed, start.f[:, ages], m)
                 effort[part] = np.where(cut.share > 0, limited, 1)
             elif not cut.hold:
@@ -105,6 +105,6 @@ def _effort_for(limit: Array, exposed: Array, f: Array, m: Array) -> Array:
         caught = (exposed * rate / z * dying).sum(axis=1)
         slope = (exposed * f * (m / z**2 * dying + rate / z * (1 - dying))).sum(axis=1)
         before, effort = effort, np.clip(effort + (limit - caught) / np.maximum(slope, 1e-100), 0, 1)
-        if np.abs(effort - before).max() < 1e-9:
+        if np.abs(effort - before).max() < 1e-6:
             break
     return effort

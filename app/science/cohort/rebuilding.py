@@ -17,7 +17,7 @@ from app.tables import percent
 _CUTS = np.arange(101) / 100
 _LONGEST_WAIT, _LONGEST_GOAL = 30, 50
 # Enough for a steady band, and few enough to follow a slider.
-_DRAWS = 1000
+_DRAWS = 500
 
 REPORT_PLAN: dict[str, object] = {"legal_cut": 0.2, "legal_years": 3, "undersized_cut": 0.5}
 _SCENARIOS: Sequence[tuple[str, Text, dict[str, object]]] = (
