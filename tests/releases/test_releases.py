@@ -1,0 +1,99 @@
+"""What earlier releases stored must keep opening. `scripts/freeze_release.py` writes each release's folder."""
+
+import io
+import json
+import lzma
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from app import jobs, schema, subjects
+from app.bundles import bundle, differences, repeat
+from app.database import Database
+from app.operations import archive, backup
+from app.runs import outcomes
+from app.runs.models import Run
+from app.settings import Settings
+from tests.support.clients import ok
+from tests.support.site import Site
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/cardume.db.xz"))
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+@pytest.fixture
+def old(release, tmp_path):
+    """The settings of the release's database, as it left it."""
+    (tmp_path / "cardume.db").write_bytes(lzma.decompress((release / "cardume.db.xz").read_bytes()))
+    return Settings(data_dir=tmp_path)
+
+
+def rows(settings, query):
+    with closing(sqlite3.connect(settings.data_dir / "cardume.db")) as connection:
+        return connection.execute(query).fetchall()
+
+
+def figures(value):
+    """A stored result without its messages, whose wording may change."""
+    if isinstance(value, dict):
+        return None if "template" in value else {key: figures(item) for key, item in value.items()}
+    return [figures(item) for item in value] if isinstance(value, list) else value
+
+
+def changed(stored, reply):
+    return [each for each in differences.in_results(figures(json.loads(stored)), reply) if each.stored is not None]
+
+
+def test_there_is_a_release_to_open():
+    assert RELEASES
+
+
+@each_release
+def test_every_run_and_stock_opens_with_the_figures_that_were_stored(old):
+    runs, slugs = rows(old, "SELECT id, state, result FROM runs"), rows(old, "SELECT slug FROM stocks")
+    with closing(Site(old)) as site:
+        client = site.client("admin")
+        for run_id, state, result in runs:
+            reply = ok(client.get(f"/api/v1/runs/{run_id}"))
+            assert reply["state"] == state
+            assert client.get(f"/runs/{run_id}").status_code == 200, reply["method"]
+            if result:
+                assert changed(result, reply["result"]) == [], reply["method"]
+                with site.database.session() as session:
+                    outcomes.source(session, session.get_one(Run, run_id))
+        tabs = ["", *(f"/{tab.path}" for tab in subjects.listed("pages", "TABS") if tab.path)]
+        for path in (
+            "/",
+            "/audit",
+            "/users",
+            "/batches/1",
+            *(f"/stocks/{slug}{tab}" for (slug,) in slugs for tab in tabs),
+        ):
+            assert client.get(path).status_code == 200, path
+
+        site.work()
+        for run_id in (run_id for run_id, state, _result in runs if state == "queued"):
+            assert ok(client.get(f"/api/v1/runs/{run_id}"))["state"] == "succeeded"
+
+
+@each_release
+def test_the_same_rows_migrate_on_postgresql(old, postgres):
+    settings, file = old.model_copy(update={"database_url": postgres.new_database()}), io.BytesIO()
+    revision = backup.write(Database(old), file).revision
+    with Database(settings).engine.connect() as connection:
+        schema.migrate(connection, revision)
+        backup.load(connection, archive.read(file))
+    with closing(Site(settings)) as site:
+        for run_id, result in rows(old, "SELECT id, result FROM runs WHERE result IS NOT NULL"):
+            assert changed(result, ok(site.manager.get(f"/api/v1/runs/{run_id}"))["result"]) == []
+
+
+@each_release
+def test_its_backup_bundle_and_saved_run_open(release, cardume, tmp_path):
+    assert cardume("restore", release / "backup.zip", "--data-dir", tmp_path).out.startswith("Restored. Stocks: 1;")
+    assert jobs.load(release / "run.npz").method == "cohort"
+    assert repeat.Contents(bundle.read(release / "bundle.zip")).stored
+    (again,) = json.loads(cardume("rerun", release / "bundle.zip", "--json").out)["runs"]
+    assert [each for each in again["differences"] if each["path"] == "error"] == []
