@@ -29,7 +29,7 @@ from app.web.slots import Fragment, Panel, Tab
 
 router = APIRouter(prefix="/stocks/{slug}/advice")
 TABS = [Tab("advice", _("Advice"), 25)]
-_WORDS = {"tonnes": quota.tonnes, "weighed": quota.weighed, "used": quota.used}
+_WORDS: dict[str, Any] = {"tonnes": quota.tonnes, "weighed": quota.weighed, "used": quota.used}
 
 
 def _standing(db: Session, adoption: Adoption, data: Observations, *, monthly: bool) -> dict[str, Any]:
@@ -54,7 +54,7 @@ def _bar(db: Session, stock: Stock, status: Run | None) -> Fragment | None:
         "stock": stock,
         "status": status,
         "standing": [_standing(db, each, data, monthly=False) for each in shown],
-        "status_adopted": status is not None and any(each.run_id == status.id for each in years.values()),
+        "status_adopted": status is not None and bool(service.resting_on(status, history)),
         "before": changes.usual_before(db, status) if status else None,
         "due": None if due in years else due,
     }
@@ -103,6 +103,7 @@ def _form(db: Session, stock: Stock, run: Run, typed: Mapping[str, Any]) -> dict
         "run": run,
         "values": {"catch_series": run.settings.get("catch_series"), **values},
         "basis": basis,
+        "asked": asked if basis else None,
         "projects": isinstance(outcomes.result(run), BiomassResult),
         "standing": service.in_force(service.history(db, stock)).get(asked.year) if basis else None,
         "procedures": {name: _("{name}: {title}", name=name, title=each.title) for name, each in offered.items()},
@@ -179,7 +180,7 @@ def preview(request: Request, db: Db, stock: WritableStock) -> Response:
     except InputError as error:
         return render(request, "error_fragment.html", error=error)
     standing = service.in_force(service.history(db, stock)).get(asked.year)
-    return render(request, "advice/basis.html", basis=basis, standing=standing, **_WORDS)
+    return render(request, "advice/basis.html", asked=asked, basis=basis, standing=standing, **_WORDS)
 
 
 @router.post("")

@@ -84,6 +84,12 @@ def in_force(adoptions: Sequence[Adoption]) -> dict[int, Adoption]:
     return dict(sorted({each.year: each for each in adoptions}.items()))
 
 
+def resting_on(run: Run, adoptions: Sequence[Adoption]) -> list[Adoption]:
+    """The decisions in force that take their advice from a run. One that only records a past TAC does not."""
+    last = run.headline["year"] if run.headline else 0
+    return [each for year, each in in_force(adoptions).items() if each.run_id == run.id and year > last]
+
+
 def successor(adoption: Adoption, adoptions: Sequence[Adoption]) -> Adoption | None:
     """The decision that superseded this one, from a stock's `history`."""
     return next((each for each in adoptions if each.year == adoption.year and each.id > adoption.id), None)

@@ -1,6 +1,6 @@
 """Choosing two assessments, and the page of their explanation."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, Request, Response
 from sqlalchemy.orm import Session
@@ -53,7 +53,7 @@ def choose(
     later = offered.get(after) if after else status
     earlier = service.usual_before(db, later) if later and not before else None
     before, after = before or (earlier.id if earlier else None), after or (status.id if status else None)
-    context = {"stock": stock, "before": before, "after": after}
+    context: dict[str, Any] = {"stock": stock, "before": before, "after": after}
     if before and after:
         pair = service.Pair(before=before, after=after)
         if found := service.find(db, stock, pair):

@@ -63,7 +63,7 @@ def desk(session: Session, caller: Caller, filters: Filters) -> Desk:
     """The stocks that the caller may read and the filters leave."""
     today = advice.today()
     rows = session.execute(_stocks(caller)).all()
-    decided: dict[int, dict[int, Row[Any]]] = defaultdict(dict)
+    decided: dict[int, dict[int, Any]] = defaultdict(dict)
     for decision in session.execute(_decisions(caller, today.year)):
         decided[decision.stock_id][decision.year] = decision
     words = _fold(filters.q).split()
@@ -96,7 +96,7 @@ def _stocks(caller: Caller) -> Select[Any]:
     )
 
 
-def _decisions(caller: Caller, first_year: int) -> Select[Any]:
+def _decisions(caller: Caller, first_year: int) -> Select[int, int, float, str | None]:
     """Oldest first, so that a later decision takes an earlier one's place."""
     readable = stocks.visible(caller).with_only_columns(Stock.id)
     query = select(Adoption.stock_id, Adoption.year, Adoption.tac, Adoption.catch_series)

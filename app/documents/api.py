@@ -10,6 +10,7 @@ from app.advice import service as advice
 from app.documents import service
 from app.reports import pdf, spreadsheets
 from app.reports.dossier import Dossier
+from app.science.advice import Tonnes
 from app.web.dependencies import Anyone, Db, Id, ReadableRun, ReadableStock
 from app.web.rendering import address, download
 
@@ -51,9 +52,19 @@ def advice_sheet(request: Request, db: Db, caller: Anyone, stock: ReadableStock,
 
 
 @router.get("/runs/{run_id}/sheet.pdf", responses=_PDF)
-def run_sheet(request: Request, db: Db, caller: Anyone, run: ReadableRun) -> Response:
-    """The two-page sheet of any finished run."""
-    return _send(request, service.of_run(db, caller, run), f"{run.stock.slug}-run-{run.id}", "sheet.pdf")
+def run_sheet(
+    request: Request,
+    db: Db,
+    caller: Anyone,
+    run: ReadableRun,
+    year: advice.Year | None = None,
+    interim_catch: Tonnes | None = None,
+) -> Response:
+    """The two-page sheet of any finished run. With `year`, it proposes advice from then on, after `interim_catch`."""
+    dossier = service.of_run(db, caller, run)
+    if year:
+        dossier = service.proposed(dossier, year, interim_catch)
+    return _send(request, dossier, f"{run.stock.slug}-run-{run.id}", "sheet.pdf")
 
 
 @router.get("/runs/{run_id}/report.pdf", responses=_PDF)

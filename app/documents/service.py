@@ -14,6 +14,7 @@ from app.advice import service as advice
 from app.advice.models import Adoption
 from app.assessments import service as assessments
 from app.datasets import versions
+from app.errors import InputError
 from app.i18n import Text, _
 from app.reports import pdf, sheet, spreadsheets, technical
 from app.reports.dossier import Adopted, Analysis, Dossier
@@ -21,6 +22,7 @@ from app.runs import outcomes
 from app.runs import service as runs
 from app.runs.models import Run
 from app.science import quota
+from app.science.decisions import reaches
 from app.science.method import Job, Source
 from app.stocks.models import Stock
 
@@ -55,10 +57,18 @@ def of_stock(session: Session, caller: Caller, stock: Stock) -> Dossier:
 
 
 def of_run(session: Session, caller: Caller, run: Run) -> Dossier:
-    """A run, as adopted advice if the latest decision in force on it makes it so."""
+    """A run, as adopted advice if a decision in force rests on it."""
     history = advice.history(session, run.stock)
-    own = [each for each in advice.in_force(history).values() if each.run_id == run.id]
+    own = advice.resting_on(run, history)
     return _dossier(session, caller, run, history, own[-1] if own else None)
+
+
+def proposed(dossier: Dossier, year: int, interim_catch: float | None) -> Dossier:
+    """The dossier as a proposal for another year than the run's own, which nobody has adopted yet."""
+    result = dossier.analysis.biomass
+    if result is None or not reaches(result, year):
+        raise InputError(_("Run {id} gives no catch options for {year}.", id=dossier.run_id, year=year))
+    return replace(dossier, adopted=None, year=year, interim_catch=interim_catch)
 
 
 def of_adoption(session: Session, caller: Caller, adoption: Adoption) -> Dossier:
@@ -86,6 +96,8 @@ def _dossier(
         data_version=run.data_version,
         follow_ups=[_analysis(outcomes.source(session, each)) for each in slow if each.state == "succeeded"],
         adopted=_adopted(caller, adoption, history) if adoption else None,
+        year=adoption.year if adoption else None,
+        interim_catch=advice.basis_of(adoption).interim_catch if adoption else None,
         record=quotas.record(history, data),
         quota=quota.sentences(quotas.track(this_year, data, monthly=caller.signed_in)) if this_year else (),
         cautions=_cautions(session, run, slow),

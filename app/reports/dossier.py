@@ -9,11 +9,12 @@ from app import __version__
 from app.charts.theme import Chart
 from app.i18n import Text, _
 from app.reports import pdf
-from app.reports.pdf import Block
+from app.reports.pdf import Block, RichCell
+from app.science.advice import Advice
 from app.science.biomass import BiomassResult
 from app.science.biomass_report import VERDICTS
 from app.science.catches import year_ranges
-from app.science.decisions import AdviceYear, Basis
+from app.science.decisions import AdviceYear, Basis, advice_for, reaches
 from app.science.method import Method, Source
 from app.science.results import Check, Headline
 
@@ -76,6 +77,9 @@ class Dossier:
     link: str = ""
     follow_ups: Sequence[Analysis] = ()
     adopted: Adopted | None = None
+    # The first year of the catch options and the catch until then, where they are not the run's own.
+    year: int | None = None
+    interim_catch: float | None = None
     record: Sequence[AdviceYear] = ()
     quota: Sequence[Text] = ()
     # What the reader must know before trusting it, such as newer data or checks that have not ended.
@@ -86,6 +90,12 @@ class Dossier:
         """The run's and its follow-ups' checks, the worst first."""
         found = [check for each in (self.analysis, *self.follow_ups) for check in getattr(each.result, "checks", ())]
         return sorted(found, key=lambda check: list(_MARKS).index(check.verdict))
+
+    def advice(self, result: BiomassResult) -> Advice:
+        """The assessment's advice from `year` on."""
+        if self.year is None or not reaches(result, self.year):
+            return result.advice
+        return advice_for(self.analysis.source.outcome, self.year, self.interim_catch)[0]
 
     @property
     def run_name(self) -> str:
@@ -115,7 +125,7 @@ def head(dossier: Dossier, kind: Text) -> Block:
 
 def checklist(checks: Sequence[Check], *, explained: bool = False) -> Block:
     """The quality checklist. A check that does not pass says what to do; `explained` adds what each means."""
-    rows = []
+    rows: list[list[RichCell]] = []
     for check in checks:
         colour, sign = _MARKS[check.verdict]
         more = [*([check.meaning] if explained else []), *([check.action] if check.action else [])]
@@ -142,10 +152,15 @@ def sources(dossier: Dossier) -> Block:
 
 def _series(source: Source) -> Iterator[Text]:
     data = source.data
+    # A scenario may splice any of the series; otherwise the settings may choose some.
+    catch = None if getattr(source.settings, "catch_scenario", None) else getattr(source.settings, "catch_series", None)
+    indices = getattr(source.settings, "indices", None) or data.index
     for name, years in data.catch.items():
-        yield _("catch “{name}”, {years}", name=name, years=year_ranges(years))
+        if catch in (None, name):
+            yield _("catch “{name}”, {years}", name=name, years=year_ranges(years))
     for name, years in data.index.items():
-        yield _("index “{name}”, {years}", name=name, years=year_ranges(years))
+        if name in indices:
+            yield _("index “{name}”, {years}", name=name, years=year_ranges(years))
     # Exporters are confidential, so these series are not named.
     if data.export_classes:
         yield _("export classes, {years}", years=_years(data.export_classes))

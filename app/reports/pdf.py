@@ -149,7 +149,7 @@ def table(found: Table, *, titled: bool = True) -> Iterator[Block]:
         rows = [[show(row[at], found.columns[at].style) for at in kept] for row in found.rows]
         columns = []
         for place, column in enumerate(found.columns[at] for at in kept):
-            cells, wraps = [row[place] for row in rows], column.style == "text"
+            cells, wraps = [row[place] for row in rows], column.style == "text" or (place, column.style) == (0, "year")
             # Text can wrap, so it gets room for about half of its length.
             unbroken = [word for each in (column.heading, *cells) for word in each.split()]
             width = max([5, *map(len, unbroken), *(min(len(each), 50) // 2 for each in cells)])

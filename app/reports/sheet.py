@@ -36,7 +36,7 @@ def verdict(dossier: Dossier) -> Iterator[Block]:
     if dossier.adopted:
         yield _decision(dossier.adopted)
     elif result := analysis.biomass:
-        first, *rest = biomass_report.advice_sentences(result.advice)
+        first, *rest = biomass_report.advice_sentences(dossier.advice(result))
         yield pdf.answer(first, pdf.joined(rest))
     elif not headline and said:
         yield pdf.answer(said.pop(0), colour="red" if isinstance(analysis.result, BiomassResult) else None)
@@ -137,9 +137,8 @@ def _second_page(dossier: Dossier) -> Iterator[Block]:
 
 def options(dossier: Dossier) -> Iterator[Block]:
     """A biomass assessment's catch options, for the adopted year if there is one."""
-    adopted = dossier.adopted
-    year, tac, interim = (adopted.year, adopted.tac, adopted.basis.interim_catch) if adopted else (None, None, None)
-    advice, offered = catch_options(dossier.analysis.source.outcome, year=year, tac=tac, interim_catch=interim)
+    outcome, tac = dossier.analysis.source.outcome, dossier.adopted.tac if dossier.adopted else None
+    advice, offered = catch_options(outcome, year=dossier.year, tac=tac, interim_catch=dossier.interim_catch)
     first, target = advice.first_tac_year, advice.target_year
     years = sorted({first, (first + target) // 2, target})
     rows = []

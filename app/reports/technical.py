@@ -12,6 +12,7 @@ from app.reports.dossier import Analysis, Dossier, checklist, compiled, head, so
 from app.reports.pdf import Block
 from app.science import decisions
 from app.science.biomass_report import checks_table
+from app.science.quota import weight_style
 from app.tables import Cell, Column, Table
 
 # Longer tables are for a spreadsheet.
@@ -36,7 +37,7 @@ def _body(dossier: Dossier) -> Iterator[Block]:
     yield {"kind": "break"}
     if result:
         yield pdf.heading(_("The stock through time"))
-        advised = result.advice.projection
+        advised = dossier.advice(result).projection
         ahead = [biomass.projection(result, advised), biomass.chances(advised, result.advice.target_probability)]
         yield from pdf.charts([*sheet.main_charts(dossier), biomass.ratio_band(result, "y_over_msy")])
         yield from sheet.options(dossier)
@@ -84,7 +85,7 @@ def own_tables(analysis: Analysis) -> list[Table]:
 
 def data_tables(data: Observations) -> list[Table]:
     """The yearly catches and indices that the run was given."""
-    series = [(Column(name, "number", "t"), years) for name, years in data.catch.items()]
+    series = [(Column(name, weight_style(years.values()), "t"), years) for name, years in data.catch.items()]
     series += [(Column(name), years) for name, years in data.index.items()]
     series += [(Column(_("{name}, standard error", name=name)), years) for name, years in data.index_se.items()]
     rows: list[list[Cell]] = [

@@ -128,7 +128,7 @@ def _of_procedure(result: TacResult | MseResult | StudyResult, name: str, year: 
         every = _evaluations(result)
         limits = [each.tac[name].median for each in every if name in each.tac]
         years = range(every[0].years[0], every[0].years[0] + every[0].interval)
-        cautions = list(result.verdict.cautions)
+        cautions = [each for each in result.verdict.cautions if each.values.get("name", name) == name]
         if name not in result.verdict.met:
             cautions.insert(0, _("{name} does not meet the objectives of this evaluation.", name=name))
     if not limits:

@@ -91,7 +91,8 @@ def test_the_summary_on_the_command_line(site, cardume, tmp_path):
 
 
 def test_a_stock_with_only_tags_needs_no_attention_and_its_report_hides_them_from_strangers(site):
-    add_stock(site.manager, "tags", EXAMPLES / "lobster-tags-simulated.csv", public=True)
+    lines = (EXAMPLES / "lobster-tags-simulated.csv").read_bytes().splitlines(keepends=True)
+    add_stock(site.manager, "tags", ("tags.csv", b"".join(lines[:40])), public=True)
     site.work()
     assert listed(site.manager) == {"tags": []}
     assert "Tagging only" in site.manager.get("/").text

@@ -32,6 +32,7 @@ def pages(client, address, **headers):
 
 def test_the_sheet_has_the_runs_numbers_on_two_pages_with_vector_charts(site):
     run = assessed_stock(site)
+    adopt(site.manager, run, year=2020)
     status, advice = ok(site.manager.get(f"{API}/status")), ok(site.manager.get(f"{API}/tac"))["advice"]
     content = site.manager.get(f"{API}/sheet.pdf").content
     first, second = pdf_pages(content)
@@ -41,6 +42,12 @@ def test_the_sheet_has_the_runs_numbers_on_two_pages_with_vector_charts(site):
     for words in ("Catch options from 2026", "The sampler converged", "index “CPUE”, 2003–2025", f"/runs/{run}"):
         assert words in second
     assert re.search(rf"meets the target {advice['largest_catch']:,.0f} .*? {advice['p_green']:.0%}", second)
+    later = {"year": 2027, "interim_catch": 5000}
+    advised = ok(site.manager.get(f"{API}/advice/preview", params={"run_id": run, **later}))["advised"]
+    first, second = pdf_pages(site.manager.get(f"/api/v1/runs/{run}/sheet.pdf", params=later).content)
+    assert f"Up to {advised:,.0f} t a year from 2027" in first
+    assert f"meets the target {advised:,.0f}" in second
+    assert site.manager.get(f"/api/v1/runs/{run}/sheet.pdf?year=2020").status_code == 422
     assert not any(page.images for page in PdfReader(io.BytesIO(content)).pages)
 
 
