@@ -16,7 +16,7 @@ from app.science.catch_only.shape import MOMENTS
 from app.science.results import Array, Check
 from app.science.stan import Fit
 
-# Of the 300 stocks that the authors of CMSY++ assessed, 13 exceed the first strain and one the second.
+# Of the 300 stocks that the authors of CMSY++ assessed, 13 lie between these strains and one beyond.
 DOUBTFUL, IMPOSSIBLE = 20.0, 45.0
 # The most that may help a stock down: an MSY this many times under its prior, and 2 SDs of the usual process error.
 _MSY_FACTOR, _BAD_LUCK = 2.5, 2 * 0.05

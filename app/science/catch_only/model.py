@@ -62,8 +62,7 @@ def fit(setup: Setup, index: Mapping[int, float], *, seed: int, progress: Progre
         return [{name: rng.uniform(-radius, radius, size) for name, size in sizes.items()} for _chain in range(4)]
 
     def revise(last: Attempt) -> tuple[Values, Inits, Sampler]:
-        careful = more_care(last)
-        sampler = replace(careful, warmup=140, adapt_delta=min(careful.adapt_delta, 0.995))
+        sampler = replace(more_care(last), warmup=140)
         return {**data, **coordinates.learn(bounds, last.fit)}, starts(0.5), sampler
 
     if progress:
