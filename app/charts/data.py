@@ -44,8 +44,8 @@ def charts(data: Observations, before: Observations | None = None) -> list[Chart
             }
             for each in (data, old)
         )
-        unit = _("Relative to each one's mean") if scaled else plain(next(iter(series)))
-        found.insert(1, _chart("index", _("Abundance index"), unit, _lines(series, earlier)))
+        label = _("Relative to each one's mean") if scaled else plain(next(iter(series)))
+        found.insert(1, _chart("index", _("Abundance index"), label, _lines(series, earlier)))
     return found
 
 

@@ -78,6 +78,8 @@ def differing(old: Observations, new: Observations) -> Iterator[tuple[str, str, 
     """The kind, series and year, and both contents, wherever those differ."""
     for kind in (*YEARLY, *NESTED, "tags"):
         for name in getattr(old, kind) | getattr(new, kind):
+            if getattr(old, kind).get(name) == getattr(new, kind).get(name):
+                continue
             before, after = by_year(old, kind, name), by_year(new, kind, name)
             for year in sorted(before | after):
                 if before.get(year) != after.get(year):

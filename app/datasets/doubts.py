@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from app.datasets.changes import Difference
 from app.datasets.merging import Match
 from app.i18n import Text, _, ngettext
+from app.intake.series import partly_known
 from app.observations import Observations, Yearly
 from app.science.catches import year_ranges
 
@@ -18,7 +19,7 @@ LOW_LAST_YEAR = 0.4
 class Doubt(BaseModel):
     """A warning. It never stops a confirmation."""
 
-    kind: Literal["outlier", "revised", "removed", "incomplete", "low_last_year", "new_series"]
+    kind: Literal["outlier", "revised", "removed", "incomplete", "low_last_year", "new_series", "partial_sum"]
     text: Text
     year: int | None = Field(None, description="The year that `complete` can take in or leave out.")
 
@@ -53,6 +54,9 @@ def doubts(current: Observations, merged: Observations, difference: Difference, 
         if each.kind in ("catch", "index") and each.target and each.existing and each.target not in each.existing:
             text = _("“{name}” is added as a new series, beside {others}.", name=each.target, others=each.existing)
             found.append(Doubt(kind="new_series", text=text))
+    found += [
+        Doubt(kind="partial_sum", text=note) for note in merged.notes if note.template == partly_known([]).template
+    ]
     return found + _last_years(merged, difference)
 
 

@@ -28,7 +28,7 @@ router = APIRouter()
 router.include_router(upload_pages.router)
 TABS = [Tab("data", _("Data"), 20)]
 Version = Annotated[int | None, Query(ge=1, le=MAX_ID)]
-_SHARED = {"kinds": KINDS, "number": tabulate.number}
+_SHARED: dict[str, Any] = {"kinds": KINDS, "number": tabulate.number}
 
 
 @router.get("/stocks/{slug}/data")
@@ -78,7 +78,13 @@ def compare_page(
     new = new or current
     old = max(new - 1, 0) if old is None else old
     before, after, difference = history.between(db, caller, stock, old, new)
-    page = {"old": old, "new": new, "current": current, "difference": difference, "charts": charts(after, before)}
+    page: dict[str, Any] = {
+        "old": old,
+        "new": new,
+        "current": current,
+        "difference": difference,
+        "charts": charts(after, before),
+    }
     return render(request, "datasets/compare.html", stock=stock, **page, **_SHARED)
 
 
@@ -136,7 +142,7 @@ def _after(request: Request, db: Session, caller: Caller, stock: Stock, made: Da
 def correct(request: Request, db: Db, caller: Manager, stock: WritableStock, form: Posted) -> Response:
     typed = values_of(form, ("csrf_token",))
     kind, _slash, name = typed.get("target", "").partition("/")
-    given = {key: typed[key] for key in ("part", "reason", "base_version") if key in typed}
+    given: dict[str, Any] = {key: typed[key] for key in ("part", "reason", "base_version") if key in typed}
     intent = typed.get("intent", "set")
     given |= {"kind": kind, "series": name, "year": None, "value": None}
     try:

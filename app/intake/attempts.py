@@ -51,7 +51,7 @@ def attempt(table: Table, options: ReadOptions) -> Attempt:
     if tried.question and any(each.options.decimal for each in tried.question.choices):
         both = [_attempt(table, options.plus(each.options)) for each in tried.question.choices]
         fitting = [each for each in both if each.context.totals_checked and not each.context.totals_wrong]
-        if len(fitting) == 1 and sum(each.context.totals_wrong for each in both):
+        if len(fitting) == 1 and any(each.context.totals_wrong for each in both):
             fitting[0].context.note(_("The totals add up with only one decimal mark, which was used."))
             return fitting[0]
     return tried
@@ -96,9 +96,20 @@ def choose(tried: list[Attempt], options: ReadOptions) -> list[Attempt]:
         sheets = [each.table.sheet for each in catches]
         rivals = [each for each in catches if sheets.count(each.table.sheet) > 1]
         catches = rivals if rivals and not _continue(rivals) else []
+    if len(catches) > 1 and all(_same_catch(catches[0], each) for each in catches):
+        # A summary beside its details: either gives the answer, and the longer says more.
+        fullest = max(catches, key=lambda each: (len(each.data.index) if each.data else 0, len(each.table)))
+        return [each for each in relevant if each is fullest or each not in catches]
     if len(catches) > 1 and not _continue(catches):
         raise UnclearError(which_table(relevant, catches, options))
     return relevant
+
+
+def _same_catch(a: Attempt, b: Attempt) -> bool:
+    if a.failed or b.failed or not (a.data and b.data and len(a.data.catch) == 1):
+        return False
+    series = list(a.data.catch.values())
+    return series == list(b.data.catch.values()) and len(set(series[0].values())) > 1
 
 
 def _subject(table: Table) -> tuple[object, ...]:

@@ -135,7 +135,7 @@ def period(cell: Cell, *, month_first: bool = False, seasons: bool = False, seri
         return _from_digits(list(plain_date.groups()), month_first, seasons)
     if re.fullmatch(r"\d{4,8}([.,]\d+)?", cell) and not re.fullmatch(r"\d{4}\.(0[1-9]|1[0-2])", cell):
         return _from_number(float(cell.replace(",", ".")), serials)
-    if re.fullmatch(r"[12][., ]\d{3}", cell):
+    if re.fullmatch(r"[12][.,\s]\d{3}", cell):
         return _from_number(int(cell[0] + cell[2:]), False)
     if (found := _REMARK.fullmatch(cell.lower())) and (
         plain := period(found[1], month_first=month_first, seasons=seasons)

@@ -80,5 +80,9 @@ def _utf8(content: bytes) -> bytes:
 def _legacy(content: bytes) -> str:
     """Windows, DOS or old Mac text: whichever gives the most letters of our languages."""
     sample = content[:SAMPLE]
+    if len(_LETTERS.findall(sample.decode(errors="ignore"))) > 1:
+        # UTF-8 with a few stray letters that were typed in another program.
+        text = content.decode(errors="surrogateescape")
+        return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
     best = max(("cp1252", "cp850", "mac_roman"), key=lambda e: len(_LETTERS.findall(sample.decode(e, "replace"))))
     return content.decode(best, "replace")

@@ -54,7 +54,7 @@ def read_delimited(content: bytes) -> Sheet:
             return sheet
     text = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="")
     fields = _spaced(text.read().splitlines()) if separator == SPACE else _fields(text, separator)
-    cleaned, rows, width = _Cleaned(), [], 0
+    cleaned, rows, width = _Cleaned(), list[list[Cell]](), 0
     for row in fields:
         if len(row) > width or len(rows) % 10_000 == 0:
             width = max(width, len(row))

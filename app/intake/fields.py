@@ -42,7 +42,7 @@ def of_role(fields: Sequence[Field], *roles: str) -> list[Field]:
 
 def recognise(context: Context) -> list[Field]:
     """Every column's role: as given with `--column`, else from its header and its cells."""
-    table, given = context.table, {}
+    table, given = context.table, dict[int, str]()
     for role, _header in context.options.roles():
         if role in ROLES or role == "weight":
             given |= dict.fromkeys(context.columns(role), "value" if role in VALUES else _GIVEN.get(role, role))
@@ -77,8 +77,9 @@ def _role(table: Table, column: int) -> str:
         return role
     said = vocabulary.label(last) or vocabulary.label(header)
     symbols = all(isinstance(cell, str) and len(cell) < 4 and not cell.strip("0").isdigit() for cell in cells)
-    if said == "flag" and (symbols or _share(cells, is_text) > 0.5 or set(cells) <= {0.0, "...", "E", "F"}):
+    if said == "flag" and (set(cells) <= {0.0, "...", "E", "F"} or _are_flags(cells, symbols)):
         return "flag"
+    said = said if said != "flag" else "part" if "flag" in words(header) else ""
     dated = column != SECTION and any(map(is_time, table.headers[column]))
     numeric = _share(cells, lambda cell: numbers.parse(cell)[2] != numbers.Mark.BAD) >= 0.5 or not cells
     if column != SECTION and (numeric or dated):
@@ -89,6 +90,13 @@ def _role(table: Table, column: int) -> str:
     if measured and not said and (unit_of(header) or not vocabulary.qualifier(header)):
         return "value"
     return _label_role(said, [text_of(cell) for cell in dict.fromkeys(cells)], symbols and column > table.columns[0])
+
+
+def _are_flags(cells: list[Cell], symbols: bool) -> bool:
+    """Whether a column called Flag or Status qualifies the values, and does not name a country or a part."""
+    return (symbols and not any(len(str(cell)) == 3 and str(cell).isalpha() for cell in cells)) or (
+        _share(cells, is_text) > 0.5 and any(map(numbers.flag, cells))
+    )
 
 
 def _time_role(header: str, cells: list[Cell]) -> str:

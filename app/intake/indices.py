@@ -15,8 +15,10 @@ from app.intake.sheets import Ints, text_of
 from app.intake.sources import Source
 from app.intake.sums import addable, is_records, labels_of, once, varies_within
 from app.intake.totals import finest
-from app.intake.words import fold, shorten, words
+from app.intake.words import any_of, fold, shorten, words
 from app.observations import Observations, Yearly
+
+_STANDARDISED = any_of(r"standardi[sz]ed std padroniza\w+ e?standariza\w+ glm")
 
 
 def read_indices(melter: Melter, data: Observations, catches: dict[str, tuple[list[Source], Entries]]) -> None:
@@ -24,6 +26,9 @@ def read_indices(melter: Melter, data: Observations, catches: dict[str, tuple[li
     context = melter.context
     indices, efforts = ([each for each in melter.sources if each.role == role] for role in ("index", "effort"))
     efforts = [each for each in efforts if vocabulary.says_effort(each.text) or each.given] or efforts
+    if any(_STANDARDISED.search(words(each.text)) for each in indices):
+        # The nominal series is the same information again.
+        indices = [each for each in indices if each.given or "nominal" not in words(each.text)]
     stated = {source: _positive(melter, source) for source in indices}
     finer = any(len(entries) > len(entries.years()) for entries in stated.values())
     if efforts and catches and finer and not any(each.given for each in indices):

@@ -20,7 +20,7 @@ SCANNED_CELLS = 200_000
 HEAD, TAIL = 300, 60
 
 
-@dataclass
+@dataclass(eq=False)
 class _Block:
     above: list[Line] = field(default_factory=list)
     header: list[Line] = field(default_factory=list)
@@ -237,7 +237,8 @@ def _table(sheet: Sheet, block: _Block) -> Table:
         [line.row for line in block.header],
         np.array([line.row for line in data], dtype=np.intp),
         [title for each in titles if (title := re.sub(r"^#\s*", "", each))],
-        [line.text for line in (*block.body, *block.below) if line in block.below or NOTE.match(fold(line.text))],
+        [line.text for line in block.body if line.kind == Kind.PROSE and NOTE.match(fold(line.text))]
+        + [line.text for line in block.below],
         Factor.of(sections) if sections and any(sections) else None,
     )
 

@@ -97,7 +97,7 @@ class Line:
 
 def classify(row: int, cells: list[Cell], columns: list[int]) -> Line | None:
     """The row's kind, or nothing if it is empty or only a rule."""
-    filled = {column: cell for column in columns if (cell := cells[column]) is not None}
+    filled: dict[int, Cell] = {column: cell for column in columns if (cell := cells[column]) is not None}
     values = list(filled.values())
     if all(isinstance(cell, str) and len(cell) > 2 and not cell.strip("-=_:+ ") for cell in values):
         return None

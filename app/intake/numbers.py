@@ -29,15 +29,15 @@ class Mark(IntEnum):
 
 _NIL = {"-", "--", "---", "–", "—", "−", "nil", "nada", "0 0", "0*", "+", "<1", "<0.5", "<0,5", "<0.1", "<0,1", "neg."}
 _MISSING = re.compile(
-    r"\.+|:|\?+|\*+|x+|c|conf\w*\.?|#?n[./ ]*[adi]\.?|s[./ ]*[di]\.?|nan|null|none|missing|unknown|no data|nr"
+    r"\.+|:|\?+|\*+|x+|c|conf\w*\.?|#?n[./ ]*[adi]\.?|s[./ ]*[di]\.?|#div/0!|nan|null|none|missing|unknown|no data|nr"
     r"|not (available|reported)|(sem|sin) (dados?|datos?|info\w*\.?|registros?)|n[a]?o (disponi\w+|informado)"
-    r"|desconhecido|desconocido|-9{2,}([.,]0+)?|0 \.\.\.|\(\.\.\.\)|\(x\)"
+    r"|desconhecido|desconocido|-9{2,}([.,]0+)?|0 (\.\.\.|c)|\(\.\.\.\)|\(x\)"
 )
 _REMARK = re.compile(
     r"(?:[~≈*]|ca?\.)\s*(?P<after>[\d.,' ]*\d)"
     r"|(?P<before>[\d.,' ]*\d)\s*(?:\*+|\(\*+\)|[efip]|est\.?|prov\.?|prel\.?|[(\[](?:[efip]|est|prov|prel)\w*\.?[)\]])"
 )
-_FOOTNOTE = re.compile(r"([\d.,' ]*\d)\s*(?:[¹²³⁴⁵⁶⁷⁸⁹†]+|[(\[][1-9a-d][)\]])")
+_FOOTNOTE = re.compile(r"([\d.,' ]*\d)\s*(?:(?<= )c|[¹²³⁴⁵⁶⁷⁸⁹†]+|[(\[][1-9a-d][)\]])")
 _SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009", " ") | {"’": "'", "−": "-"})
 
 

@@ -56,6 +56,9 @@ def select(context: Context, fields: list[Field]) -> Rows:
         c for name, value, keep in context.options.conditions() if keep and value != EVERY for c in table.find(name)
     ]
     rows.aside = aside if not named or (rows.kept & ~aside).any() else np.zeros_like(aside)
+    if (left := rows.kept & rows.aside).any():
+        numbers = (table.rows[left][:10] + 1).tolist()
+        context.note(_("Rows of means, shares or repeated headers were not read: {rows}.", rows=numbers))
     rows.kept &= ~rows.aside
     for field in of_role(fields, "species") or of_role(fields, "kindred"):
         _one_species(context, field, rows)
@@ -82,14 +85,17 @@ def _label(table: Table, fields: list[Field]) -> tuple[dict[int, Factor], Ints, 
             totals |= factor.test(_spans_years) << min(bit, 40)
         if field is keyed[0] or field.role in TIMES:
             aside |= factor.test(lambda c: _worded(c) and vocabulary.is_summary(str(c))) & anywhere
-        if field.role in TIMES:
-            aside |= factor.test(lambda cell, header=header: _worded(cell) and fold(cell) == header)  # type: ignore[misc]
+        aside |= factor.test(lambda c: _worded(c) and vocabulary.is_included(str(c)))
+        if field.role in TIMES or (field is keyed[0] and len(table) > 1000):
+            aside |= np.array([isinstance(cell, str) and fold(cell) == header for cell in factor.cells])[factor.codes]
     filled = []
     for field in of_role(keyed, "year", "date", "month", *LABELS):
         others = [~blank[each.column] for each in keyed if each is not field and each.column != SECTION]
         later = [~blank[each.column] for each in keyed if each.column > field.column]
         open_ = (
-            blank[field.column] & (totals == 0) & np.any((others if field.role in TIMES else later) or [False], axis=0)
+            blank[field.column]
+            & (totals == 0)
+            & np.any((others if field.role in TIMES else later) or [np.zeros_like(aside)], axis=0)
         )
         if factor_down := _filled_down(labels[field.column], open_):
             labels[field.column] = factor_down

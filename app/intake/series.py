@@ -1,8 +1,10 @@
 """The reader of catches and indices: recognise the columns, choose the rows, reshape and check."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from app.i18n import _
+from app.i18n import Text, _
 from app.intake import sources as sourcing
 from app.intake import totals, vocabulary
 from app.intake.context import Context
@@ -119,13 +121,18 @@ def _add_catch(melter: Melter, name: str, members: list[Source], data: Observati
         at = int((entries.mark == Mark.NIL).argmax())
         mark = text_of(context.table.cell(int(entries.row[at]), int(entries.column[at])))
         context.note(_("“{mark}” was read as no catch (0).", mark=mark))
-    unknown = every.take(every.mark == Mark.MISSING if len(members[0].fields) > 1 else np.isnan(every.value))
+    # In a grid of months, an empty cell is a month without fishing.
+    monthly = any(field.when and field.when.month for member in members for field in member.fields)
+    unknown = every.take(every.mark == Mark.MISSING if monthly else np.isnan(every.value))
     if partly := set(unknown.years()) & set(data.catch[name]):
-        context.note(
-            _("Some parts of the catch of {years} are unknown; the others were added up.", years=year_ranges(partly))
-        )
+        context.note(partly_known(partly))
     _flag_short_quarters(melter, entries, data)
     return entries
+
+
+def partly_known(years: Iterable[int]) -> Text:
+    """The note on sums that lack some of their parts."""
+    return _("Some parts of the catch of {years} are unknown; the others were added up.", years=year_ranges(years))
 
 
 def _checked_columns(melter: Melter, entries: Entries, members: list[Source]) -> list[Entries]:

@@ -1,6 +1,7 @@
 """The quantities that a table holds, and which of them make the catch."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -17,6 +18,7 @@ from app.intake.units import is_rate, unit_of, units_in
 from app.intake.words import any_of, fold, shorten, words
 
 _WEAK = any_of(r"pesos? weights? wt quantidade cantidad quantity qtd volumen? exporta\w+ exports?")
+_LIVE = any_of("live vivo round")
 _BY = re.compile(r"\b(?:por|by|per|segun|segundo) (\w+(?: \w+){0,3})")
 
 
@@ -31,11 +33,12 @@ class Source:
     total: bool = False
     given: bool = False
     records: bool = False
+    twin: bool = False  # another has the same header
 
     @property
     def key(self) -> str:
         """What options call it."""
-        return self.text or letters(self.fields[0].column)
+        return self.text if self.text and not self.twin else letters(self.fields[0].column)
 
     @property
     def name(self) -> str:
@@ -87,6 +90,9 @@ def find(context: Context, fields: list[Field], rows: Rows) -> list[Source]:
     sources = [
         each for each in sources if any(context.table.sample(field.column) for field in each.fields) or each.role
     ]
+    texts = Counter(fold(each.text) for each in sources)
+    for each in sources:
+        each.twin = texts[fold(each.text)] > 1
     _apply_topic(topic(context), sources)
     _apply_given(context, sources)
     if len(sources) > limits.SERIES:
@@ -262,7 +268,11 @@ def _rivals(pool: list[Source], discards: bool) -> list[Source]:
         len(each.fields[0].parts) > 1 and vocabulary.qualifier(each.text) for each in pool
     ):
         return []
-    strong = [each for each in pool if vocabulary.CATCH.search(_WEAK.sub("", words(each.text)))]
+    strong = [
+        each
+        for each in pool
+        if vocabulary.CATCH.search(_WEAK.sub("", words(each.text))) or _LIVE.search(words(each.text))
+    ]
     pool = (discards and [each for each in pool if vocabulary.says_catch(each.text)]) or strong or pool
     units = [unit.tonnes for each in pool if (unit := unit_of(each.text))]
     if len(set(units)) == len(pool) and not any(vocabulary.qualifier(each.text) for each in pool):

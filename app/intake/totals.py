@@ -160,7 +160,7 @@ def without_hidden(melter: Melter, entries: Entries, members: list[Source]) -> E
     for column, codes in keys:
         names = [m.text for m in members] if column is None else list(map(text_of, melter.rows.labels[column].cells))
         for code in _sums_of_neighbours(entries, codes, names):
-            if vocabulary.WHOLE_AREAS.search(words(names[code])):
+            if vocabulary.COUNTRIES.search(words(names[code])) or vocabulary.REGIONS.search(words(names[code])):
                 context.note(_("“{name}” is the sum of other places, and was not counted again.", name=names[code]))
                 dropped |= codes == code
                 continue
@@ -188,7 +188,7 @@ def _sums_of_neighbours(entries: Entries, codes: Ints, names: list[str]) -> list
         at, own = left.index(row), matrix[row]
         # Round numbers add up by chance.
         digits = sum(len(f"{value:.6g}".replace(".", "").strip("0")) for value in own)
-        if digits < 6 and not (digits and vocabulary.WHOLE_AREAS.search(words(names[present[row]]))):
+        if digits < 6 and not (digits and vocabulary.COUNTRIES.search(words(names[present[row]]))):
             continue
         for side in (left[at + 1 :], left[:at][::-1], left[:at] + left[at + 1 :]):
             close = np.isclose(np.cumsum(matrix[side], axis=0), own, rtol=2e-4 if digits > 9 else 1e-9).all(axis=1)

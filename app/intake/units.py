@@ -35,6 +35,10 @@ _PER = re.compile(r" (?:/|per|por) (?!ano|year|yr|a\b|y\b|mes|month|anio|safra|s
 _LEAD = re.compile(rf"(?:\b(?:em|en|in|unidades?|units?)|{MULTIPLE.pattern})(?: de| of)? $")
 
 
+_JUST_BEFORE = re.compile(rf"{MULTIPLE.pattern}(?: de| of)? $")
+_JUST_AFTER = re.compile(rf" (?:x {MULTIPLE.pattern}|(?:(?:in|em|en) )?{MULTIPLE.pattern}(?= \d|$))")
+
+
 def _multiple(said: str) -> float:
     return next((factor for factor, pattern in _MULTIPLES.items() if pattern.search(said)), 1.0)
 
@@ -52,8 +56,13 @@ def units_in(text: str, *, prose: bool = False) -> list[Unit]:
         if before.endswith(("/ ", "per ")) or (_PER.match(after) and (not prose or after.startswith(" /"))):
             continue
         unit = next(unit for unit, pattern in _PATTERNS.items() if pattern.fullmatch(match[0]))
-        near = " ".join([*before.split()[-3:], "|", *after.split()[:3]]) if prose else said
-        times = _multiple(near)
+        if prose:
+            near = [found for found in (_JUST_BEFORE.search(before), _JUST_AFTER.match(after)) if found]
+            if not near and re.search(r"(?<!\d)\d{1,3} $", before):
+                continue  # a weight that the title mentions, as in "fish over 5 kg"
+            times = _multiple(" | ".join(each[0] for each in near))
+        else:
+            times = 100.0 if re.search(r"(?<!\d )(?<!\d)100 $", before) else _multiple(said)
         found.append(unit if times == 1 else Unit(f"{times:,.0f} {unit.name}", unit.tonnes * times))
     if not found and not prose and not ANY_UNIT.search(said):
         brackets = " ".join(re.findall(r"[(\[](.*?)[)\]]", text))

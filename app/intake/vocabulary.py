@@ -67,10 +67,16 @@ _MONEY = any_of(
     r"receitas? ingressos? ingresos? importe custos? costs? faturamento (?:miles|millones|en)_(?:de_)?pesos"
 )
 _VALUE = any_of(r"values? valor(?:es)? vl amount")
-_COUNT = any_of(r"numbers? numeros? nro num n no nr count individu\w+ ind ejemplares exemplares pecas piezas unidades")
+_COUNT = any_of(
+    r"""numbers? numeros? nro num n no nr count individu\w+ ind ejemplares exemplares pecas piezas pieces unidades"""
+)
+_CONTAINERS = any_of(
+    r"""caixas? cajas? cajones box(?:es)? crates sacos sacks bags baskets cestos duzias docenas dozens? bushels?
+    quinta[il]\w* arrobas? barrels litros litres liters hl hectoli\w+"""
+)
 _OTHER = any_of(
     r"""% percent\w* porcent\w+ pct share particip\w+ propor\w+ varia(?:cao|cion|tion) change mean medi[ao]s? average
-    avg promedio median\w* min\w{0,4} max\w{0,4} acumulad\w+ cumulat\w+ tacs? quotas? c[u]?otas? limite?s? advice saldo
+    avg promedio median\w* min\w{0,4} max\w{0,4} acumulad\w+ cumulat\w+ tac+s? quotas? c[u]?otas? limite?s? advice saldo
     lat latitude? lon long longitude? depth profund\w+ temp temperat\w+ sst length compr\w* eslora age idade edad
     lower upper low high lo hi lcl ucl lci uci ci ic recruit\w* recluta\w+ recruta\w+ ssb f fbar msy bmsy fmsy hp
     potencia trb grt gt diferenc\w+ difference rank\w* importa(?:cao|cion)\w* imports? aquacult\w+ a[cq]uicult\w+
@@ -94,14 +100,16 @@ _PART_NAMES = any_of(
     subsist\w+ trawl\w* arrast\w+ longlin\w+ espinhel espinel palangr\w+ seine\w* cerco cerquer\w+ gillnets? emalh\w+
     enmalle redes? nets? traps? pots? covos? nasas? armadilhas? handlines? lines? linhas? lineas? dredges? mergulho
     buceo ll ps bb north\w* south\w* east\w* west\w* norte sul sur leste oeste nordeste sudeste centro central inshore
-    offshore coastal coste[ir]+[oa]s? altura males? females? machos? femeas? hembras? domestic foreign nacional
+    offshore (?:un)?reported
+    coastal coste[ir]+[oa]s? altura males? females? machos? femeas? hembras? domestic foreign nacional
     extranjer\w+ estrangeir\w+ ap pa ma pi ce rn pb pe al se ba es rj sp pr sc rs amapa para maranhao piaui ceara
     paraiba pernambuco alagoas sergipe bahia espirito_santo sao_paulo parana santa_catarina
     brasil brazil chile peru argentina uruguay uruguai ecuador mexico spain espana portugal france japan china
     taiwan korea usa canada norway uk ireland denmark [qt]_[1-4] trimestre quarter semestre [ivx]+"""
 )
 REST = any_of(r"others? outr[oa]s otr[oa]s demais resto rest")
-WHOLE_AREAS = any_of("brasil brazil chile peru argentina mexico pais country world mundo norte nordeste sudeste sul")
+COUNTRIES = any_of("brasil brazil chile peru argentina mexico pais country world mundo")
+REGIONS = any_of("norte nordeste sudeste sul north south east west regiao region")
 FISH = any_of(
     r"""anchov\w+ albacor\w+ atum atuns atun tunas? bacal\w+ cod hakes? merluzas? pescadas? pescadinha haddock herring
     arenque sardin\w+ jurel mackerel caballa cavalas? cavalinha carapau lobsters? lagostas? langost\w+ shrimps? prawns?
@@ -127,6 +135,11 @@ def is_summary(label: str) -> bool:
     return bool(_SUMMARY.fullmatch(words(label))) and not FISH.search(words(label))
 
 
+def is_included(label: str) -> bool:
+    """Whether a row's label says that the row above already counts it."""
+    return bool(re.match(r"(of which|d[oa]s? qua(l|is)|de l[oa]s cuales|del cual)\b", words(label)))
+
+
 def is_part(label: str) -> bool:
     """Whether a label names a fleet, a gear or a place."""
     return bool(_PART_NAMES.search(words(label))) and not FISH.search(words(label))
@@ -143,6 +156,8 @@ def is_code(header: str) -> bool:
     said = words(header)
     about_catch = re.fullmatch(r"(catch|landing) (area|port|zone|site|id|code)|(area|zona|porto|puerto) d\w+ \w+", said)
     named = re.search(r"(^(id|cod|codigo|co|cd) )|( (id|code|cod|codigo)$)", said)
+    if not named and re.search(r"\b(peixes?|fish|pescados?|recursos?)\b", said):
+        return False
     return bool(about_catch or named) or (bool(_NOISE.sub("", said).strip()) and not _CODED.sub("", said).strip())
 
 
@@ -157,7 +172,8 @@ def measure(text: str) -> str:
         return "se"
     if _MONEY.search(said):
         return "money"
-    if is_rate(text) or _INDEX.search(said):
+    # Biomass that was landed is a catch.
+    if is_rate(text) or _INDEX.search(re.sub(r"biomas+a?", "", said) if CATCH.search(said) else said):
         bound = re.search(r"\b(lower|upper|low|high|lo|hi|[lu]c[li]|ci|ic|min|max|inf|sup|ssb|spawning)\b", said)
         return "other" if bound else "index"
     if _EFFORT.search(said):
@@ -172,7 +188,7 @@ def measure(text: str) -> str:
         return "effort"
     if _VALUE.search(said) and not weight:
         return "money" if CATCH.search(said) or TOTAL.search(said) else "value"
-    if _COUNT.search(said) and not weight and not re.search(r"\w no \w", said):
+    if (_COUNT.search(said) or _CONTAINERS.search(said)) and not weight and not re.search(r"\w no \w", said):
         return "count"
     return "catch" if CATCH.search(said) or (weight and not qualifier(text)) else ""
 
@@ -208,7 +224,9 @@ def says_partial(footnote: str) -> bool:
 
 
 def is_not_weight(unit: str) -> bool:
-    """Whether a unit is one of money, of counts or of a rate."""
+    """Whether a unit is one of money, of counts or of a rate. Boxes are catch of an unknown weight."""
+    if _CONTAINERS.search(words(unit)):
+        return False
     return measure(unit) in ("money", "count", "index", "effort", "other") or words(unit) in (
         "un",
         "und",

@@ -4,6 +4,7 @@ import contextlib
 import io
 import pickle
 import sys
+import zipfile
 from datetime import date, datetime
 from typing import Any
 
@@ -25,8 +26,25 @@ class _Cells(dict[Any, Any]):
         return cell
 
 
+def _errors_as_text(content: bytes) -> bytes:
+    """An xlsx whose error cells, such as #REF!, are text. The parser would give them as empty."""
+    if not content.startswith(b"PK"):
+        return content
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        names = archive.namelist()
+        faulty = [name for name in names if name.startswith("xl/worksheets/") and b' t="e"' in archive.read(name)]
+        if not faulty:
+            return content
+        changed = io.BytesIO()
+        with zipfile.ZipFile(changed, "w") as copy:
+            for name in names:
+                member = archive.read(name)
+                copy.writestr(name, member.replace(b' t="e"', b' t="str"') if name in faulty else member)
+    return changed.getvalue()
+
+
 def _read(content: bytes, most_sheets: int, most_rows: int, most_columns: int, most_cells: int) -> tuple[str, Any]:
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(_errors_as_text(content)))
     if len(workbook.sheet_names) > most_sheets:
         return "large", (len(workbook.sheet_names), 0, 0)
     sheets, cells = [], _Cells()

@@ -34,7 +34,7 @@ def read_workbook(content: bytes) -> list[Sheet]:
         raise InputError(
             _("the workbook unpacks to more cells than can be read. Delete stray far cells, or save the sheet as CSV.")
         )
-    outcome, found = pickle.loads(done.stdout) if done.returncode == 0 else ("damaged", None)
+    outcome, found = pickle.loads(done.stdout) if done.returncode == 0 else ("damaged", [])
     if outcome == "password":
         raise InputError(_("the workbook has a password. Save a copy without one."))
     if outcome == "large":

@@ -119,6 +119,7 @@ def test_warnings_of_kilograms_and_of_a_low_last_year(hake):
     assert "kilograms" in ok(hake.send("year,catch|2021,11000"))["warnings"][0]["text"]
     assert kinds(ok(hake.send("year,catch|2021,2"))) == {"low_last_year"}
     assert kinds(ok(hake.send("year,catch|2021,12"))) == set()
+    assert kinds(ok(hake.send("year,port,catch|2021,A,12|2021,B,NA"))) == {"partial_sum"}
 
 
 def test_months_add_up_and_an_incomplete_year_waits_for_the_manager(hake):

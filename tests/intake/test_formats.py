@@ -85,6 +85,14 @@ def test_small_files_that_unpack_to_huge_ones(refusal, xlsx, monkeypatch):
     assert "larger" in refusal(TEXT)
 
 
+def test_a_broken_formula_is_not_an_empty_cell(refusal):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in (["Year", "Jan", "Feb"], [2019, 5, "#REF!"]):
+        book.active.append(row)
+    book.save(saved)
+    assert "C2: the catch is not a number (“#REF!”)" in refusal(saved.getvalue())
+
+
 def test_faults_name_the_sheet_and_the_cell(refusal):
     message = refusal({"2019": [["Mês", "t"], ["jan", -35], ["fev", True]], "2020": [["Mês", "t"], ["jan", "x1"]]})
     assert all(place in message for place in ("“2019”, cell B2", "“2019”, cell B3", "“2020”, cell B2"))

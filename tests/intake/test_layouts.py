@@ -89,6 +89,15 @@ SAME_TWO_YEARS = {
     "a footnote with a number": "year,catch|2019,10|2020,20|(1),Revised in 2021|Source:,2021",
     "a range of years as the total": "Year,Catch|2019,10|2020,20|2019 to 2020,30",
     "gears that could be effort": "Produção (t)|Ano;Rede;Covos|2019;4;6|2020;5;15",
+    "a row that another includes": "Fleet,2019,2020|Domestic,6,15|of which trawl,4,5|Foreign,4,5",
+    "landed biomass": "Ano;Biomassa capturada (kg)|2019;10000|2020;20000",
+    "hundreds of kilograms": "Year,Catch (100 kg)|2019,100|2020,200",
+    "a weight in the title that is no unit": "Peixes acima de 5 kg, por 1000 barcos, em t|Ano;Captura|2019;10|2020;20",
+    "a count of fish": "Ano;Peso médio (kg);Peso total (kg);Nº de peixes|2019;2;10000;5000|2020;2;20000;10000",
+    "quota beside the catch": "Fishing year,Reported landings (t),TACC (t)|2019–20,10,50|2020–21,20,50",
+    "reported and unreported": "year,reporting_status,tonnes|2019,Reported,4|2019,Unreported,6|2020,Reported,20",
+    "flag states": "year,flag,tonnes|2019,BRA,4|2019,JPN,6|2020,BRA,20",
+    "confidential parts": "Country,2020,2019|DK,5,4|NO,15 c,6|SE,0 c,0",
     "HTML": "<html><h1>Landings (kg)</h1><table><tr><th>Year<th>Catch<tr><td>2019<td>10000<tr><td>2020<td>20000</table>",
 }
 
@@ -170,6 +179,8 @@ def test_layout_with_options(data, text, options):
         ("year,catch|2019,1e999|2020,inf", ["B2", "B3"]),
         ('year,catch|2018,"1|2019,2|2020,3|2021,4|2022,5', ["line 2", "quotation"]),
         ("year,catch", ["no table"]),
+        ("Ano;Captura (caixas)|2019;10", ["no catches"]),
+        ("Ano;Captura;Captura|2019;1;2", ["catch=B", "catch=C"]),
         ("year,catch|2019,|2020,NA", ["no catches"]),
     ],
 )
@@ -215,6 +226,11 @@ def test_merged_headers_and_labels(data, xlsx):
     rows += [[None, "B", 3000, 4000, 1.5], [2020, "A", 20000, None, 2.5]]
     found = data(xlsx({"s": rows}, ["A1:A2", "C1:D1", "A3:A4"]))
     assert (found.catch, found.index) == ({"catch": TWO}, {"CPUE": {2019: 1.5, 2020: 2.5}})
+
+
+def test_a_summary_that_agrees_with_its_details_is_no_question(data):
+    details = [["Ano", "Porto", "t"], [2019, "A", 4], [2019, "B", 6], [2020, "A", 20]]
+    assert data({"Resumo": [["Ano", "Total (t)"], [2019, 10], [2020, 20]], "Dados": details}).catch == {"t": TWO}
 
 
 def test_rival_catches_stay_apart(data):

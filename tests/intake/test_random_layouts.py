@@ -8,7 +8,7 @@ from datetime import date
 import pytest
 
 from app.errors import InputError
-from app.intake import File, ReadOptions, UnclearError, read
+from app.intake import File, ReadOptions, examine, read
 from tests.intake.conftest import ods, workbook
 
 WORDS = {
@@ -107,17 +107,15 @@ def check(seed):
     content, decimal = random_file(draw, rows, digits, language)
     options = ReadOptions()
     for asked in range(3):
-        try:
-            data = read([File("file", content)], options).data
-        except UnclearError as error:
-            right = [
-                c for c in error.question.choices if c.label == "Pargo" or (decimal and c.options.decimal == decimal)
-            ]
-            assert right, (seed, str(error))
-            options = options.plus(right[0].options)
-        else:
-            assert list(data.catch.values()) == [pytest.approx(truth, rel=1e-9)], seed
+        reading = examine([File("file", content)], options)
+        assert reading.faults == [], seed
+        if not reading.questions:
+            assert list(reading.data.catch.values()) == [pytest.approx(truth, rel=1e-9)], seed
             return asked
+        choices = reading.questions[0].choices
+        right = [each for each in choices if each.label == "Pargo" or (decimal and each.options.decimal == decimal)]
+        assert right, (seed, reading.questions)
+        options = options.plus(right[0].options)
     raise AssertionError(f"seed {seed} is still asking")
 
 
