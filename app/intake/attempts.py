@@ -1,5 +1,6 @@
 """Trying each table of a file, and choosing among those that hold data."""
 
+import re
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import combinations
@@ -9,7 +10,7 @@ from app.i18n import Text, _
 from app.intake import readers, series
 from app.intake.combine import clashes
 from app.intake.context import Context, NoMatchError
-from app.intake.dates import timeless, without_years
+from app.intake.dates import MONTHS, timeless
 from app.intake.options import EVERY, ReadOptions
 from app.intake.questions import Choice, Question, UnclearError, choice
 from app.intake.sheets import Table
@@ -112,32 +113,29 @@ def _same_catch(a: Attempt, b: Attempt) -> bool:
     return series == list(b.data.catch.values()) and len(set(series[0].values())) > 1
 
 
-def _subject(table: Table) -> tuple[object, ...]:
-    """A table's titles, sheet name and headers, without their years, months and numbers."""
-
+def _sheet_subject(table: Table) -> str:
+    """A sheet's name without its time, or nothing for a name such as Sheet2."""
     name = timeless(table.sheet.name)
-    name = (
-        "" if name.split()[:1] in (["sheet"], ["hoja"], ["plan"], ["planilha"], ["folha"]) or name.isdecimal() else name
-    )
-    headers = {timeless(table.header(column)) for column in table.columns} - {""}
-    return name, timeless(" ".join(table.titles[-1:])), headers
+    return "" if re.fullmatch(r"(sheet|hoja|plan|planilha|folha)? ?\d*", name) else name
+
+
+def _times(table: Table) -> tuple[str, ...]:
+    """The numbers and months in a table's sheet name, titles and headers."""
+    said = words(" ".join([table.sheet.name, *table.titles, *map(table.header, table.columns)]))
+    return tuple(word for word in said.split() if word in MONTHS or re.fullmatch(r"\d{4}", word))
 
 
 def _continue(catches: list[Attempt]) -> bool:
     """Whether the tables are one series in pieces, such as a sheet for each year."""
-    subjects = [_subject(each.table) for each in catches]
-    titles = {subject[1] for subject in subjects[1:]} - {""}
-    if len({subject[0] for subject in subjects}) > 1 or len(titles | ({subjects[0][1]} if titles else set())) > 1:
-        first = words(without_years(" ".join(catches[0].table.titles)))
-        if len({subject[0] for subject in subjects}) > 1 or len(titles) > 1 or not all(str(t) in first for t in titles):
-            return False
+    tables = [each.table for each in catches]
+    first, *later = (frozenset(map(timeless, table.titles)) - {""} for table in tables)
+    # The first may also carry the heading of the whole sheet.
+    if len(set(map(_sheet_subject, tables))) > 1 or len(set(later)) > 1 or not later[0] <= first:
+        return False
     if any(each.failed for each in catches):
         # They cannot be compared yet; only their names can say that they are for different times.
-        names = {
-            (each.table.sheet.name, *each.table.titles, *map(each.table.header, each.table.columns)) for each in catches
-        }
-        timed = {words(" ".join(name)) for name in names}
-        return len(timed) == len(catches) and all(subject[2] == subjects[0][2] for subject in subjects)
+        headers = {frozenset(timeless(table.header(column)) for column in table.columns) for table in tables}
+        return len(headers) == 1 and len(set(map(_times, tables))) == len(tables)
     data = [each.data for each in catches if each.data]
     if len({tuple(map(fold, each.catch)) for each in data if each.catch}) > 1:
         return False

@@ -155,6 +155,7 @@ def test_layout_with_options(data, text, options):
         ("Ano;Captura (t);|;Abc;Def|2019;1;2|2020;3;4", ["Abc", "Def"]),
         ("Ano;Sardina norte;Jurel sur|2019;1;2|2020;3;4", ["Sardina", "Jurel"]),
         ("year,x|2019,1|2020,2", ["which column"]),
+        ("Hake|(t)|year,catch|2019,1||Cod|(t)|year,catch|2020,2", ["Hake", "Cod"]),
         ("Hake|year,catch|2019,1||Cod|year,catch|2020,2", ["Hake", "Cod"]),
         ({"Hake": [["year", "t"], [2019, 1]], "Cod": [["year", "t"], [2020, 2]]}, ["Hake", "Cod"]),
         ("Porto;Captura (t)|A;1|B;2", ["--year"]),

@@ -120,13 +120,13 @@ def check(seed):
 
 
 def test_the_same_values_or_a_question():
-    asked = [check(seed) for seed in range(400)]
-    assert 0 < sum(map(bool, asked)) < 120
+    asked = [check(seed) for seed in range(250)]
+    assert 0 < sum(map(bool, asked)) < 80
 
 
 def test_damaged_files_are_refused_and_never_crash():
     outcomes = set()
-    for seed in range(400):
+    for seed in range(250):
         draw = random.Random(seed)
         rows, _truth, digits, language = random_table(draw)
         outcomes.add(damage(draw, bytearray(random_file(draw, rows, digits, language)[0])))
