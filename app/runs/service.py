@@ -128,8 +128,8 @@ def of_stock(stock: Stock) -> Select[Run]:
 
 def visible(caller: Caller) -> Select[Run]:
     """The runs that were asked for, of every stock that the caller may read."""
-    readable = stocks.visible(caller).with_only_columns(Stock.id)
-    return select(Run).where(Run.role == "main", Run.stock_id.in_(readable)).options(joinedload(Run.stock))
+    readable = stocks.visible(caller).where(Stock.id == Run.stock_id).exists()
+    return select(Run).where(Run.role == "main", readable).options(joinedload(Run.stock))
 
 
 def narrowed(query: Select[Run], state: State | None, method: str | None) -> Select[Run]:
