@@ -18,6 +18,8 @@ NESTED = ("monthly_catch", "export_classes", "catch_at_age")
 class Recapture(BaseModel):
     """One tagged animal. Positions are decimal degrees, north and east positive."""
 
+    model_config = ConfigDict(allow_inf_nan=False)
+
     tag: str
     experiment: str | None = None
     release_date: date

@@ -37,6 +37,7 @@ def read_json(file: File) -> Observations:
     for name, years in data.monthly_catch.items():
         sums = {year: sum(months.values()) for year, months in years.items()}
         data.catch[name] = dict(sorted((sums | data.catch.get(name, {})).items()))
+    data.estimated_catch = {name: years for name, years in data.estimated_catch.items() if name in data.catch}
     if faults := [_("{place}: {fault}", place=place, fault=fault) for place, fault in _faults(data)]:
         raise InputError(*faults[: limits.FAULTS_SHOWN])
     if not any(getattr(data, kind) for kind in (*YEARLY, *NESTED, "tags")):
@@ -68,7 +69,11 @@ def _faults(data: Observations) -> Iterator[tuple[str, Text]]:
                 for value in held.values() if kind in NESTED else [held]:
                     if fault := value_fault(kind, year, value):
                         yield place, fault
-                if kind == "monthly_catch" and not (held and set(held) <= set(range(1, 13))):
+                if kind in NESTED and not held:
+                    yield place, _("the year has no values. Leave it out.")
+                elif kind == "catch_at_age" and min(held) < 0:
+                    yield place, _("an age is negative.")
+                elif kind == "monthly_catch" and not (set(held) <= set(range(1, 13))):
                     yield place, _("months are numbered from 1 to 12.")
                 elif (
                     kind == "monthly_catch"

@@ -181,7 +181,12 @@ def test_data_pushed_as_json_are_checked_like_a_file(hake):
         return hake.client.post("/api/v1/stocks/hake/data?commit=true", json=body)
 
     assert len(ok(push({"catch": {"a": {"2019": -1, "19": 2}}}), 422)["errors"]) == 2
-    assert ok(push({"catch": {"a": {"2019": 1}}, "notes": [{"template": "{0}"}]}))["version"] == 1
+    assert (
+        ok(push({"catch": {"a": {"2019": 1}}, "estimated_catch": {"b": [1]}, "notes": [{"template": "{0}"}]}))[
+            "version"
+        ]
+        == 1
+    )
     assert not ok(push(hake.get()))["changes_data"]
 
 
