@@ -15,7 +15,10 @@ class SensitivitySettings(Strict):
 
 
 def _tables(result: SensitivityResult) -> list[Table]:
-    columns = [Column(_("Assumed for the last year"), "text"), Column(_("Low"), "ratio"), Column(_("High"), "ratio")]
+    columns = [
+        Column(_("Assumed for the last year"), "text"),
+        *(Column(end, "ratio") for end in (_("Lowest"), _("Highest"))),
+    ]
     columns += [Column(_("Estimated B/k"), "ratio"), Column(_("F/F_MSY"), "ratio"), Column(_("MSY"), unit="t")]
     columns += [Column(_("P(overfished)"), "percent"), Column(_("Status"), "text")]
     rows: list[list[Cell]] = [

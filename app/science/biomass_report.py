@@ -70,10 +70,12 @@ def headline(result: BiomassResult) -> Headline | None:
     """None for a run that did not converge."""
     if not result.diagnostics.converged:
         return None
+    quadrant = result.status.quadrant
     return Headline(
         year=result.status.year,
-        colour=result.status.quadrant,
-        label=QUADRANTS[result.status.quadrant],
+        colour=quadrant,
+        # The likeliest quadrant may be far from certain, so lists never show its name alone.
+        label=_("{status} ({p})", status=QUADRANTS[quadrant], p=percent(result.status.probabilities[quadrant])),
         sentence=status_sentence(result.status),
         trend=dict(zip(result.series.year, result.series.b_over_bmsy.median, strict=True)),
         trend_label=QUANTITIES["b_over_bmsy"][0],

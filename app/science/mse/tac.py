@@ -178,7 +178,7 @@ def _stock_reduction_notes(seen: Observed) -> list[Text]:
     if missed := float((np.abs(stock_reduction(seen)[1]) > 0.01).mean()):
         notes.append(
             _(
-                "In {share:.1%} of draws no stock size leads DB-SRA to so low a depletion. "
+                "In {share:.1%} of draws no stock size leads DB-SRA to so depleted a stock. "
                 "There it takes the smallest stock that survives the catches.",
                 share=missed,
             )

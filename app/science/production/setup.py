@@ -170,7 +170,7 @@ def _prior_faults(model: Model) -> Iterator[Text]:
             yield _("Setting “priors.{name}”: a fixed value must be above 0.", name=name)
             return
     if _reach(model.r)[0] > MAX_R:
-        yield _("Setting “priors.r” allows no growth rate under 3 a year, which no stock has. Lower it.")
+        yield _("Setting “priors.r” allows only growth rates above 3 a year, which no stock has. Lower it.")
     if not _survives(model):
         yield _(
             "The priors on r and k (“priors.k”: {k}) allow no stock that could have given these catches, of up "

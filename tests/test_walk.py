@@ -1,0 +1,142 @@
+"""A manager's first day and next year, in a browser and in Portuguese."""
+
+import io
+import re
+
+import pypdf
+from playwright.sync_api import expect
+
+from app.i18n import _, speaking
+from tests.support.browser import watched_page
+from tests.support.clients import ALBACORE, PASSWORD
+from tests.support.inspection import faults_of
+
+
+def landings(last_year):
+    """The albacore as a Brazilian office might keep it: a title, two species, decimal commas, a total, a footnote."""
+    rows = [line.split(",") for line in ALBACORE.read_text().splitlines()[1:] if int(line[:4]) <= last_year]
+    lines = ["Desembarques anuais;;;", ";;;", "Ano;Espécie;Produção (t);CPUE"]
+    for year, catch, cpue in rows:
+        tonnes = f"{float(catch):_.1f}".replace(".", ",").replace("_", ".")
+        lines += [f"{year};Albacora;{tonnes};{cpue.replace('.', ',')}", f"{year};Bonito;10,5;"]
+    total = sum(float(catch) + 10.5 for _year, catch, _cpue in rows)
+    lines += [f"Total;;{total:.1f};".replace(".", ","), "Fonte: relatório anual;;;"]
+    return {
+        "name": f"desembarques-{last_year}.csv",
+        "mimeType": "text/csv",
+        "buffer": "\r\n".join(lines).encode("cp1252"),
+    }
+
+
+class Walk:
+    def __init__(self, page):
+        self.page, self.faults = page, {}
+
+    def look(self, name):
+        self.page.wait_for_load_state()
+        if found := faults_of(self.page, "pt_BR"):
+            self.faults[name] = found
+
+    def press(self, english, role="button", **values):
+        with speaking("pt_BR"):
+            name = str(_(english, **values))
+        with self.page.expect_navigation():
+            self.page.get_by_role(role, name=name, exact=True).first.click()
+
+    def drop(self, file):
+        with self.page.expect_navigation():
+            self.page.locator("input[type=file]").first.set_input_files(file)
+
+
+def test_from_first_start_to_next_years_update(server, browser):
+    page, console = watched_page(browser, locale="pt-BR")
+    walk = Walk(page)
+
+    page.goto(re.search(r"http\S+/setup/\S+", server.web.log.read_text())[0])
+    walk.look("setup")
+    for name, value in {"name": "Gestão", "email": "gestao@example.org", "password": PASSWORD}.items():
+        page.fill(f"[name={name}]", value)
+    walk.press("Create the account")
+    walk.look("no stocks")
+
+    walk.press("Add a stock", "link")
+    page.fill("[name=name]", "Albacora do Atlântico Sul")
+    walk.press("Add the stock")
+    walk.look("no data")
+    stock = page.url.removesuffix("/data")
+
+    walk.drop(landings(1988))
+    walk.look("question")
+    walk.press("Albacora")
+    walk.look("preview")
+    walk.press("Confirm as version {n}", n=1)
+    expect(page.locator(".answer h2")).to_contain_text("sobrepesca")
+    expect(page.locator(".stats").first).to_contain_text("25.900")
+    expect(page.locator("#tac table").first).to_contain_text("1998")
+    walk.look("status")
+
+    page.fill("#catch", "40000")
+    expect(page.locator("#projection .stat").first).to_contain_text(re.compile(r"(<1|\b0)%"))
+
+    page.goto(f"{stock}/life-history/edit?example=true")
+    page.evaluate("document.querySelectorAll('[name$=\".source\"]').forEach((field) => (field.value = 'Simulado'))")
+    walk.press("Save the life history")
+    walk.press("Strategies", "link")
+    walk.press("Evaluate the procedures")
+    expect(page.locator(".answer h2")).to_be_visible()
+    walk.look("strategies")
+
+    walk.press("Overview", "link")
+    page.locator("#adopt").scroll_into_view_if_needed()
+    page.fill("#adopt [name=tac]", "12500")
+    page.fill("#adopt [name=note]", "Portaria de teste")
+    walk.press("Adopt this advice")
+    expect(page.locator("main")).to_contain_text("12.500")
+    walk.look("advice")
+
+    walk.press("Overview", "link")
+    sheet = page.request.get(
+        server.url + page.locator("a[href$='sheet.pdf']").first.get_attribute("href"),
+        headers={"Accept-Language": "pt-BR"},
+    )
+    pages = [each.extract_text() for each in pypdf.PdfReader(io.BytesIO(sheet.body())).pages]
+    assert len(pages) == 2
+    assert all(words in pages[0] for words in ("Albacora do Atlântico Sul", "12.500", "sobrepesca"))
+
+    # Next year's file has the same layout, so it is not asked about again.
+    walk.press("Data", "link")
+    walk.drop(landings(1989))
+    walk.press("Confirm as version {n}", n=2)
+    expect(page.locator(".answer")).to_contain_text("1989")
+    expect(page.locator(".advice-bar")).to_contain_text("12.500")
+    walk.look("updated status")
+    walk.press("Can it be trusted?", "link")
+    walk.look("run")
+    walk.press("Stocks", "link")
+    walk.look("front page")
+
+    page.context.close()
+    assert walk.faults == {}
+    assert console == []
+
+
+def test_a_lost_connection_or_an_expired_sign_in_loses_nothing(server, browser):
+    page, _console = watched_page(browser)
+    server.sign_in(page)
+    page.goto(f"{server.url}/new-stock")
+    page.fill("[name=name]", "Hake")
+
+    page.context.set_offline(True)
+    page.keyboard.press("Enter")
+    expect(page.locator("#alerts")).to_contain_text("cannot be reached")
+    page.context.set_offline(False)
+
+    page.context.clear_cookies()
+    page.keyboard.press("Enter")
+    expect(page.locator("#alerts")).to_contain_text("sign-in has expired")
+
+    other = page.context.new_page()
+    server.sign_in(other, "admin")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/stocks/hake/data")
+    page.context.close()
