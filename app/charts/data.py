@@ -81,7 +81,7 @@ def _bars(values: Yearly, earlier: Yearly | None, incomplete: list[int]) -> list
         "added": (_("Added"), {"color": ADDED}),
         "changed": (
             _("Changed"),
-            {"color": CHANGED, "pattern": {"shape": "x", "solidity": 0.2, "fgcolor": "#fff", "bgcolor": CHANGED}},
+            {"color": CHANGED},
         ),
         "short": (
             _("Incomplete"),
