@@ -97,6 +97,6 @@ def test_a_stock_with_only_tags_needs_no_attention_and_its_report_hides_them_fro
     assert listed(site.manager) == {"tags": []}
     assert "Tagging only" in site.manager.get("/").text
     run = ok(site.manager.get("/api/v1/stocks/tags/runs"))["items"][0]["id"]
-    tag = ok(site.manager.get(f"/api/v1/runs/{run}"))["result"]["tracks"][0]["tag"]
+    tag = ok(site.manager.get(f"/api/v1/runs/{run}"))["result"]["left_out"][0]["tag"]
     reports = [client.get(f"/api/v1/runs/{run}/report.pdf").content for client in (site.manager, site.client())]
     assert [tag in " ".join(pdf_pages(each)) for each in reports] == [True, False]
