@@ -1,6 +1,7 @@
 """A program: a workbook's bytes in, its cells out. It imports nothing of the package, so that it starts quickly."""
 
 import contextlib
+import gc
 import io
 import pickle
 import sys
@@ -69,6 +70,7 @@ def _read(content: bytes, most_sheets: int, most_rows: int, most_columns: int, m
 
 def main() -> None:
     """The arguments are the limits on memory, sheets, rows, columns and cells."""
+    gc.disable()  # rows hold no cycles, and looking for them among a million costs seconds
     memory, *bounds = map(int, sys.argv[1:])
     with contextlib.suppress(ImportError, ValueError, OSError):
         import resource
