@@ -14,10 +14,12 @@ class AccessSettings(BaseSettings):
 
     model_config = SettingsConfigDict(env_prefix="CARDUME_", env_ignore_empty=True)
 
-    max_upload_mb: float = Field(default=64, gt=0)
+    max_upload_mb: float = Field(default=210, gt=0)
     max_body_mb: float = Field(default=16, gt=0)
     requests_per_minute: int = Field(default=6000, ge=0)
     stranger_requests_per_minute: int = Field(default=1200, ge=0)
+    # A PDF or a workbook costs a hundred times what a page does.
+    stranger_downloads_per_minute: int = Field(default=12, ge=0)
     wrong_passwords: int = Field(default=10, ge=0)
 
     oidc_issuer: AnyHttpUrl | None = None

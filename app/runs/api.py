@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy.orm import Session
 
 from app import jobs, methods
+from app.accounts.caller import Caller
 from app.errors import NotFoundError
 from app.i18n import Text, _
 from app.observations import Kind
@@ -68,7 +69,7 @@ def brief(run: Run) -> RunBrief:
     return RunBrief.model_validate({name: getattr(run, name) for name in RunBrief.model_fields} | special)
 
 
-def full(db: Session, run: Run) -> RunOut:
+def full(db: Session, caller: Caller, run: Run) -> RunOut:
     """A run as its own address gives it."""
     return RunOut(
         **dict(brief(run)),
@@ -77,7 +78,7 @@ def full(db: Session, run: Run) -> RunOut:
         sources={link.name: link.source_id for link in outcomes.links(db, run)},
         engine=run.engine,
         software=run.software,
-        result=outcomes.result(run).model_dump(mode="json") if run.state == "succeeded" else None,
+        result=service.result_for(caller, run).model_dump(mode="json") if run.state == "succeeded" else None,
         children=[brief(child) for child in service.children(db, run)],
     )
 
@@ -125,9 +126,9 @@ def list_all_runs(
 
 
 @router.get("/runs/{run_id}")
-def get_run(db: Db, run: ReadableRun) -> RunOut:
+def get_run(db: Db, caller: Anyone, run: ReadableRun) -> RunOut:
     """A run's state and progress, and then its result or its error."""
-    return full(db, run)
+    return full(db, caller, run)
 
 
 @router.post("/runs/{run_id}/cancel")
@@ -137,20 +138,20 @@ def cancel_run(db: Db, caller: Manager, run: WritableRun) -> RunBrief:
     return brief(run)
 
 
-def _tables(run: Run) -> list[Table]:
-    return list(methods.get(run.method).tables(outcomes.result(run)))
+def _tables(caller: Caller, run: Run) -> list[Table]:
+    return list(methods.get(run.method).tables(service.result_for(caller, run)))
 
 
 @router.get("/runs/{run_id}/tables.xlsx", response_class=Response)
-def download_tables(run: ReadableRun) -> Response:
+def download_tables(caller: Anyone, run: ReadableRun) -> Response:
     """Every table of a run, one to a sheet."""
-    return download(spreadsheets.to_xlsx(_tables(run)), f"run-{run.id}.xlsx", spreadsheets.MEDIA_TYPES["xlsx"])
+    return download(spreadsheets.to_xlsx(_tables(caller, run)), f"run-{run.id}.xlsx", spreadsheets.MEDIA_TYPES["xlsx"])
 
 
 @router.get("/runs/{run_id}/tables/{name}.{kind}", response_class=Response)
-def download_table(run: ReadableRun, name: str, kind: spreadsheets.Format) -> Response:
+def download_table(caller: Anyone, run: ReadableRun, name: str, kind: spreadsheets.Format) -> Response:
     """One table of a run."""
-    tables = {table.name: table for table in _tables(run)}
+    tables = {table.name: table for table in _tables(caller, run)}
     if name not in tables:
         raise NotFoundError(_("There is no table “{name}”. The choices are: {names}.", name=name, names=list(tables)))
     return download(

@@ -121,6 +121,15 @@ def get(session: Session, caller: Caller, run_id: int) -> Run:
     return run
 
 
+def result_for(caller: Caller, run: Run) -> Any:
+    """The result as this caller may see it. A subject's `STRANGER_RESULTS` says what its method must leave out."""
+    result = outcomes.result(run)
+    hide = (
+        None if caller.on(run.stock.slug).signed_in else subjects.keyed("service", "STRANGER_RESULTS").get(run.method)
+    )
+    return hide(result, run.stock) if hide else result
+
+
 def of_stock(stock: Stock) -> Select[Run]:
     """The runs that were asked for, without their steps and follow-ups."""
     return select(Run).where(Run.stock_id == stock.id, Run.role == "main")

@@ -45,11 +45,11 @@ class ETags:
         # The body is read first, so that a slow client does not keep the others waiting for their turn.
         body = await Request(request.scope, receive).body()
         async with self.turn:
-            current = await capture(self.app, reading, replay(b"", receive))
+            current = await capture(self.app, reading, replay([], receive))
             request.state.stale = current.status_code != 200 or not _among(
                 _tag(current.body), request.headers["if-match"]
             )
-            response = await capture(self.app, request.scope, replay(body, receive))
+            response = await capture(self.app, request.scope, replay([body], receive))
         await response(request.scope, receive, send)
 
 

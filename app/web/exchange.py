@@ -1,5 +1,8 @@
 """Calls the rest of the application and holds its reply back, for middleware that must see it whole."""
 
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
 from fastapi import Response
 from starlette.types import ASGIApp, Message, Receive, Scope
 
@@ -17,11 +20,12 @@ async def capture(app: ASGIApp, scope: Scope, receive: Receive) -> Response:
     return response
 
 
-def replay(body: bytes, receive: Receive) -> Receive:
+def replay(chunks: Iterable[bytes], receive: Receive) -> Receive:
     """Gives a body that was read already, and then whatever else the client does."""
-    waiting: list[Message] = [{"type": "http.request", "body": body}]
+    parts = ({"type": "http.request", "body": chunk, "more_body": True} for chunk in chunks)
+    waiting: Iterator[Message] = chain(parts, [{"type": "http.request", "body": b""}])
 
     async def again() -> Message:
-        return waiting.pop() if waiting else await receive()
+        return next(waiting, None) or await receive()
 
     return again

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fastapi import Request
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.accounts import sign_ins, tokens
@@ -17,6 +18,7 @@ from app.web import cookies, problems
 from app.web.addresses import own_path
 
 _UNLIMITED = ("/static/", "/healthz", "/livez", "/readyz")
+_DOWNLOADS = (".csv", ".xlsx", ".pdf", ".npz", ".zip")
 # A stranger has nothing to send but the sign-in forms.
 _STRANGER_BYTES = 64_000
 
@@ -28,6 +30,7 @@ class Gate:
         self.app, self.limits = app, limits
         self.accounts = Throttle(limits.requests_per_minute, 60)
         self.strangers = Throttle(limits.stranger_requests_per_minute, 60)
+        self.downloads = Throttle(limits.stranger_downloads_per_minute, 60)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -39,6 +42,8 @@ class Gate:
             if not own_path(request).startswith(_UNLIMITED):
                 await self._admit(request)
             await self.app(scope, self._bounded(request, receive), send)
+        except ClientDisconnect:
+            return
         except problems.EXPECTED as error:
             # From here or from middleware below; what a route raises is answered before it gets here.
             await problems.reply(request, error)(scope, receive, send)
@@ -53,7 +58,10 @@ class Gate:
         request.state.caller = replace(caller, address=address)
         # A person's tokens share that person's allowance; otherwise making more would lift it.
         holder = f"user:{caller.user_id}" if caller.user_id else caller.account
-        if wait := self.accounts.take(holder) if holder else self.strangers.take(network(address)):
+        wait = self.accounts.take(holder) if holder else self.strangers.take(network(address))
+        if not (wait or holder) and request.scope["path"].endswith(_DOWNLOADS):
+            wait = self.downloads.take(network(address))
+        if wait:
             raise TooFastError(_("Too many requests. Try again in {n} s.", n=wait), wait)
 
     def _bounded(self, request: Request, receive: Receive) -> Receive:

@@ -2,6 +2,8 @@
 
 import hashlib
 import re
+from tempfile import SpooledTemporaryFile
+from typing import IO
 
 from fastapi import Request, Response
 from fastapi.concurrency import contextmanager_in_threadpool, run_in_threadpool
@@ -17,6 +19,7 @@ from app.web.cookies import READS
 from app.web.exchange import capture, replay
 
 KEY = r"^[ -~]{1,255}$"
+_CHUNK = 2**20
 _BOUNDARY = re.compile(r'^multipart/.*boundary="?([^";\s]+)', re.IGNORECASE)
 
 
@@ -39,25 +42,33 @@ class Idempotent:
         account, key = request.state.caller.account, request.headers["idempotency-key"]
         if not re.fullmatch(KEY, key):
             raise InputError(_("The Idempotency-Key must be 1 to 255 ASCII characters, such as a UUID."))
-        body = await request.body()
-        fingerprint = await run_in_threadpool(_fingerprint, request, body)
-        async with contextmanager_in_threadpool(request.app.state.database.session()) as session:
-            earlier = await run_in_threadpool(replies.find, session, account, key)
-            if earlier is None:
-                request.state.db = session
-                response = await capture(self.app, scope, replay(body, receive))
-                reply = Reply(account=account, key=key, fingerprint=fingerprint)
-                earlier = await run_in_threadpool(_settle, session, reply, response)
+        with SpooledTemporaryFile(_CHUNK) as body:
+            fingerprint = await _set_aside(request, body)
+            async with contextmanager_in_threadpool(request.app.state.database.session()) as session:
+                earlier = await run_in_threadpool(replies.find, session, account, key)
+                if earlier is None:
+                    request.state.db = session
+                    response = await capture(self.app, scope, replay(iter(lambda: body.read(_CHUNK), b""), receive))
+                    reply = Reply(account=account, key=key, fingerprint=fingerprint)
+                    earlier = await run_in_threadpool(_settle, session, reply, response)
         await (_repeat(earlier, fingerprint) if earlier else response)(scope, receive, send)
 
 
-def _fingerprint(request: Request, body: bytes) -> str:
-    # A client draws a new boundary each time that it sends the same file.
-    if boundary := _BOUNDARY.match(request.headers.get("content-type", "")):
-        body = body.replace(boundary[1].encode("latin-1"), b"")
-    found = hashlib.sha256(repr((request.method, request.scope["path"], request.scope["query_string"])).encode())
-    found.update(body)
-    return found.hexdigest()
+async def _set_aside(request: Request, body: IO[bytes]) -> str:
+    """Copy the body, which may be too large for memory, and give the request's fingerprint."""
+    # A client draws a new boundary each time that it sends the same file, so that is left out.
+    found = _BOUNDARY.match(request.headers.get("content-type", ""))
+    boundary, rest = found[1].encode("latin-1") if found else b"", b""
+    digest = hashlib.sha256(repr((request.method, request.scope["path"], request.scope["query_string"])).encode())
+    async for chunk in request.stream():
+        body.write(chunk)
+        rest = (rest + chunk).replace(boundary, b"")
+        settled = max(len(rest) - len(boundary), 0)
+        digest.update(rest[:settled])
+        rest = rest[settled:]
+    digest.update(rest)
+    body.seek(0)
+    return digest.hexdigest()
 
 
 def _settle(session: Session, reply: Reply, response: Response) -> Reply | None:

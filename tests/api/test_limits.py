@@ -62,6 +62,12 @@ def test_each_account_and_each_address_has_its_own_rate(tight):
     assert TestClient(tight.app, client=("192.0.2.9", 1)).get("/api/v1/stocks").is_success
 
 
+def test_a_stranger_gets_fewer_downloads_than_pages(site):
+    statuses = [site.client().get("/api/v1/runs/1/draws.xlsx").status_code for _ in range(16)]
+    assert (statuses[:12], 429 in statuses) == ([401] * 12, True)
+    assert site.client().get("/api/v1/stocks").is_success
+
+
 def test_values_that_cannot_be_stored_are_refused_with_their_place(any_site):
     client = any_site.manager
     add_stock(client, "cod")

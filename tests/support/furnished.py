@@ -17,7 +17,7 @@ from tests.support.clients import ALBACORE, add_stock, ok
 from tests.support.site import Site
 
 SLUG, NAME = "hidden-tuna", "Hidden tuna"
-# Every name of a person, file, vessel or exporter below holds this word, and so does every note.
+# Every name of a person, file, vessel, exporter or tag below holds this word, and so does every note.
 CONFIDENTIAL = "zebedee"
 
 _RUNS = {
@@ -56,7 +56,10 @@ def _files():
         for n in ("Fish", "Foods")
     ]
     yield "zebedee-exports.csv", ["Year,Exporter,Class,Tail weight (kg)", *shipments]
-    yield "zebedee-tags.csv", (EXAMPLES / "lobster-tags-simulated.csv").read_text().splitlines()[:40]
+    yield (
+        "zebedee-tags.csv",
+        (EXAMPLES / "lobster-tags-simulated.csv").read_text().replace("SIM", "Zebedee-tag").splitlines()[:40],
+    )
 
 
 def _furnish(site):
