@@ -113,8 +113,7 @@ def link(session: Session, run: Run, sources: Mapping[str, int], *, first: int) 
 
 def get(session: Session, caller: Caller, run_id: int) -> Run:
     """The run, if the caller may read its stock."""
-    readable = stocks.visible(caller).where(Stock.id == Run.stock_id).exists()
-    run = session.scalar(select(Run).where(Run.id == run_id, readable))
+    run = session.scalar(_readable(caller).where(Run.id == run_id))
     if run is None:
         caller.require_account()
         raise NotFoundError(_("There is no run {id}.", id=run_id))
@@ -137,8 +136,11 @@ def of_stock(stock: Stock) -> Select[Run]:
 
 def visible(caller: Caller) -> Select[Run]:
     """The runs that were asked for, of every stock that the caller may read."""
-    readable = stocks.visible(caller).where(Stock.id == Run.stock_id).exists()
-    return select(Run).where(Run.role == "main", readable).options(joinedload(Run.stock))
+    return _readable(caller).where(Run.role == "main").options(joinedload(Run.stock))
+
+
+def _readable(caller: Caller) -> Select[Run]:
+    return select(Run).where(stocks.visible(caller).where(Stock.id == Run.stock_id).exists())
 
 
 def narrowed(query: Select[Run], state: State | None, method: str | None) -> Select[Run]:

@@ -22,7 +22,7 @@ from tests.support.site import Site, csrf_token
 
 # What a stranger may ask for while no stock is public.
 OPEN = {
-    "GET /api/v1/data-template",
+    *("GET /api/v1/data-template", "GET /api/v1/summary", "GET /api/v1/summary.pdf", "GET /api/v1/summary.{kind}"),
     *("GET /", "GET /api/v1/stocks", "GET /api/v1/runs", "GET /api/v1/methods", "GET /language/{code}"),
     *("GET /healthz", "GET /livez", "GET /readyz", "GET /docs", "GET /openapi.json", "GET /api/v1/openapi.json"),
     *("GET /static/plotly.min.js", "GET /static/swagger/{name}"),
@@ -56,7 +56,7 @@ def site(tmp_path_factory):
 
 
 def walk(site, client, *, every_run=False, only=lambda name: "openapi" not in name):
-    """Each route's name and reply, with the ids of things that exist. Writes have no body, and come last."""
+    """Each route's name and reply, with the ids of things that exist. Writes are empty, and come last."""
     runs = finished_runs(site)
     known = {
         "slug": [SLUG],
@@ -75,7 +75,8 @@ def walk(site, client, *, every_run=False, only=lambda name: "openapi" not in na
             if only(name := f"{method} {route.path}"):
                 address = route.path.format(**dict(zip(names, values, strict=True)))
                 asked = query if re.search("compar|difference", address) else {}
-                reply = client.request(method, address, params=asked, follow_redirects=False)
+                body = {} if method != "GET" and address.startswith("/api/") else None
+                reply = client.request(method, address, params=asked, json=body, follow_redirects=False)
                 assert reply.status_code < 500, name
                 yield name, reply
 
@@ -133,7 +134,14 @@ def test_a_public_stock_shows_a_stranger_results_but_no_file_person_vessel_or_ex
     publish(site)
     before, replies = (
         stored(site),
-        list(walk(site, stranger(site), every_run=True, only=lambda name: name not in OPEN or name == "GET /")),
+        list(
+            walk(
+                site,
+                stranger(site),
+                every_run=True,
+                only=lambda name: name not in OPEN or name == "GET /" or "summary" in name,
+            )
+        ),
     )
     assert {name for name, reply in replies if shows(reply, CONFIDENTIAL)} == set()
     closed = [(name, reply) for name, reply in replies if is_write(name) or ORIGINALS.match(name) or ADMIN.match(name)]
@@ -150,7 +158,7 @@ def test_a_viewer_changes_nothing_and_gets_no_original_file_vessel_or_exporter(s
     def closed(name):
         return (is_write(name) and name not in OPEN | OWN) or ADMIN.match(name) or ORIGINALS.match(name)
 
-    replies = list(walk(site, client, only=lambda name: not name.endswith((".pdf", ".json"))))
+    replies = list(walk(site, client, only=lambda name: name not in OWN and not name.endswith((".pdf", ".json"))))
     assert {name: reply.status_code for name, reply in replies if closed(name) and reply.status_code != 403} == {}
     assert {name for name, reply in replies if shows(reply, "Zebedee Fish") or shows(reply, "Zebedee II")} == set()
     assert stored(site) == before
@@ -177,7 +185,13 @@ def test_a_manager_of_another_stock_is_a_stranger_to_this_one(site, public):
     client = site.signed_in("manager", stocks=["other"])
     before, replies = (
         stored(site),
-        list(walk(site, client, only=lambda name: not name.endswith((".pdf", ".json") if public else ".json"))),
+        list(
+            walk(
+                site,
+                client,
+                only=lambda name: name not in OWN and not name.endswith((".pdf", ".json") if public else ".json"),
+            )
+        ),
     )
     assert [name for name, reply in replies if shows(reply, CONFIDENTIAL) or (shows(reply, NAME) and not public)] == []
     theirs = [

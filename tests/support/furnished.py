@@ -79,6 +79,10 @@ def _furnish(site):
     )
     (series,) = ok(client.get(f"{stock}/data"))["catch"]
     ok(client.post(f"{stock}/scenarios", json={"name": "Higher", "rows": [{"source": series, "multiplier": 1.2}]}))
+    stacked = "Stock,Year,Catch (t)\n" + "".join(
+        f"{n},{2000 + y},{100 + y}\n" for n in ("Cod", "Ling") for y in range(20)
+    )
+    ok(client.post("/api/v1/batches", files={"file": ("zebedee-all.csv", stacked.encode())}))
     runs = {}
     for method, settings in _RUNS.items():
         # Assessments that the uploads started, and slow checks, would only cost time.
