@@ -13,7 +13,7 @@ from app.tables import Cell, Column, Table
 
 
 def _day(moment: datetime | None) -> Cell:
-    return moment and moment.date().isoformat()
+    return moment.date().isoformat() if moment else None
 
 
 def _limit(slugs: Sequence[str] | None) -> Cell:
@@ -35,7 +35,7 @@ def of_tokens(session: Session, caller: Caller) -> Table:
     titles = [_("Id"), _("Name"), _("Role"), _("State"), _("Owner"), _("Last used"), _("Expires"), _("Stocks")]
     rows: list[list[Cell]] = [
         [
-            *(token.id, token.name, token.role, tokens.state(token), token.owner and token.owner.email),
+            *(token.id, token.name, token.role, tokens.state(token), token.owner.email if token.owner else None),
             *(_day(token.used_at), _day(token.expires_at), _limit(token.stocks)),
         ]
         for token in session.scalars(tokens.visible(caller).order_by(Token.id))

@@ -32,7 +32,7 @@ class Provider:
 
     @cached_property
     def _client(self) -> Any:
-        from authlib.integrations.starlette_client import OAuth
+        from authlib.integrations.starlette_client import OAuth  # type: ignore[import-untyped]
 
         return OAuth().register(
             "provider",

@@ -45,7 +45,8 @@ async def identify(request: Request, db: Db) -> Caller:
         return caller
     slug, run_id = request.path_params.get("slug"), str(request.path_params.get("run_id"))
     if slug is None and re.fullmatch("[0-9]{1,9}", run_id):
-        slug = await run_in_threadpool(db.scalar, select(Stock.slug).join(Run).where(Run.id == int(run_id)))
+        of_run = select(Stock.slug).join(Run).where(Run.id == int(run_id))
+        slug = await run_in_threadpool(lambda: db.scalar(of_run))
     caller = request.state.caller = caller.on(slug) if slug else caller
     return caller
 

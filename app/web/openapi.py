@@ -53,6 +53,7 @@ _RUNS = {
     "A Fox curve, on trial": {"method": "production", "settings": {"curve": "fox"}, "exploratory": True, "seed": 7},
     "Catches only": {"method": "catch-only", "settings": {"resilience": "medium"}},
 }
+_FIRST = ("stocks", "data", "runs", "status and advice", "changes")
 _TYPES = "/types"
 
 
@@ -63,6 +64,7 @@ def document(app: FastAPI) -> Json:
         version=app.version,
         description=_ABOUT,
         routes=[*app.routes, _typed_route()],
+        tags=[{"name": name} for name in _FIRST],
         servers=[{"url": app.state.settings.prefix or "/"}],
     )
     components, typed = made["components"], made["paths"].pop(_TYPES)["post"]
@@ -91,8 +93,7 @@ def _typed_route() -> APIRoute:
     for method in methods.every():
         name, only = method.name.title().replace("-", ""), (Literal[method.name], ...)
         # What is stored for the stock fills in settings, so that none is required here.
-        given = (method.settings, Field(default_factory=dict))
-        fields: Json = {"method": only, "settings": given}
+        fields: Json = {"method": only, "settings": (method.settings, Field(default_factory=dict))}
         requests.append(create_model(f"{name}Request", __base__=RunRequest, __doc__=str(method.summary), **fields))
         fields = {"method": only, "settings": (method.settings, ...), "result": (method.result | None, ...)}
         runs.append(create_model(f"{name}Run", __base__=RunOut, __doc__=str(method.title), **fields))
