@@ -70,9 +70,13 @@ def test_a_run_that_keeps_killing_its_process_fails_with_the_cause(site, pool):
     pool(max_attempts=2)
     held_up()
     run_id = queue_run(site.database)
-    for attempt in (1, 2):
-        wait_for(lambda attempt=attempt: stored(site.database, run_id).attempts == attempt)
-        wait_for(sandboxes)[0].kill()
+
+    def killed_until_it_ends():
+        for child in sandboxes():
+            child.kill()
+        return stored(site.database, run_id).ended
+
+    wait_for(killed_until_it_ends, ignore=psutil.Error)
     assert outcomes.errors(reaches(site.database, run_id, "failed")) == [
         "The run was given up after 2 tries: its process was killed, which usually means that memory ran out."
     ]
