@@ -1,4 +1,4 @@
-"""Tables, progress and JSON on a terminal."""
+"""What commands share: common options, and their output as tables, JSON, notes, progress and files."""
 
 import json
 import sys
@@ -14,6 +14,7 @@ from app.i18n import _
 from app.tables import Table, show
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+Seed = Annotated[int, typer.Option(min=0, max=2**31 - 1, help="The same seed gives the same result.")]
 SettingsOption = Annotated[str, typer.Option("--settings", metavar="JSON|@FILE", help="The method's settings.")]
 
 
@@ -35,6 +36,21 @@ def print_tables(tables: Iterable[Table]) -> None:
 def print_json(value: object) -> None:
     """Strict JSON on standard output."""
     typer.echo(json.dumps(value, allow_nan=False))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """What was noticed in reading, on standard error."""
+    for note in notes:
+        typer.echo(_("Note: {note}", note=note), err=True)
+
+
+def write_file(path: Path, content: bytes, *, overwrite: bool = True) -> None:
+    """Write a file, or say why it cannot be written."""
+    try:
+        with path.open("wb" if overwrite else "xb") as file:
+            file.write(content)
+    except OSError as error:
+        raise InputError(_("Cannot write “{path}”: {cause}.", path=path, cause=error.strerror)) from None
 
 
 class ProgressLine:

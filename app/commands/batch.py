@@ -2,18 +2,25 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
 from app.commands import _reading as reading
-from app.commands._terminal import AsJson, ProgressLine, SettingsOption, print_json, print_tables, read_settings
+from app.commands._terminal import (
+    AsJson,
+    ProgressLine,
+    Seed,
+    SettingsOption,
+    print_json,
+    print_notes,
+    print_tables,
+    read_settings,
+    write_file,
+)
 from app.errors import AnalysisError, InputError
 from app.i18n import _
 from app.tables import Table
-
-if TYPE_CHECKING:
-    from app.intake import File
 
 commands = typer.Typer()
 # The columns of the summary that fit on a terminal: stock, year, status, MSY, B/B_MSY and F/F_MSY.
@@ -21,23 +28,19 @@ _BRIEF = (0, 1, 2, 5, 8, 11)
 
 
 @commands.command()
+@reading.with_flags
 def batch(
     method: Annotated[
         Literal["catch-only", "production"], typer.Argument(metavar="METHOD", help="catch-only or production.")
     ],
     file: Annotated[Path, typer.Argument(help="A spreadsheet with a column of stocks or species.")],
-    sheet: reading.Sheet = None,
-    table: reading.TableNumber = None,
-    where: reading.Where = None,
-    column: reading.Columns = None,
-    unit: reading.Unit = None,
-    decimal: reading.Decimal = None,
-    year: reading.Year = None,
+    *,
+    flags: reading.Flags,
     settings: SettingsOption = "{}",
     settings_table: Annotated[Path | None, typer.Option(help="A sheet of settings with one row per stock.")] = None,
     out: Annotated[Path | None, typer.Option(help="Write the summary table to this .csv or .xlsx file.")] = None,
     jobs: Annotated[int | None, typer.Option(min=1, help="Stocks at a time. By default, one per core.")] = None,
-    seed: Annotated[int, typer.Option(min=0, max=2**31 - 1, help="The same seed gives the same result.")] = 1,
+    seed: Seed = 1,
     as_json: AsJson = False,
 ) -> None:
     """Assess every stock of one stacked file. One stock's failure does not stop the others."""
@@ -47,12 +50,11 @@ def batch(
 
     if out:
         _check_out(out, [file, settings_table])
-    options = reading.options(sheet, table, where, column, unit, decimal, year)
-    entries, notes = bulk.entries(
-        _file(file), options, method, read_settings(settings), _file(settings_table) if settings_table else None
-    )
-    for note in notes:
-        typer.echo(_("Note: {note}", note=note), err=True)
+    options = flags.options()
+    stacked, values = reading.open_file(file), read_settings(settings)
+    per_stock = reading.open_file(settings_table) if settings_table else None
+    entries, notes = bulk.entries(stacked, options, method, values, per_stock)
+    print_notes(notes)
     done = {}
     with ProgressLine() as progress:
         for answer in bulk_pool.assess_all(entries, method, seed, jobs or threads()):
@@ -70,10 +72,7 @@ def batch(
         if answer.errors:
             typer.echo(_("{step}: {fault}", step=answer.name, fault=" ".join(map(str, answer.errors))), err=True)
     if out:
-        try:
-            out.write_bytes(spreadsheets.write(summary, "xlsx" if out.suffix.lower() == ".xlsx" else "csv"))
-        except OSError as error:
-            raise InputError(_("Cannot write “{path}”: {cause}.", path=out, cause=error.strerror)) from None
+        write_file(out, spreadsheets.write(summary, "xlsx" if out.suffix.lower() == ".xlsx" else "csv"))
     states = Counter(answer.state for answer in answers)
     outcome = _("{done} of {n} stocks have a status.", done=states["succeeded"], n=len(answers))
     if not states["succeeded"]:
@@ -87,12 +86,3 @@ def _check_out(out: Path, inputs: list[Path | None]) -> None:
         raise InputError(_("--out must be a .csv or .xlsx file in a folder that exists, not “{path}”.", path=out))
     if any(path and path.resolve() == out.resolve() for path in inputs):
         raise InputError(_("--out would overwrite “{path}”. Choose another name.", path=out))
-
-
-def _file(path: Path) -> "File":
-    from app.intake import File
-
-    try:
-        return File(path.name, path.read_bytes())
-    except OSError as error:
-        raise InputError(_("Cannot read “{path}”: {cause}.", path=path, cause=error.strerror)) from None

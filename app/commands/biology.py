@@ -33,21 +33,17 @@ def life_history(
 
 
 @commands.command()
+@reading.with_flags
 def suggest(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Spreadsheets to read.")],
-    sheet: reading.Sheet = None,
-    table: reading.TableNumber = None,
-    where: reading.Where = None,
-    column: reading.Columns = None,
-    unit: reading.Unit = None,
-    decimal: reading.Decimal = None,
-    year: reading.Year = None,
+    *,
+    flags: reading.Flags,
     as_json: AsJson = False,
 ) -> None:
     """Say which method the data support, and which further data would help most."""
     from app.science import suggestion
 
-    data = reading.read_paths(files, reading.options(sheet, table, where, column, unit, decimal, year))
+    data = reading.read_paths(files, flags)
     found = suggestion.suggest(data, has_life_history=False)
     if as_json:
         print_json(found.model_dump(mode="json"))

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from app.commands import _reading as reading
-from app.errors import InputError
-from app.i18n import _
+from app.commands._terminal import print_notes, write_file
 
 if TYPE_CHECKING:
     from app.intake.exports import Download
@@ -17,16 +16,12 @@ Output = Annotated[Path | None, typer.Option("--output", "-o", help="The file to
 
 
 @commands.command()
+@reading.with_flags
 def export(
     peer: Annotated[Literal["jabba", "cmsy", "openmse"], typer.Argument(metavar="jabba|cmsy|openmse")],
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Spreadsheets to read together.")],
-    sheet: reading.Sheet = None,
-    table: reading.TableNumber = None,
-    where: reading.Where = None,
-    column: reading.Columns = None,
-    unit: reading.Unit = None,
-    decimal: reading.Decimal = None,
-    year: reading.Year = None,
+    *,
+    flags: reading.Flags,
     catch_series: Annotated[str | None, typer.Option(help="The catch series, if there are several.")] = None,
     index: Annotated[str | None, typer.Option(help="Only this index; CMSY++ takes one.")] = None,
     output: Output = None,
@@ -34,9 +29,8 @@ def export(
     """Write spreadsheets as the input of JABBA, CMSY++ or openMSE."""
     from app.intake import exports
 
-    data = reading.read_paths(files, reading.options(sheet, table, where, column, unit, decimal, year))
-    for note in data.notes:
-        typer.echo(_("Note: {note}", note=note), err=True)
+    data = reading.read_paths(files, flags)
+    print_notes(data.notes)
     _save(exports.export(data, peer, files[0].stem, catch=catch_series, index=index), output)
 
 
@@ -50,9 +44,5 @@ def template(output: Output = None) -> None:
 
 def _save(made: "Download", output: Path | None) -> None:
     path = output or Path(made.name)
-    try:
-        with path.open("xb") as file:
-            file.write(made.content)
-    except OSError as error:
-        raise InputError(_("Cannot write “{path}”: {cause}.", path=path, cause=error.strerror)) from None
+    write_file(path, made.content, overwrite=False)
     typer.echo(path)

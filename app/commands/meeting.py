@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app.commands._installation import DataDir, transaction
-from app.commands._terminal import print_tables
+from app.commands._terminal import print_tables, write_file
 from app.errors import InputError
 from app.i18n import _
 
@@ -41,13 +41,6 @@ def _dossier(
         return service.of_stock(session, SYSTEM, stocks.get(session, SYSTEM, stock or ""))
 
 
-def _save(output: Path, content: bytes) -> None:
-    try:
-        output.write_bytes(content)
-    except OSError as error:
-        raise InputError(_("Cannot write “{path}”: {cause}.", path=output, cause=error.strerror)) from None
-
-
 def _document_command(name: str, document: "Document", about: str) -> None:
     @commands.command(name, help=about)
     def command(
@@ -60,7 +53,7 @@ def _document_command(name: str, document: "Document", about: str) -> None:
     ) -> None:
         from app.documents import service
 
-        _save(output, service.write(_dossier(saved, stock, run, name, data_dir), document)[0])
+        write_file(output, service.write(_dossier(saved, stock, run, name, data_dir), document)[0])
 
 
 _document_command("sheet", "sheet.pdf", "Write the two-page advice sheet as a PDF.")
@@ -87,6 +80,6 @@ def summary(
     if output is None:
         print_tables([summary.table(found.entries)])
     elif kind == ".pdf":
-        _save(output, summary.summary(found.entries, total=found.total, made_on=today()))
+        write_file(output, summary.summary(found.entries, total=found.total, made_on=today()))
     else:
-        _save(output, spreadsheets.write(summary.table(found.entries), "csv" if kind == ".csv" else "xlsx"))
+        write_file(output, spreadsheets.write(summary.table(found.entries), "csv" if kind == ".csv" else "xlsx"))

@@ -13,21 +13,17 @@ commands = typer.Typer()
 
 
 @commands.command()
+@reading.with_flags
 def read(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Spreadsheets to read together.")],
-    sheet: reading.Sheet = None,
-    table: reading.TableNumber = None,
-    where: reading.Where = None,
-    column: reading.Columns = None,
-    unit: reading.Unit = None,
-    decimal: reading.Decimal = None,
-    year: reading.Year = None,
+    *,
+    flags: reading.Flags,
     as_json: AsJson = False,
 ) -> None:
     """Show what spreadsheets hold."""
     from app.intake import tabulate
 
-    data = reading.read_paths(files, reading.options(sheet, table, where, column, unit, decimal, year))
+    data = reading.read_paths(files, flags)
     if as_json:
         print_json(data.model_dump(mode="json"))
         return

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from app.commands import _reading as reading
-from app.commands._terminal import AsJson, SettingsOption, print_json, print_tables, read_settings
+from app.commands._terminal import AsJson, Seed, SettingsOption, print_json, print_notes, print_tables, read_settings
 from app.errors import InputError
 from app.i18n import _
 
@@ -17,6 +17,7 @@ Years = Annotated[int | None, typer.Option(metavar="N", help="How long that cut 
 
 
 @commands.command()
+@reading.with_flags
 def rebuild(
     files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE...]", help="Classes or catch at age.")] = None,
     source: Annotated[
@@ -34,15 +35,10 @@ def rebuild(
         int | None, typer.Option(metavar="YYYY", help="Solve for the cut that reaches the target by this year.")
     ] = None,
     horizon: Annotated[int, typer.Option(metavar="N", help="Years to project.")] = 20,
-    sheet: reading.Sheet = None,
-    table: reading.TableNumber = None,
-    where: reading.Where = None,
-    column: reading.Columns = None,
-    unit: reading.Unit = None,
-    decimal: reading.Decimal = None,
-    year: reading.Year = None,
+    *,
+    flags: reading.Flags,
     settings: SettingsOption = "{}",
-    seed: Annotated[int, typer.Option(min=0, max=2**31 - 1, help="The same seed gives the same result.")] = 1,
+    seed: Seed = 1,
     as_json: AsJson = False,
 ) -> None:
     """Project cuts in catch from a cohort analysis, and solve for the cut that reaches the target."""
@@ -61,9 +57,8 @@ def rebuild(
             raise InputError(_("“{path}” is not a cohort analysis.", path=source))
     elif files and not source:
         method = methods.get("cohort")
-        data = reading.read_paths(files, reading.options(sheet, table, where, column, unit, decimal, year))
-        for note in data.notes:
-            typer.echo(_("Note: {note}", note=note), err=True)
+        data = reading.read_paths(files, flags)
+        print_notes(data.notes)
         done = jobs.run_here(method, jobs.prepare(method, data, values, seed))
     else:
         raise InputError(_("Give either files with their --settings, or --source."))

@@ -8,7 +8,16 @@ import typer
 
 from app import methods
 from app.commands import _reading as reading
-from app.commands._terminal import AsJson, ProgressLine, SettingsOption, print_json, print_tables, read_settings
+from app.commands._terminal import (
+    AsJson,
+    ProgressLine,
+    Seed,
+    SettingsOption,
+    print_json,
+    print_notes,
+    print_tables,
+    read_settings,
+)
 from app.errors import InputError
 from app.i18n import _
 from app.tables import Column, Table
@@ -17,18 +26,14 @@ commands = typer.Typer()
 
 
 @commands.command()
+@reading.with_flags
 def run(
     name: Annotated[str, typer.Argument(metavar="METHOD", help=f"One of: {', '.join(methods.names())}.")],
     files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE...]", help="Spreadsheets to read.")] = None,
-    sheet: reading.Sheet = None,
-    table: reading.TableNumber = None,
-    where: reading.Where = None,
-    column: reading.Columns = None,
-    unit: reading.Unit = None,
-    decimal: reading.Decimal = None,
-    year: reading.Year = None,
+    *,
+    flags: reading.Flags,
     settings: SettingsOption = "{}",
-    seed: Annotated[int, typer.Option(min=0, max=2**31 - 1, help="The same seed gives the same result.")] = 1,
+    seed: Seed = 1,
     source: Annotated[
         list[str] | None, typer.Option(metavar="NAME=FILE", help="Build on a run that was written with --save.")
     ] = None,
@@ -48,12 +53,11 @@ def run(
         raise InputError(_("--save: the folder “{path}” does not exist.", path=save.parent))
     sources = {label: jobs.load(Path(path)) for label, path in (_pair(option) for option in source or [])}
     if files:
-        data = reading.read_paths(files, reading.options(sheet, table, where, column, unit, decimal, year))
+        data = reading.read_paths(files, flags)
     else:
         data = next((given.data for given in sources.values()), Observations())
     job = jobs.prepare(method, data, values, seed, sources)
-    for note in data.notes if files else []:
-        typer.echo(_("Note: {note}", note=note), err=True)
+    print_notes(data.notes if files else [])
 
     with ProgressLine() as progress:
         done = jobs.run_here(method, replace(job, progress=progress))

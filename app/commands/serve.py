@@ -1,4 +1,4 @@
-"""`cardume serve` and `cardume worker`."""
+"""`cardume serve`, `worker` and `migrate`."""
 
 import gc
 import os
