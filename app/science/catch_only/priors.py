@@ -12,17 +12,11 @@ from app.i18n import Text, _
 from app.science.catch_only.classifier import over_half
 from app.science.catch_only.shape import HIGH_CATCH, MOMENTS, Moment, Shape
 from app.science.catches import CatchHistory
+from app.science.resilience import R_RANGES, Resilience
 from app.science.results import Array, Result
 from app.validation import Strict, setting
 
 Range = tuple[float, float]
-Resilience = Literal["very_low", "low", "medium", "high"]
-RESILIENCE: dict[Resilience, Range] = {
-    "very_low": (0.015, 0.1),
-    "low": (0.05, 0.5),
-    "medium": (0.2, 0.8),
-    "high": (0.6, 1.5),
-}
 Level = Literal["unfished", "light", "moderate", "heavy", "depleted"]
 LEVELS: dict[Level, Range] = {
     "unfished": (0.75, 1.0),
@@ -186,13 +180,13 @@ def set_up(history: CatchHistory, given: PriorSettings) -> Setup:
         )
     middle = years.index(year)
     chosen = {
-        "r": given.r or (given.resilience and RESILIENCE[given.resilience]),
+        "r": given.r or (given.resilience and R_RANGES[given.resilience]),
         "start_depletion": given.start_depletion or (given.start_level and LEVELS[given.start_level]),
         "intermediate_depletion": given.intermediate_depletion,
         "end_depletion": given.end_depletion or (given.end_level and LEVELS[given.end_level]),
     }
     start, intermediate, end = (chosen[f"{each}_depletion"] or default_range(shape, each, middle) for each in MOMENTS)
-    r = chosen["r"] or RESILIENCE["medium"]
+    r = chosen["r"] or R_RANGES["medium"]
     log_k = math.log(4 * shape.msy) - math.log(r[0] * r[1]) / 2
     half_width = 1.96 * math.hypot(math.log(r[1] / r[0]) / _SPAN, 0.3)
     priors = Priors(

@@ -8,22 +8,15 @@ from app.i18n import Text, _
 from app.science.advice import AdviceSettings
 from app.science.catches import CatchChoice
 from app.science.production.priors import Prior
+from app.science.resilience import R_RANGES, Resilience
 from app.validation import Strict, setting
 
 Curve = Literal["schaefer", "fox", "pella"]
 Preset = Literal["jabba", "andrade2015"]
-Resilience = Literal["very_low", "low", "medium", "high"]
 StartState = Literal["unfished", "lightly_fished", "heavily_fished"]
 
 CURVES: dict[Curve, Text] = {"schaefer": _("Schaefer"), "fox": _("Fox"), "pella": _("Pella-Tomlinson")}
 PRESETS: dict[Preset, Text] = {"jabba": _("JABBA"), "andrade2015": _("Andrade (2015)")}
-# The 95% range of r for each of FishBase's classes (Froese et al. 2023).
-R_RANGES: dict[Resilience, tuple[float, float]] = {
-    "very_low": (0.015, 0.1),
-    "low": (0.05, 0.5),
-    "medium": (0.2, 0.8),
-    "high": (0.6, 1.5),
-}
 # The 95% range of B/k in the first year.
 START_RANGES: dict[StartState, tuple[float, float]] = {
     "unfished": (0.9, 1.1),
