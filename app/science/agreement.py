@@ -13,6 +13,7 @@ from app.science.biomass_report import QUANTITIES
 from app.science.mse.results import MseResult
 from app.science.mse.study import StudyResult
 from app.science.results import Estimate, Headline, Result
+from app.science.rounding import three_digits
 from app.tables import Cell, Column, Table, percent, show, significant
 
 # One catch limit so many times another is a disagreement.
@@ -58,7 +59,7 @@ def answer(name: str, method: str, result: object, headline: Headline | None) ->
         found.tac = advice.largest_catch or 0.0
         found.tac_rule = _("{p} healthy in {year}", p=percent(advice.target_probability), year=advice.target_year)
     elif isinstance(result, MseResult | StudyResult) and result.verdict.tac:
-        found.tac = float(f"{result.verdict.tac.median:.3g}")
+        found.tac = three_digits(result.verdict.tac.median)
         found.tac_rule = _("Procedure {name}", name=result.verdict.recommended)
     return found if headline or found.tac is not None else None
 

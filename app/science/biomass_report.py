@@ -7,6 +7,7 @@ from app.science.advice import Advice
 from app.science.biomass import BiomassResult, Status
 from app.science.catches import year_ranges
 from app.science.results import Check, Estimate, Headline, Quadrant
+from app.science.rounding import three_digits
 from app.tables import Cell, Column, Style, Table, percent
 
 QUADRANTS: dict[Quadrant, Text] = {
@@ -58,11 +59,16 @@ def advice_sentences(advice: Advice) -> list[Text]:
         )
     said = [
         first,
-        _("The ICES rule gives {catch:,.12g} t for {year}.", catch=_3(advice.ices_catch), year=advice.first_tac_year),
+        _(
+            "The ICES rule gives {catch:,.12g} t for {year}.",
+            catch=three_digits(advice.ices_catch),
+            year=advice.first_tac_year,
+        ),
     ]
     if advice.interim_years:
         years = year_ranges(advice.interim_years)
-        said.append(_("This assumes {catch:,.12g} t a year in {years}.", catch=_3(advice.interim_catch), years=years))
+        interim = three_digits(advice.interim_catch)
+        said.append(_("This assumes {catch:,.12g} t a year in {years}.", catch=interim, years=years))
     return said
 
 
@@ -127,11 +133,11 @@ def interval_columns(style: Style = "number") -> list[Column]:
     return [Column(_("Median"), style), Column(_("Lower 95%"), style), Column(_("Upper 95%"), style)]
 
 
-def checks_table(checks: Sequence[Check], name: str = "checks") -> Table:
+def checks_table(checks: Sequence[Check]) -> Table:
     """The checklist."""
     columns = [Column(title, "text") for title in (_("Check"), _("Verdict"), _("Finding"))]
     rows = [[check.title, VERDICTS[check.verdict], check.finding] for check in checks]
-    return Table(name, _("Can it be trusted?"), columns, rows)
+    return Table("checks", _("Can it be trusted?"), columns, rows)
 
 
 def comparison(results: Mapping[str, BiomassResult]) -> Table:
@@ -153,10 +159,6 @@ def comparison(results: Mapping[str, BiomassResult]) -> Table:
             row += [found.r.median, found.k.median, _largest(advice), target, advice.ices_catch]
         rows.append(row + [None] * (len(columns) - len(row)))
     return Table("comparison", _("Runs side by side"), columns, rows, _("Medians, with 95% intervals."))
-
-
-def _3(value: float) -> float:
-    return float(f"{value:.3g}")
 
 
 def _largest(advice: Advice) -> Cell:

@@ -29,9 +29,9 @@ def short(values: Array, digits: int = 5) -> list[float]:
     return [float(f"{value:.{digits}g}") for value in values.tolist()]
 
 
-def density(draws: Array, grid: Array | None = None) -> Density:
-    """A kernel estimate, by default over the middle 99.8% of the draws. It is reflected, so a bound stays sharp."""
-    x = np.linspace(np.quantile(draws, 0.001), np.quantile(draws, 0.999), 80) if grid is None else grid
+def density(draws: Array) -> Density:
+    """A kernel estimate over the middle 99.8% of the draws. It is reflected, so a bound stays sharp."""
+    x = np.linspace(np.quantile(draws, 0.001), np.quantile(draws, 0.999), 80)
     width, low, high = _bandwidth(draws), draws.min(), draws.max()
     y = sum(_kernel(at, draws, width).mean(axis=1) for at in (x, 2 * low - x, 2 * high - x))
     return Density(x=short(x), y=short(np.where((x >= low) & (x <= high), y, 0.0), 4))

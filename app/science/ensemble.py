@@ -18,6 +18,7 @@ from app.science.catches import year_ranges
 from app.science.method import Job, Outcome, Source
 from app.science.posterior import Posterior
 from app.science.results import Check, Result
+from app.science.rounding import three_digits
 from app.tables import Cell, Column, Table
 from app.validation import setting
 
@@ -143,7 +144,7 @@ def _disagreements(members: list[Member]) -> list[Text]:
             a, b = getattr(low.estimates, name), getattr(high.estimates, name)
             if a.median < b.lower or b.median > a.upper:
                 ends = (ranked[0], ranked[-1])
-                small, large = (float(f"{getattr(end.estimates, name).median:.3g}") for end in ends)
+                small, large = (three_digits(getattr(end.estimates, name).median) for end in ends)
                 found.append(
                     _(
                         "The runs disagree on {quantity}: from {small:,.12g} ({low}) to {large:,.12g} ({high}).",

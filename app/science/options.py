@@ -9,6 +9,7 @@ from app.science.advice import Advice
 from app.science.biomass import BiomassResult, TacRow
 from app.science.decisions import advice_for, reaches
 from app.science.method import Outcome
+from app.science.rounding import three_digits
 
 _MOST_ROUND = 8
 
@@ -37,7 +38,7 @@ def catch_options(
     named = (
         (tac, _("Adopted TAC")),
         (advice.largest_catch, _("Largest that meets the target")),
-        (float(f"{advice.ices_catch:.3g}"), _("ICES rule")),
+        (three_digits(advice.ices_catch), _("ICES rule")),
         (result.series.catch[-1], _("As in {year}", year=last)),
         (0.0, _("No fishing")),
     )

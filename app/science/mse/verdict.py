@@ -10,6 +10,7 @@ from app.i18n import Text, _, ngettext
 from app.science.mse.metrics import frontier, ranking
 from app.science.mse.results import Evaluation, Metrics, Stress, Verdict
 from app.science.mse.rules import METRIC_NAMES, Metric, Objective
+from app.science.rounding import three_digits
 
 
 def lowest(found: Iterable[Evaluation], name: str, metric: Metric, stress: Stress | None = None) -> float:
@@ -136,7 +137,7 @@ def _untried(name: str, found: Sequence[Evaluation]) -> list[Text]:
 
 def _rounded(tonnes: float) -> float:
     """Three significant digits, as in the tables."""
-    rounded = float(f"{tonnes:.3g}")
+    rounded = three_digits(tonnes)
     return int(rounded) if rounded.is_integer() else rounded
 
 

@@ -15,6 +15,7 @@ from app.science.production.results import Criteria, IndexFit, Parameter, Produc
 from app.science.production.settings import CURVES, PRESETS, Curve, ModelSettings, Preset
 from app.science.production.setup import MIN_YEARS
 from app.science.results import Result
+from app.science.rounding import three_digits
 from app.tables import Cell, Column, Table
 from app.validation import Strict, setting
 
@@ -152,7 +153,7 @@ def compare(job: Job[StudySettings]) -> Outcome[StudyResult]:
 def _findings(fits: list[StudyFit]) -> list[Text]:
     if not fits:
         return [_("No fit converged. Do not use their numbers.")]
-    msy = [float(f"{each.estimates.msy.median:.3g}") for each in fits]
+    msy = [three_digits(each.estimates.msy.median) for each in fits]
     quadrants = [QUADRANTS[quadrant] for quadrant in dict.fromkeys(each.status.quadrant for each in fits)]
     found = [
         _("Every converged fit gives the same status: {status}.", status=quadrants[0])
