@@ -106,10 +106,7 @@ def _dossier(
 
 def _visible(caller: Caller, run: Run, source: Source) -> Source:
     """Some results list records that strangers may not see."""
-    hide = None if caller.signed_in else subjects.keyed("service", "STRANGER_RESULTS").get(run.method)
-    if hide is None:
-        return source
-    return replace(source, outcome=replace(source.outcome, result=hide(source.outcome.result, run.stock)))
+    return replace(source, outcome=replace(source.outcome, result=runs.result_for(caller, run)))
 
 
 def _adopted(caller: Caller, adoption: Adoption, history: Sequence[Adoption]) -> Adopted:
