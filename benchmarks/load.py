@@ -2,7 +2,7 @@
 
 python -m benchmarks.load [--stocks 1000] [--seconds 15] [--jobs 10] [--only reads|workers]
 
-It starts its own PostgreSQL, Redis, web process and workers on loopback, and stops them.
+It starts its own PostgreSQL, Redis, web processes and workers on loopback, and stops them.
 """
 
 import argparse
@@ -31,6 +31,12 @@ from tests.support.services import Postgres, Redis, wait_for
 
 CLIENTS = 20
 MIX = crowd.LISTS | crowd.DETAILS
+# The mean seconds between a client's requests, and the web processes that share the clients.
+CROWDS = {
+    "1 s pauses, one web process": (1, 1),
+    "1 s pauses, two web processes": (1, 2),
+    "no pauses, two web processes": (0, 2),
+}
 
 
 def ask(site, query, **values):
@@ -89,12 +95,12 @@ def fetch(site, headers, path):
     return 1000 * (time.perf_counter() - started)
 
 
-def browse(site, headers, count, *, seconds, pause):
+def browse(sites, headers, count, *, seconds, pause):
     """Milliseconds of each request. A client waits `pause` seconds on average between its requests."""
     times, deadline = [], time.monotonic() + seconds
 
     def client(seed):
-        rng = random.Random(seed)
+        rng, site = random.Random(seed), sites[seed % len(sites)]
         while time.sleep(rng.uniform(0, 2 * pause)) or time.monotonic() < deadline:
             (pattern,) = rng.choices(list(MIX), MIX.values())
             times.append(fetch(site, headers, crowd.address(pattern, rng.choice(crowd.visited(count)))))
@@ -113,14 +119,15 @@ def alone(site, headers, count, pattern, repeats=10):
     return np.median(times), 1000 * (sum(web.cpu_times()[:2]) - before) / repeats
 
 
-def reads(site, headers, sizes, seconds):
-    found, single = defaultdict(list), defaultdict(list)
+def reads(sites, headers, sizes, seconds):
+    site, found, single = sites[0], defaultdict(list), defaultdict(list)
     for count in sizes:
         crowd.grow(site.database, count)
         for pattern in MIX:
             single[pattern] += alone(site, headers, count, pattern)
-        for name, pause in (("a second between requests", 1), ("no pause", 0)):
-            times = browse(site, headers, count, seconds=seconds, pause=pause)
+            fetch(sites[1], headers, crowd.address(pattern, 2))
+        for name, (pause, processes) in CROWDS.items():
+            times = browse(sites[:processes], headers, count, seconds=seconds, pause=pause)
             middle, slow = np.percentile(times, [50, 95])
             found[name].append(slow)
             print(
@@ -153,7 +160,8 @@ def main():
         folder = Path(stack.enter_context(TemporaryDirectory()))
         postgres, redis = (stack.enter_context(closing(server())) for server in (Postgres, Redis))
         settings = {"database_url": postgres.new_database(), "broker_url": redis.url, "concurrency": 1}
-        site = stack.enter_context(closing(Installation(folder, requests_per_minute=0, **settings)))
+        settings["requests_per_minute"] = 0
+        site = stack.enter_context(closing(Installation(folder, **settings)))
         pinned_worker(site, cores[0])
         client = site.serve().client()
         add_stock(client, "stock-1", ALBACORE)
@@ -163,7 +171,8 @@ def main():
             throughput(site, cores, given.jobs)
         if given.only != "workers":
             headers = {"Authorization": client.headers["Authorization"]}
-            reads(site, headers, (given.stocks // 10, given.stocks), given.seconds)
+            second = stack.enter_context(closing(Installation(folder / "second", **settings))).serve()
+            reads([site, second], headers, (given.stocks // 10, given.stocks), given.seconds)
 
 
 if __name__ == "__main__":
