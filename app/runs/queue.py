@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import cache
 from typing import Any
 
 from sqlalchemy import ColumnElement, Select, select, update
@@ -33,6 +34,7 @@ class LeaseLostError(Exception):
     """The run was cancelled, or given to another worker."""
 
 
+@cache
 def ready(*, interactive_only: bool = False) -> Select[int]:
     """The ids of queued runs whose sources have all ended, in the order that they are served."""
     run, source = aliased(Run), aliased(Run)

@@ -1,6 +1,7 @@
 """Starting, finding and cancelling runs."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -159,6 +160,7 @@ def latest(session: Session, stock: Stock, *names: str, succeeded: bool = False)
     )
 
 
+@cache
 def status_id() -> ScalarSelect[int]:
     """For a query on `Stock`: the id of its status, the newest trustworthy run on its newest assessed data."""
     run = aliased(Run)
