@@ -163,7 +163,7 @@ class Client:
             self.runs[label] = self.post(label, f"{slug}/runs", json={**request, "seed": number, "label": label})["id"]
             if number % 4 == 0:
                 # An index with no catches starts no assessment.
-                year, value = 1900 + len(self.uploads), 1 + number / 8
+                year, value = 1900 + len(self.uploads), round(1 + number / 100, 2)
                 file = (f"{year}.csv", f"year,index\n{year},{value}\n".encode())
                 self.post(f"upload-{number}", "survey/uploads?commit=true", files={"file": file})
                 self.uploads[str(year)] = value
