@@ -1,7 +1,7 @@
 """Adopting advice, and finding what is in force."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Annotated
 
@@ -27,6 +27,7 @@ from app.science.decisions import Basis
 from app.science.revisions import assessed
 from app.stocks import service as stocks
 from app.stocks.models import Stock
+from app.strategies import service as strategies
 from app.validation import Strict
 
 # From this month on, next year's advice is due.
@@ -159,8 +160,13 @@ def usual_year(run: Run) -> int:
 def weigh(session: Session, stock: Stock, proposal: Proposal) -> Basis:
     """What the analysis says about a proposal. Nothing is stored."""
     run = adoptable(session, stock, proposal.run_id)
+    outcome = outcomes.outcome(session, run)
+    if run.method in ("mse", "mse-study"):
+        # The objectives may have changed since the run, and the Strategies tab judges by today's.
+        verdict = strategies.Evaluated.of(run).verdict(strategies.plan(session, stock))
+        outcome = replace(outcome, result=outcome.result.model_copy(update={"verdict": verdict}))
     found = decisions.basis(
-        outcomes.outcome(session, run),
+        outcome,
         year=proposal.year,
         tac=proposal.tac,
         procedure=proposal.procedure,

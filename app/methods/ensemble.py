@@ -2,7 +2,7 @@
 
 from app.i18n import _
 from app.science import biomass_report
-from app.science.ensemble import EnsembleResult, EnsembleSettings, check, pool, tables
+from app.science.ensemble import EnsembleResult, EnsembleSettings, check, pool, steps, tables
 from app.science.method import Method
 
 METHOD = Method(
@@ -12,6 +12,7 @@ METHOD = Method(
     settings=EnsembleSettings,
     result=EnsembleResult,
     check=check,
+    steps=steps,
     run=pool,
     tables=tables,
     sentences=biomass_report.sentences,

@@ -54,6 +54,8 @@ def new_run_page(
             start = usual.request(db, stock, versions.observations(db, stock))
         except InputError:
             start = service.RunRequest(method="production")
+        if not methods.get(start.method).standalone:
+            start = service.RunRequest(method="production")
     fields = _fields(db, stock, start.method)
     return _form(request, db, stock, start.method, forms.filled(fields, start.settings), seed=start.seed)
 

@@ -33,7 +33,7 @@ class RunRequest(Strict):
     settings: dict[str, Any] = {}
     seed: int = Field(default=jobs.DEFAULT_SEED, ge=0, le=jobs.MAX_SEED)
     sources: dict[Label, Number] = Field(default={}, max_length=50, description="Ids of runs to build on, by name.")
-    data_version: Number | None = Field(default=None, description="The current version by default.")
+    data_version: Number | None = Field(default=None, description="By default that of the sources, or the current.")
     label: Label = ""
     exploratory: bool = Field(default=False, description="Keeps the run from becoming the stock's status.")
 
@@ -44,11 +44,14 @@ Completer = Callable[[Session, Stock, RunRequest], RunRequest]
 
 def check(session: Session, stock: Stock, request: RunRequest) -> tuple[RunRequest, Job[Any]]:
     """The completed request and its job, or an `InputError` that says why it cannot run."""
-    method = methods.get(request.method)
+    method, named = methods.get(request.method), list(request.sources.values())
     if complete := subjects.keyed("service", "RUN_DEFAULTS").get(method.name):
         request = complete(session, stock, request)
-    if request.data_version is None and (version := versions.latest(session, stock)):
-        request = request.model_copy(update={"data_version": version.number})
+    if request.data_version is None:
+        # A run is no fresher than the runs that it builds on.
+        used = [number for id_ in named if (number := _source(session, stock, id_).data_version)]
+        current = versions.latest(session, stock)
+        request = request.model_copy(update={"data_version": min(used, default=current.number if current else None)})
     data = versions.observations(session, stock, request.data_version)
     sources = {name: outcomes.source(session, _source(session, stock, id_)) for name, id_ in request.sources.items()}
     return request, jobs.prepare(method, data, request.settings, request.seed, sources)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy.orm import Session
 
@@ -11,12 +12,16 @@ from app.datasets import versions
 from app.errors import InputError
 from app.i18n import Text, _
 from app.observations import Observations
-from app.runs import service
+from app.runs import outcomes, service
 from app.runs.models import Priority, Run
+from app.science.advice import AdviceSettings
+from app.science.catches import CatchChoice
 from app.stocks.models import Stock
 
 # From the method that says most about a stock to the one that says least.
 PREFERRED = ("production", "catch-only", "cohort", "tagging")
+# What a manager said of the stock and of policy still holds when better data bring a better method.
+_LASTING = {"resilience", *CatchChoice.model_fields, *AdviceSettings.model_fields}
 
 
 @dataclass(frozen=True)
@@ -29,18 +34,33 @@ class Started:
 
 def request(session: Session, stock: Stock, data: Observations) -> service.RunRequest:
     """The best method that the data support, with the settings that it last ran with on this stock."""
-    supported = [name for name in PREFERRED if name in methods.names() and _supported(name, data)]
+    supported = [name for name in PREFERRED if _supported(name, data)]
     if not supported:
         raise InputError(_("These data are not enough for an assessment. Add catches by year."))
-    status = service.status(session, stock)
+    best, status = supported[0], service.status(session, stock)
+    if status and status.method == "ensemble":
+        return service.RunRequest(**_recipe(session, status), seed=status.seed, label=status.label)
     # Choosing a lesser method while the better one was possible was a decision, so it stands.
     if status and status.method in supported:
         then = versions.observations(session, stock, status.data_version)
-        if status.method == supported[0] or _supported(supported[0], then):
-            return service.RunRequest(method=status.method, settings=status.given_settings, seed=status.seed)
-    earlier = service.of_stock(stock).filter_by(method=supported[0], state="succeeded", exploratory=False)
-    last = session.scalar(earlier.order_by(Run.id.desc()).limit(1))
-    return service.RunRequest(method=supported[0], settings=last.given_settings if last else {})
+        if status.method == best or _supported(best, then):
+            return service.RunRequest(**_recipe(session, status), seed=status.seed)
+    earlier = service.of_stock(stock).filter_by(method=best, state="succeeded", exploratory=False)
+    if last := session.scalar(earlier.order_by(Run.id.desc()).limit(1)):
+        return service.RunRequest(**_recipe(session, last))
+    fields = _LASTING.intersection(methods.get(best).settings.model_fields)
+    kept = {name: value for name, value in (status.given_settings if status else {}).items() if name in fields}
+    return service.RunRequest(method=best, settings=kept)
+
+
+def _recipe(session: Session, run: Run) -> dict[str, Any]:
+    """What makes the same run on other data. An ensemble makes each of its members again."""
+    settings = run.given_settings
+    if run.method == "ensemble":
+        settings = settings | {
+            "members": {link.name: _recipe(session, link.source) for link in outcomes.links(session, run)}
+        }
+    return {"method": run.method, "settings": settings}
 
 
 def obstacles(session: Session, stock: Stock, data: Observations) -> Sequence[Text]:

@@ -72,6 +72,8 @@ class Plan(Result):
     interim_catch: float
     target_probability: float
     target_year: int
+    # A year that was asked for is a deadline, and stays when the advice starts later.
+    target_year_given: bool = False
     seed: int
 
     def future(self, posterior: Posterior) -> Future:
@@ -123,6 +125,7 @@ def plan(settings: AdviceSettings, last_data: int, catches: list[float], seed: i
         interim_catch=float(np.mean(catches[-3:])) if settings.interim_catch is None else settings.interim_catch,
         target_probability=settings.target_probability,
         target_year=target,
+        target_year_given=settings.target_year is not None,
         seed=seed,
     )
 

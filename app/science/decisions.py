@@ -82,7 +82,8 @@ def basis(
 
 def reaches(result: BiomassResult, year: int) -> bool:
     """Whether an assessment can advise on a year."""
-    return result.status.year < year <= result.status.year + 1 + MAX_INTERIM_YEARS
+    overdue = result.advice.target_year_given and year > result.advice.target_year
+    return result.status.year < year <= result.status.year + 1 + MAX_INTERIM_YEARS and not overdue
 
 
 def advice_for(
@@ -100,6 +101,8 @@ def _of_assessment(outcome: Outcome[BiomassResult], year: int, tac: float | None
     result, last = outcome.result, outcome.result.status.year
     if not reaches(result, year):
         said = _("The assessment's catches end in {last}, so it gives no figure for {year}.", last=last, year=year)
+        if result.advice.target_year_given and year > (deadline := result.advice.target_year):
+            said = _("The run's target is for {target}, so it gives no figure for {year}.", target=deadline, year=year)
         return Basis(sentences=[said])
     advice, settings = advice_for(outcome, year, interim_catch)
     row = advice.projection if tac is None else status.what_if(outcome.draws, result, tac, settings)
@@ -127,7 +130,8 @@ def _of_procedure(result: TacResult | MseResult | StudyResult, name: str, year: 
     else:
         every = _evaluations(result)
         limits = [each.tac[name].median for each in every if name in each.tac]
-        years = range(every[0].years[0], every[0].years[0] + every[0].interval)
+        interval = next((rule.interval for rule in every[0].rules if rule.name == name), None) or every[0].interval
+        years = range(every[0].years[0], every[0].years[0] + interval)
         cautions = [each for each in result.verdict.cautions if each.values.get("name", name) == name]
         if name not in result.verdict.met:
             cautions.insert(0, _("{name} does not meet the objectives of this evaluation.", name=name))

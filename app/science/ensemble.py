@@ -3,34 +3,44 @@
 from collections.abc import Mapping
 from dataclasses import fields
 from itertools import combinations
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
-from app.errors import InputError
+from app.errors import AnalysisError, InputError
 from app.i18n import Text, _
 from app.science import advice, biomass_report, status
 from app.science.advice import AdviceSettings, Plan
 from app.science.biomass import BiomassResult, Diagnostics, Estimates, KobeCloud, Series, Status
 from app.science.biomass_report import QUADRANTS, QUANTITIES
 from app.science.catches import year_ranges
-from app.science.method import Job, Outcome, Source
+from app.science.method import Job, Outcome, Source, Step
 from app.science.posterior import Posterior
 from app.science.results import Check, Result
 from app.science.rounding import three_digits
 from app.tables import Cell, Column, Table
-from app.validation import setting
+from app.validation import Strict, setting
 
 MAX_DRAWS = 8000
 _COMPARED = ("b_over_bmsy", "f_over_fmsy", "msy")
 
 
+class Recipe(Strict):
+    """A run for the ensemble to make."""
+
+    method: Literal["production", "catch-only", "ensemble"]
+    settings: dict[str, Any] = {}
+
+
 class EnsembleSettings(AdviceSettings):
-    """The runs themselves are the job's sources."""
+    """It pools the job's sources, and the runs that `members` describes."""
 
     weights: dict[str, Annotated[float, Field(gt=0, le=1e9)]] | None = setting(
         None, _("Weights"), _("One for each run, under its name. They need not sum to 1. By default, equal.")
+    )
+    members: dict[Annotated[str, Field(min_length=1, max_length=200)], Recipe] = setting(
+        {}, _("Runs to make first"), advanced=True, max_length=50
     )
 
 
@@ -57,10 +67,17 @@ class EnsembleResult(BiomassResult):
     between_share: dict[str, float]
 
 
+def steps(job: Job[EnsembleSettings]) -> list[Step]:
+    """The members that were not given as finished runs."""
+    members = job.settings.members.items()
+    return [Step(label, each.method, each.settings) for label, each in members if label not in job.sources]
+
+
 def check(job: Job[EnsembleSettings]) -> dict[str, float]:
     """The weights, summing to 1, or an `InputError`."""
     results = {label: source.outcome.result for label, source in job.sources.items()}
-    if len(results) < 2:
+    labels = list({**results, **job.settings.members})
+    if len(labels) < 2:
         raise InputError(_("An ensemble needs at least two runs as its sources, each under its own name."))
     if others := [label for label, result in results.items() if not isinstance(result, BiomassResult)]:
         raise InputError(_("Only biomass assessments can be pooled. Leave out: {names}.", names=others))
@@ -70,17 +87,21 @@ def check(job: Job[EnsembleSettings]) -> dict[str, float]:
     if len({result.status.year for result in results.values()}) > 1:
         ends = [_("{name} in {year}", name=label, year=result.status.year) for label, result in results.items()]
         faults.append(_("The runs end in different years ({ends}). Run them on data of the same years.", ends=ends))
-    weights = job.settings.weights or dict.fromkeys(results, 1.0)
-    if set(weights) != set(results):
-        faults.append(_("Setting “weights” must name exactly these runs: {names}.", names=list(results)))
+    weights = job.settings.weights or dict.fromkeys(labels, 1.0)
+    if set(weights) != set(labels):
+        faults.append(_("Setting “weights” must name exactly these runs: {names}.", names=labels))
     if faults:
         raise InputError(*faults)
-    advice.plan(job.settings, next(iter(results.values())).status.year, [0.0], 0)
-    return {label: weights[label] / sum(weights.values()) for label in sorted(results)}
+    for result in results.values():
+        advice.plan(job.settings, result.status.year, [0.0], 0)
+    return {label: weights[label] / sum(weights.values()) for label in sorted(labels)}
 
 
 def pool(job: Job[EnsembleSettings]) -> Outcome[EnsembleResult]:
     """Run `ensemble`."""
+    if job.failures:
+        causes = job.failures.items()
+        raise AnalysisError(*(_("{step}: {fault}", step=label, fault=each) for label, said in causes for each in said))
     weights = check(job)
     results: dict[str, BiomassResult] = {label: job.sources[label].outcome.result for label in weights}
     posteriors = {label: Posterior.from_draws(job.sources[label].outcome.draws) for label in weights}

@@ -140,6 +140,7 @@ def _plan(result: BiomassResult, settings: AdviceSettings | None) -> Plan:
         "interim_catch": own.interim_catch,
         "horizon": own.last_year - own.first_tac_year + 1,
         "target_probability": own.target_probability,
-        "target_year": own.target_year + first - own.first_tac_year,
+        "target_year": own.target_year + (0 if own.target_year_given else first - own.first_tac_year),
     }
-    return advice.plan(AdviceSettings.model_construct(**kept | changes), result.status.year, [0.0], own.seed)
+    chosen = advice.plan(AdviceSettings.model_construct(**kept | changes), result.status.year, [0.0], own.seed)
+    return chosen.model_copy(update={"target_year_given": own.target_year_given or "target_year" in changes})

@@ -18,7 +18,7 @@ _TEXTS = """() => {
   return found.map((text) => text.trim()).filter(Boolean);
 }"""
 # Words that are common in English sentences, and are no word of Portuguese or Spanish.
-_ENGLISH = re.compile(r"\b(the|with|from|which|this|that|of|is|are|by|year|years)\b", re.IGNORECASE)
+_ENGLISH = re.compile(r"\b(the|with|from|which|this|that|of|is|are|by|years)\b", re.IGNORECASE)
 
 
 @cache
