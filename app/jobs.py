@@ -153,7 +153,11 @@ def save(source: Source, path: Path) -> None:
         "engine": source.outcome.engine,
         "result": stored(source.outcome.result),
     }
-    path.write_bytes(pack_draws({**source.outcome.draws, "_run": np.frombuffer(json.dumps(run).encode(), np.uint8)}))
+    content = pack_draws({**source.outcome.draws, "_run": np.frombuffer(json.dumps(run).encode(), np.uint8)})
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(_("Cannot write “{path}”: {cause}.", path=path, cause=error.strerror)) from None
 
 
 def load(path: Path) -> Source:

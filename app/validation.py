@@ -44,6 +44,8 @@ def explain(errors: Sequence[Mapping[str, Any]], model: type[BaseModel] | None =
     for error in errors:
         # Pydantic adds the tried member of a union to the path; users never typed those.
         path = [str(part) for part in error["loc"] if not _is_type_name(str(part))]
+        if error["type"] == "extra_forbidden" and _is_type_name(typed := str(error["loc"][-1])):
+            path.append(typed)
         place = ".".join(path)
         if error["type"] == "extra_forbidden":
             messages[place] = _unknown(place, path[-1], names)

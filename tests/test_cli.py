@@ -27,6 +27,7 @@ def test_light_commands_load_neither_stan_nor_the_web(arguments):
         (["run", "production", ALBACORE, "--settings", "[]"], "must be a JSON object"),
         (["run", "production", ALBACORE, "--settings", "@absent.json"], "absent.json"),
         (["run", "production", ALBACORE, "--save", "absent/run.npz"], "does not exist"),
+        (["run", "production", ALBACORE, "--save", "."], "is a folder"),
         (["run", "production", "--source", ALBACORE], "not a run saved with --save"),
         (["--language", "fr", "methods"], "“fr” is not one of"),
     ],

@@ -35,3 +35,8 @@ def test_every_fault_is_named_once_by_its_path():
 @pytest.mark.parametrize("value", [float("nan"), float("inf")])
 def test_numbers_that_are_not_finite_are_refused(value):
     assert "inner.rate" in faults({"inner": {"rate": value}})[0]
+
+
+@pytest.mark.parametrize("name", ["int", "r[0]"])
+def test_an_unknown_setting_may_look_like_a_type(name):
+    assert f"“{name}” is unknown" in faults({name: 1})[0]

@@ -21,7 +21,7 @@ from app.science.decisions import AdviceYear, Basis
 from app.science.results import Headline
 from app.web.dependencies import Anyone, Db, Id, Manager, ReadableStock, WritableStock
 from app.web.paging import Page, Paging
-from app.web.rendering import address, download
+from app.web.rendering import address, download_table
 
 router = APIRouter(prefix="/stocks/{slug}", tags=["adopted advice"])
 WhichYear = Annotated[
@@ -127,8 +127,7 @@ def advice_record(db: Db, stock: ReadableStock) -> Page[AdviceYear]:
 @router.get("/advice/record.{kind}", response_class=Response)
 def download_advice_record(db: Db, stock: ReadableStock, kind: spreadsheets.Format) -> Response:
     """The same as a spreadsheet."""
-    content = spreadsheets.write(decisions.record_table(_record(db, stock)), kind)
-    return download(content, f"{stock.slug}-advice.{kind}", spreadsheets.MEDIA_TYPES[kind])
+    return download_table(decisions.record_table(_record(db, stock)), f"{stock.slug}-advice", kind)
 
 
 @router.get("/advice/{advice_id}")

@@ -11,7 +11,7 @@ from app.reports import spreadsheets
 from app.science import agreement
 from app.stocks.models import Stock
 from app.web.dependencies import Db, ReadableStock
-from app.web.rendering import download
+from app.web.rendering import download_table
 
 router = APIRouter(tags=["status and advice"])
 
@@ -38,5 +38,4 @@ def methods_side_by_side(db: Db, stock: ReadableStock) -> AgreementOut:
 @router.get("/stocks/{slug}/agreement.{kind}", response_class=Response)
 def download_methods_side_by_side(db: Db, stock: ReadableStock, kind: spreadsheets.Format) -> Response:
     """The same as a spreadsheet."""
-    content = spreadsheets.write(agreement.table(_side_by_side(db, stock).found), kind)
-    return download(content, f"{stock.slug}-methods.{kind}", spreadsheets.MEDIA_TYPES[kind])
+    return download_table(agreement.table(_side_by_side(db, stock).found), f"{stock.slug}-methods", kind)

@@ -21,7 +21,7 @@ from app.science.advice import Advice, AdviceSettings, Tonnes
 from app.science.biomass import Diagnostics, Estimates, Status, TacRow
 from app.science.results import Check, Headline, Quadrant
 from app.web.dependencies import Anyone, Db, ReadableRun, ReadableStock
-from app.web.rendering import download
+from app.web.rendering import download_table
 
 router = APIRouter(tags=["status and advice"])
 RunIds = Annotated[list[Number], Query(alias="run", description="Repeat it for each run.")]
@@ -174,5 +174,4 @@ def compare(db: Db, caller: Anyone, ids: RunIds) -> ComparisonOut:
 def download_comparison(db: Db, caller: Anyone, ids: RunIds, kind: spreadsheets.Format) -> Response:
     """The comparison as a spreadsheet."""
     results = {label: service.result(run) for label, run in service.chosen_runs(db, caller, ids).items()}
-    content = spreadsheets.write(biomass_report.comparison(results), kind)
-    return download(content, f"comparison.{kind}", spreadsheets.MEDIA_TYPES[kind])
+    return download_table(biomass_report.comparison(results), "comparison", kind)

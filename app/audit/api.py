@@ -13,7 +13,7 @@ from app.i18n import _
 from app.reports import spreadsheets
 from app.web.dependencies import Admin, Db, Viewer
 from app.web.paging import Page, Paging
-from app.web.rendering import download
+from app.web.rendering import download_table
 
 router = APIRouter(tags=["changes"])
 MOST_DOWNLOADED = 50_000
@@ -80,4 +80,4 @@ def download_events(db: Db, caller: Admin, wanted: Wanted, kind: spreadsheets.Fo
     events = db.scalars(reading.trail(caller, wanted).order_by(Event.id).limit(MOST_DOWNLOADED + 1)).all()
     if len(events) > MOST_DOWNLOADED:
         raise InputError(_("That is more than {n:,} events. Choose a stock or fewer days.", n=MOST_DOWNLOADED))
-    return download(spreadsheets.write(reading.table(events), kind), f"audit.{kind}", spreadsheets.MEDIA_TYPES[kind])
+    return download_table(reading.table(events), "audit", kind)

@@ -22,7 +22,7 @@ def prior_and_posterior(
     name: str, title: str, posterior: Density, prior: Density | None, *, unit: str = "", caption: str = ""
 ) -> Chart:
     """What was assumed of a quantity, and what the data made of it."""
-    fill = {"fill": "tozeroy", "hoverinfo": "skip", "showlegend": True}
+    fill: dict[str, Any] = {"fill": "tozeroy", "hoverinfo": "skip", "showlegend": True}
     traces = [theme.line(posterior.x, posterior.y, _("Posterior"), fillcolor=theme.tint(theme.ACCENT, 0.22), **fill)]
     if prior:
         assumed = theme.line(prior.x, prior.y, _("Prior"), fillcolor=theme.tint(theme.MUTED, 0.1), **fill)
@@ -38,7 +38,6 @@ def densities(
     *,
     unit: str = "",
     marks: Mapping[str, float] | None = None,
-    caption: str = "",
 ) -> Chart:
     """One quantity's density in several fits. `marks` are single values to set beside them."""
     traces = [
@@ -49,7 +48,7 @@ def densities(
     for shape in shapes:
         shape["label"] |= {"textangle": -90, "xanchor": "right", "yanchor": "top"}
     alt = _("The probability density of {quantity}.", quantity=title)
-    return Chart(name, title, alt, _density_figure(traces, unit, shapes=shapes), caption)
+    return Chart(name, title, alt, _density_figure(traces, unit, shapes=shapes))
 
 
 def retrospective(found: Retrospective, quantity: str) -> Chart:

@@ -82,7 +82,7 @@ def autocorrelation(parameters: Sequence[Parameter]) -> Chart:
 def catch_and_effort(result: ProductionResult | StudyFit) -> list[Chart]:
     """The catches and, where an index came from effort, that effort and the index against it."""
     series = result.series
-    bars = {"type": "bar", "x": series.year, "y": theme.rounded(series.catch), "name": _("Catch")}
+    bars: Trace = {"type": "bar", "x": series.year, "y": theme.rounded(series.catch), "name": _("Catch")}
     bars["marker"] = {"color": theme.tint(theme.ACCENT, 0.6)}
     y, msy = theme.axis(_("Catch (t)")), theme.rule(result.estimates.msy.median, label=_("MSY"))
     figure = theme.figure([bars], theme.year_axis(), y, shapes=[msy])

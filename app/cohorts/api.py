@@ -10,7 +10,7 @@ from app.science.cohort import report
 from app.science.cohort.results import Rebuilding
 from app.science.cohort.settings import Plan
 from app.web.dependencies import Db, ReadableRun, ReadableStock
-from app.web.rendering import download
+from app.web.rendering import download_table
 
 router = APIRouter(tags=["rebuilding"])
 Asked = Annotated[Plan, Query()]
@@ -38,4 +38,4 @@ def run_rebuilding(db: Db, run: ReadableRun, plan: Asked) -> RebuildingOut:
 def download_rebuilding(db: Db, run: ReadableRun, plan: Asked, kind: spreadsheets.Format) -> Response:
     """The plan year by year, as a spreadsheet."""
     table = report.plan_tables(service.evaluate(db, run, plan))[0]
-    return download(spreadsheets.write(table, kind), f"run-{run.id}-plan.{kind}", spreadsheets.MEDIA_TYPES[kind])
+    return download_table(table, f"run-{run.id}-plan", kind)

@@ -49,6 +49,8 @@ def run(
     method = methods.get(name)
     values = read_settings(settings)
     parse(method.settings, values)
+    if save and save.is_dir():
+        raise InputError(_("--save: “{path}” is a folder. Name a file.", path=save))
     if save and not save.parent.is_dir():
         raise InputError(_("--save: the folder “{path}” does not exist.", path=save.parent))
     sources = {label: jobs.load(Path(path)) for label, path in (_pair(option) for option in source or [])}

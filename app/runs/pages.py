@@ -74,7 +74,8 @@ def start_run(request: Request, db: Db, caller: Manager, stock: WritableStock, f
 
 
 def _fields(db: Session, stock: Stock, name: str) -> list[forms.Input]:
-    return forms.inputs(methods.get(name).settings, catch_series=list(versions.observations(db, stock).catch))
+    data = versions.observations(db, stock)
+    return forms.inputs(methods.get(name).settings, catch_series=list(data.catch), index_series=list(data.index))
 
 
 def _place(name: str) -> int:

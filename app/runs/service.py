@@ -1,6 +1,6 @@
 """Starting, finding and cancelling runs."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Annotated, Any
 
@@ -36,10 +36,6 @@ class RunRequest(Strict):
     data_version: Number | None = Field(default=None, description="By default that of the sources, or the current.")
     label: Label = ""
     exploratory: bool = Field(default=False, description="Keeps the run from becoming the stock's status.")
-
-
-# A subject's `RUN_DEFAULTS` maps a method to one of these, which fills a request from what is stored for the stock.
-Completer = Callable[[Session, Stock, RunRequest], RunRequest]
 
 
 def check(session: Session, stock: Stock, request: RunRequest) -> tuple[RunRequest, Job[Any]]:

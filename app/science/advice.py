@@ -11,6 +11,7 @@ from app.i18n import _
 from app.science.posterior import Posterior
 from app.science.projection import Future, TacRow
 from app.science.results import Result
+from app.science.rounding import three_digits
 from app.validation import Strict, setting
 
 MAX_INTERIM_YEARS = 20
@@ -158,7 +159,7 @@ def largest_catch(future: Future, probability: float, year: int) -> float | None
     if low == 0:
         return 0.0
     unit = 10.0 ** (math.floor(math.log10(low)) - 2)
-    return float(f"{math.floor(low / unit) * unit:.3g}")
+    return three_digits(math.floor(low / unit) * unit)
 
 
 def ices_catch(future: Future) -> float:

@@ -15,6 +15,7 @@ from app.science.mse.results import Described, Evaluation, MseResult, TacResult
 from app.science.mse.study import StudyResult
 from app.science.quota import tonnes, weight_style
 from app.science.results import Result
+from app.science.rounding import three_digits
 from app.tables import Cell, Column, Table, percent, significant
 
 
@@ -140,7 +141,7 @@ def _of_procedure(result: TacResult | MseResult | StudyResult, name: str, year: 
     if year not in years:
         said = _("{name} gives a limit for {first}, and none for {year}.", name=name, first=years[0], year=year)
         return Basis(sentences=[said], cautions=cautions)
-    advised = float(f"{min(limits):.3g}")
+    advised = three_digits(min(limits))
     values = {"name": name, "year": year, "tac": significant(advised)}
     if len(limits) > 1:
         said = _("{name} gives {tac} t for {year}, in the catch scenario that allows the least.", **values)

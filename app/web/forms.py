@@ -15,6 +15,7 @@ from app.errors import InputError
 from app.i18n import Text, _
 
 Schema = Mapping[str, Any]
+Series = Mapping[str, Sequence[str] | None]
 Values = ImmutableMultiDict[str, Any]
 
 
@@ -54,13 +55,19 @@ class Input:
         return self.name.rpartition(".")[2]
 
 
-def inputs(model: type[BaseModel], *, catch_series: Sequence[str] = (), prefix: str = "s") -> list[Input]:
-    """The fields of a model. A choice of catch series is shown only where there are several."""
-    schema = model.model_json_schema()
-    return list(_inputs(schema, schema.get("$defs", {}), prefix, catch_series, {}))
+def inputs(
+    model: type[BaseModel],
+    *,
+    catch_series: Sequence[str] = (),
+    index_series: Sequence[str] | None = None,
+    prefix: str = "s",
+) -> list[Input]:
+    """The fields of a model. A choice of series is shown only where there are several."""
+    schema, series = model.model_json_schema(), {"catch_series": catch_series, "index_series": index_series}
+    return list(_inputs(schema, schema.get("$defs", {}), prefix, series, {}))
 
 
-def _inputs(schema: Schema, shared: Schema, prefix: str, series: Sequence[str], defaults: Schema) -> Iterator[Input]:
+def _inputs(schema: Schema, shared: Schema, prefix: str, series: Series, defaults: Schema) -> Iterator[Input]:
     for key, own in schema.get("properties", {}).items():
         forms = list(_alternatives(own, shared))
         name, default = f"{prefix}.{key}", defaults.get(key, own.get("default"))
@@ -102,12 +109,12 @@ def _alternatives(schema: Schema, shared: Schema) -> Iterator[Schema]:
         yield schema
 
 
-def _widget(own: Schema, forms: list[Schema], shared: Schema, series: Sequence[str]) -> tuple[str, dict[str, Text]]:
+def _widget(own: Schema, forms: list[Schema], shared: Schema, series: Series) -> tuple[str, dict[str, Text]]:
     def labelled(values: Sequence[Any]) -> dict[str, Text]:
         return {_encode(value): _words(own.get("labels", {}).get(str(value), str(value))) for value in values}
 
-    if own.get("widget") == "catch_series":
-        return "select" if len(series) > 1 else "hidden", {_encode(name): Text.verbatim(name) for name in series}
+    if (names := series.get(own.get("widget", ""))) is not None:
+        return "select" if len(names) > 1 else "hidden", {_encode(name): Text.verbatim(name) for name in names}
     if own.get("widget") in ("prior", "json", "hidden"):
         return own["widget"], _PRIORS
     kinds = {"pair" if _is_pair(form) else form.get("type") for form in forms}

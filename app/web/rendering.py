@@ -18,8 +18,9 @@ from markupsafe import Markup, escape
 from app import __version__, subjects
 from app.accounts.caller import ROLES, STRANGER, Caller
 from app.i18n import LANGUAGES, Text, _, language, localise_number, ngettext
+from app.reports import spreadsheets
 from app.resources import PACKAGE, STATIC
-from app.tables import percent, show, significant
+from app.tables import Table, percent, show, significant
 from app.web import cookies
 from app.web.slots import Fragment, Link
 
@@ -68,6 +69,11 @@ def download(content: bytes, filename: str, media_type: str = "application/octet
     """A file to save, whatever characters its name has."""
     disposition = f"attachment; filename*=UTF-8''{quote(filename, safe='')}"
     return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
+
+
+def download_table(table: Table, stem: str, kind: spreadsheets.Format) -> Response:
+    """A table to save as CSV or xlsx."""
+    return download(spreadsheets.write(table, kind), f"{stem}.{kind}", spreadsheets.MEDIA_TYPES[kind])
 
 
 def _user() -> Caller:

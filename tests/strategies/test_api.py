@@ -120,3 +120,22 @@ def test_the_example_queues_its_study_once(site):
                 example.load(session)
     queued = ok(site.manager.get("/api/v1/stocks/southern-red-snapper/runs"))["items"]
     assert [run["method"] for run in queued].count("mse-study") == 1
+
+
+def test_adoption_judges_by_todays_objectives_and_a_rules_own_interval(site, prepare):
+    site.work(until=prepare(site.manager))
+    ok(site.manager.patch(PLAN, json={"rules": [{"name": "Yearly", "base": "MCD", "interval": 1}]}))
+    run = evaluate(site)
+
+    def preview(year):
+        query = {"run_id": run["id"], "year": year, "procedure": "Yearly"}
+        return ok(site.manager.get(f"{STOCK}/advice/preview", params=query))
+
+    assert [preview(year)["advised"] is None for year in (1990, 1991)] == [False, True]
+    for least, met in ((0.01, True), (1, False)):
+        ok(
+            site.manager.patch(
+                PLAN, json={"objectives": [{"metric": "pnof", "at_least": 0.01}, {"metric": "p100", "at_least": least}]}
+            )
+        )
+        assert any("does not meet" in each for each in preview(1990)["cautions"]) != met
