@@ -90,9 +90,13 @@ def track(data: Observations, *, year: int, tac: float, series: str | None, toda
         share=landed / tac if tac else None,
         complete=year < today.year and year not in data.incomplete_years,
     )
-    # Offices fill the months to come with zeros, which are no reports.
     months = data.monthly_catch.get(name, {}).get(year, {})
-    months = {month: each for month, each in months.items() if each or date(year, month, 1) <= today}
+    if not quota.complete:
+        # Offices fill the months to come with zeros, and the passing of time does not make reports of them.
+        last = max((month for month, each in months.items() if each), default=0)
+        if last and any(month > last and (year, month) < (today.year, today.month) for month in months):
+            quota.notes.append(_("The zeros after {month} are not taken as reports.", month=month_name(last)))
+        months = {month: each for month, each in months.items() if month <= last}
     if not months:
         return quota
     if not _adds_up(months, landed):

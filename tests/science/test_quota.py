@@ -109,3 +109,11 @@ def test_the_expected_date_is_after_the_reports_and_later_for_a_larger_tac(seaso
         assert far.date_reached is None or far.date_reached >= near.date_reached
     elif near:
         assert sum(season) < room * sum(season[:reported])
+
+
+def test_zeros_for_months_to_come_do_not_become_reports_as_time_passes():
+    months = dict.fromkeys(range(1, 13), 0) | first(EVEN, 6)
+    found = track({2025: EVEN, 2026: months}, tac=90, today=date(2026, 10, 25))
+    assert (found.last_month, found.forecast.date_reached) == (6, date(2026, 9, 30))
+    assert "The zeros after June are not taken as reports." in quota.sentences(found)
+    assert track({2026: months}, tac=90, today=date(2027, 2, 1), incomplete=()).last_month == 12
