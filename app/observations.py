@@ -13,6 +13,8 @@ Yearly = dict[int, float]
 # The fields that hold a number by series and year, and those that hold one by series, year and month, class or age.
 YEARLY = ("catch", "index", "index_se", "effort", "export_totals")
 NESTED = ("monthly_catch", "export_classes", "catch_at_age")
+# The fields that add up a year's fishing, and so fall short in a year that is not whole.
+CAUGHT = ("catch", "catch_at_age", "export_classes", "export_totals")
 
 
 class Recapture(BaseModel):
@@ -40,6 +42,7 @@ class Observations(BaseModel):
     index: dict[str, Yearly] = Field({}, description="Abundance indices, in any unit.")
     index_se: dict[str, Yearly] = Field({}, description="Standard errors of the log index, under the index's name.")
     effort: dict[str, Yearly] = Field({}, description="Effort, under the name of the index (tonnes/effort) it gave.")
+    index_units: dict[str, str] = Field({}, description="The unit that an index was last stated in, if any.")
     monthly_catch: dict[str, dict[int, dict[int, float]]] = Field({}, description="Tonnes by series, year and month.")
     export_classes: dict[str, dict[int, dict[str, float]]] = Field({}, description="Kg by exporter, year and class.")
     export_totals: dict[str, Yearly] = Field({}, description="Total exports in tonnes, that the classes sample.")
@@ -57,6 +60,10 @@ class Observations(BaseModel):
         kinds: tuple[Kind, ...] = ("catch", "index", "export_classes", "catch_at_age", "tags")
         return {kind for kind in kinds if getattr(self, kind)}
 
+    def caught_years(self) -> set[int]:
+        """The years that can be whole or incomplete."""
+        return {year for kind in CAUGHT for series in getattr(self, kind).values() for year in series}
+
     def complete(self) -> Self:
         """The data without their incomplete years."""
         if not self.incomplete_years:
@@ -66,6 +73,9 @@ class Observations(BaseModel):
                 name: {year: value for year, value in series.items() if year not in self.incomplete_years}
                 for name, series in getattr(self, kind).items()
             }
-            for kind in ("catch", "index", "index_se", "effort", "monthly_catch")
+            for kind in (*YEARLY, *NESTED)
         }
+        # These are added up, and a series that has nothing left would count as one that lacks every year.
+        for kind in ("catch_at_age", "export_classes", "export_totals"):
+            kept[kind] = {name: series for name, series in kept[kind].items() if series}
         return self.model_copy(update=kept)

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.batches import service
 from app.batches.models import Batch, BatchItem
+from app.datasets.doubts import Doubt
 from app.errors import InputError, NotFoundError
 from app.i18n import Text, _
 from app.intake import File
@@ -53,6 +54,7 @@ class ItemOut(BaseModel):
     run: int | None
     quadrant: Quadrant | None
     errors: list[Text]
+    warnings: list[Doubt]
     notes: list[Text]
 
 
@@ -82,7 +84,8 @@ def _item(item: BatchItem) -> ItemOut:
         run=item.run_id,
         quadrant=headline.colour if headline else None,
         errors=service.faults(item),
-        notes=service.texts(item.notes),
+        warnings=service.warnings(item),
+        notes=service.notes(item),
     )
 
 
@@ -138,7 +141,7 @@ def create_batch(
     wanted = parse(service.BatchRequest, given | {"seed": seed})
     batch = service.upload(db, caller, sent(file), sent(settings_table) if settings_table else None, wanted)
     if commit:
-        service.commit(db, caller, batch)
+        service.commit(db, caller, batch, previewed=False)
     response.headers["Location"] = address(request, "/api/v1/batches", batch.id)
     return describe(db, batch)
 

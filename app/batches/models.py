@@ -46,6 +46,7 @@ class BatchItem(Base):
     changed: Mapped[int] = mapped_column(default=0)
     # Why it gets no run.
     faults: Mapped[list[Any]]
+    # Notes from reading, and warnings, each of which is under the key `warning`.
     notes: Mapped[list[Any]]
     stock_id: Mapped[int | None] = mapped_column(ForeignKey("stocks.id"))
     run_id: Mapped[int | None] = mapped_column(ForeignKey("runs.id"))

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any, Literal
 
 from pydantic import Field
@@ -15,9 +14,10 @@ from app.accounts.caller import Caller
 from app.audit import service as audit
 from app.batches.models import Batch, BatchItem
 from app.database import now
-from app.datasets import merging, versions
 from app.datasets import service as datasets
+from app.datasets import versions
 from app.datasets.changes import compare
+from app.datasets.doubts import Doubt, doubts
 from app.errors import ConflictError, ForbiddenError, InputError, NotFoundError
 from app.i18n import Text, _, dump_text, load_text
 from app.intake import File, ReadOptions
@@ -109,7 +109,7 @@ class _Finder:
 def upload(session: Session, caller: Caller, file: File, table: File | None, request: BatchRequest) -> Batch:
     """Read and keep the files, and work out what they would do. No stock changes until the batch is confirmed."""
     _require(caller, "manager")
-    entries, notes = bulk.entries(file, request.options, request.method, request.settings, table)
+    entries, said = bulk.entries(file, request.options, request.method, request.settings, table)
     if len(entries) > MAX_STOCKS:
         raise InputError(
             _("The file has {n:,} stocks. Split it into files of at most {most:,}.", n=len(entries), most=MAX_STOCKS)
@@ -122,7 +122,7 @@ def upload(session: Session, caller: Caller, file: File, table: File | None, req
         settings_content=table and table.content,
         method=request.method,
         seed=request.seed,
-        notes=dump_text(notes),
+        notes=dump_text(said),
         created_by=caller.name,
     )
     find = _Finder(session)
@@ -147,14 +147,12 @@ def _plan(session: Session, batch: Batch, entry: bulk.Entry, find: _Finder) -> B
         parse(stocks.NewStock, {"slug": "stock", "name": entry.name})
         stock = find(entry.name)
         current = versions.observations(session, stock) if stock else Observations()
-        matches = [replace(each, target=each.target or each.name) for each in merging.match(current, entry.data, {})]
-        merged = merging.merge(current, entry.data, matches)
+        item.stock_id = stock.id if stock else None
+        merged, matches = datasets.lay_over(current, entry.data)
         difference = compare(current, merged)
-        item.stock_id, item.data, item.notes = (
-            stock.id if stock else None,
-            jobs.stored(entry.data),
-            dump_text(entry.data.notes),
-        )
+        doubted = doubts(current, merged, difference, matches) if difference else []
+        item.data = jobs.stored(entry.data)
+        item.notes = [*dump_text(entry.data.notes), *({"warning": jobs.stored(each)} for each in doubted)]
         item.action = "create" if stock is None else "update" if difference else "keep"
         item.added, item.changed = difference.counts()["added"], difference.counts()["changed"]
         # A stock that does not exist yet has no earlier runs to take settings from.
@@ -176,14 +174,21 @@ def _request(session: Session, batch: Batch, item: BatchItem, stock: Stock, data
     return runs.RunRequest(method=batch.method, settings=kept | item.settings, seed=batch.seed)
 
 
-def commit(session: Session, caller: Caller, batch: Batch) -> None:
-    """Create or update each readable stock and queue its assessment. Confirming twice does nothing more."""
+def commit(session: Session, caller: Caller, batch: Batch, *, previewed: bool = True) -> None:
+    """Create or update each readable stock and queue its assessment. Confirming twice does nothing more.
+
+    Unless it was `previewed`, a stock that would get a value far outside its history is left as it is.
+    """
     _require(caller, "manager")
     claim = update(Batch).where(Batch.id == batch.id, Batch.committed_at.is_(None)).values(committed_at=now())
     find = _Finder(session)
     if session.scalar(claim.returning(Batch.id)) is not None:
         for item in items(session, batch, undefer(BatchItem.data)):
-            if item.data is not None:
+            far = [each.text for each in warnings(item) if each.kind == "outlier"]
+            if far and item.action == "update" and not previewed:
+                way_out = _("If that is right, send the file without commit=true, and then confirm it.")
+                item.action, item.added, item.changed, item.faults = "skip", 0, 0, dump_text([*far, way_out])
+            elif item.data is not None:
                 _apply(session, caller, batch, item, find)
         audit.record(session, caller, "batch.started", None, batch_id=batch.id, filename=batch.filename)
     session.flush()
@@ -227,6 +232,20 @@ def faults(item: BatchItem) -> list[Text]:
     return outcomes.errors(item.run) if item.run else texts(item.faults)
 
 
+def _is_warning(note: object) -> bool:
+    return isinstance(note, dict) and "warning" in note
+
+
+def warnings(item: BatchItem) -> list[Doubt]:
+    """What an upload of the same rows would have warned of."""
+    return [Doubt.model_validate(each["warning"]) for each in item.notes if _is_warning(each)]
+
+
+def notes(item: BatchItem) -> list[Text]:
+    """What was assumed, converted or summed while reading."""
+    return texts([each for each in item.notes if not _is_warning(each)])
+
+
 def texts(stored: Sequence[Any]) -> list[Text]:
     """Stored messages."""
     return [load_text(each) for each in stored]
@@ -250,9 +269,8 @@ def summary(session: Session, batch: Batch) -> Table:
     for item in items(session, batch):
         result = outcomes.result(item.run) if item.run and item.run.state == "succeeded" else None
         biomass = result if isinstance(result, BiomassResult) else None
-        rows.append(
-            bulk.summary_row(item.name, biomass, [*faults(item), *texts(item.notes)], state=STATES[state(item)])
-        )
+        said = dict.fromkeys([*faults(item), *(each.text for each in warnings(item)), *notes(item)])
+        rows.append(bulk.summary_row(item.name, biomass, list(said), state=STATES[state(item)]))
         if item.run:
             session.expire(item.run, ["result"])
     return bulk.summary(rows)

@@ -27,7 +27,7 @@ def charts(data: Observations, before: Observations | None = None) -> list[Chart
         series, earlier = _totals(data, kind), _totals(old, kind)
         if len(series) == 1:
             ((name, values),) = series.items()
-            short = data.incomplete_years if kind == "catch" else []
+            short = data.incomplete_years if kind != "tags" else []
             traces = _bars(values, earlier.get(name, {}) if compared else None, short)
         else:
             traces = _lines(series, earlier)

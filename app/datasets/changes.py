@@ -97,5 +97,5 @@ def compare(old: Observations, new: Observations) -> Difference:
             parts = [("", *(each.total() if kind == "tags" and each else each for each in (before, after)))]  # type: ignore[list-item]
         changes += [Change(kind=kind, series=name, year=year, part=part, old=a, new=b) for part, a, b in parts]
     was, now = set(old.incomplete_years), set(new.incomplete_years)
-    taken_in = [year for year in sorted(was - now) if any(year in series for series in new.catch.values())]
+    taken_in = sorted((was - now) & new.caught_years())
     return Difference(changes=changes, now_incomplete=sorted(now - was), now_complete=taken_in)

@@ -9,10 +9,12 @@ from app.datasets.changes import Difference
 from app.datasets.merging import Match
 from app.i18n import Text, _, ngettext
 from app.intake.series import partly_known
-from app.observations import Observations, Yearly
+from app.observations import CAUGHT, Observations, Yearly
 from app.science.catches import year_ranges
 
 FAR = 8
+# Abundance moves less than catches do, so an index with a history of some length is held closer to it.
+FAR_INDEX, LONG_HISTORY = 3, 5
 LOW_LAST_YEAR = 0.4
 
 
@@ -63,13 +65,14 @@ def doubts(current: Observations, merged: Observations, difference: Difference, 
 def _far(kind: str, name: str, series: Yearly, history: Yearly, fresh: list[int]) -> list[Doubt]:
     """Fresh values against the stored history or, for a new series, against the years around each."""
     high, low, ratios = [], [], []
+    far = FAR_INDEX if kind == "index" and len(history) >= LONG_HISTORY else FAR
     for year in [year for year in fresh if series.get(year)]:
         around = [value for other, value in series.items() if 0 < abs(other - year) <= 3 and value > 0]
         usual = [value for value in history.values() if value > 0] or (around if len(around) > 1 else [])
-        if usual and series[year] > FAR * max(usual):
+        if usual and series[year] > far * max(usual):
             high.append(year)
             ratios.append(series[year] / median(usual))
-        elif usual and series[year] < min(usual) / (FAR if history else FAR**2):
+        elif usual and series[year] < min(usual) / (far if history else FAR**2):
             low.append(year)
             ratios.append(median(usual) / series[year])
     texts = []
@@ -88,12 +91,13 @@ def _far(kind: str, name: str, series: Yearly, history: Yearly, fresh: list[int]
 
 
 def _last_years(merged: Observations, difference: Difference) -> list[Doubt]:
-    fresh = {change.year for change in difference.changes if change.kind == "catch"}
+    fresh = {change.year for change in difference.changes if change.kind in CAUGHT}
+    caught = {change.year for change in difference.changes if change.kind == "catch"}
     found = {}
     for series in merged.catch.values():
         last = max(series)
         before = [series[year] for year in range(last - 3, last) if year in series]
-        if last in fresh and len(before) > 1 and series[last] < LOW_LAST_YEAR * min(before):
+        if last in caught and len(before) > 1 and series[last] < LOW_LAST_YEAR * min(before):
             text = _(
                 "The catch of {year} is far below the years before. If the year is not whole, leave it out.", year=last
             )

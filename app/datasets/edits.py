@@ -137,7 +137,7 @@ def _part(kind: str, part: str) -> int | str:
 def judge(session: Session, caller: Caller, stock: Stock, verdict: Verdict) -> DataVersion | None:
     """Take a year into assessments or leave it out. There is no new version if it already is so."""
     data = _current(session, caller, stock, verdict)
-    if not any(verdict.year in series for series in data.catch.values()):
+    if verdict.year not in data.caught_years():
         raise InputError(_("There is no catch for {years}.", years=verdict.year))
     if verdict.complete == (verdict.year not in data.incomplete_years):
         return None

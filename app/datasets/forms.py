@@ -13,7 +13,7 @@ from app.i18n import _
 from app.intake import File, ReadOptions, limits
 from app.validation import parse
 
-_LISTS = ("where", "column", "series", "complete", "incomplete")
+_LISTS = ("where", "column", "series", "overlap", "complete", "incomplete")
 
 
 async def _form(request: Request) -> FormData:
@@ -33,6 +33,9 @@ class UploadParameters(ReadOptions):
     replace: bool = Field(False, description=Decisions.model_fields["replace"].description)
     complete: list[int] = Field([], description="Years to assess although they look incomplete.")
     incomplete: list[int] = Field([], description="Years to keep, but leave out of assessments.")
+    overlap: list[str] = Field(
+        [], description="YEAR=ANSWER or tags=ANSWER: keep, replace or add to what the file overlaps in part."
+    )
     again: bool = Field(False, description=Decisions.model_fields["again"].description)
 
     def plus_form(self, form: FormData) -> Self:
@@ -45,11 +48,12 @@ class UploadParameters(ReadOptions):
 
     def decisions(self) -> Decisions:
         """The rest."""
-        if wrong := [each[:80] for each in self.series if "=" not in each]:
+        if wrong := [each[:80] for each in (*self.series, *self.overlap) if "=" not in each]:
             raise InputError(_("“{given}” must have the form NAME=VALUE.", given=wrong[0]))
-        series = dict(each.rsplit("=", 1) for each in self.series)
+        series, overlap = (dict(each.rsplit("=", 1) for each in pairs) for pairs in (self.series, self.overlap))
         complete = dict.fromkeys(self.complete, True) | dict.fromkeys(self.incomplete, False)
-        return parse(Decisions, {"series": series, "replace": self.replace, "complete": complete, "again": self.again})
+        given = {"series": series, "overlap": overlap, "complete": complete}
+        return parse(Decisions, given | {"replace": self.replace, "again": self.again})
 
 
 def values_of(form: FormData, skip: Sequence[str], lists: Sequence[str] = _LISTS) -> dict[str, Any]:

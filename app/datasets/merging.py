@@ -1,21 +1,23 @@
 """Laying new data over a stock's: which series each one continues, and what results."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date
 from difflib import SequenceMatcher
 from typing import Annotated, Any
 
 from pydantic import Field, StringConstraints
 
-from app.datasets.changes import by_year, tag_key
+from app.datasets import completeness, overlaps
+from app.datasets.changes import by_year
 from app.i18n import Text, _
 from app.intake import vocabulary
-from app.intake.combine import FAMILIES, incomplete_note, pair_effort, short_last_year
+from app.intake.combine import FAMILIES, incomplete_note, pair_effort
 from app.intake.dates import timeless
 from app.intake.entries import tidy
-from app.intake.words import fold
+from app.intake.rates import units_differ
+from app.intake.words import fold, shorten
 from app.observations import Observations
 from app.validation import Strict
 
@@ -32,11 +34,16 @@ class Decisions(Strict):
     )
     replace: bool = Field(False, description="Also remove the years that the file lacks from the series that it has.")
     complete: dict[int, bool] = Field({}, description="Years that are, or are not, complete enough to be assessed.")
+    overlap: dict[Annotated[str, StringConstraints(pattern=r"^([0-9]{4}|tags)$")], overlaps.Answer] = Field(
+        {},
+        description="For a year of which the file has some months and the stock only a total, or for `tags` that are "
+        "stored with other dates: keep what is stored, replace it, or add to it.",
+    )
     again: bool = Field(False, description="Apply the file even though it was confirmed before.")
 
     def plus(self, other: "Decisions") -> "Decisions":
         """These decisions and later ones, which win."""
-        merged = {"series": self.series | other.series, "complete": self.complete | other.complete}
+        merged = {name: getattr(self, name) | getattr(other, name) for name in ("series", "complete", "overlap")}
         return self.model_copy(update=other.model_dump(exclude_unset=True) | merged)
 
 
@@ -48,6 +55,9 @@ class Match:
     name: str
     target: str | None
     existing: list[str] = field(default_factory=list)
+    # Where its unit keeps it from a stored index: the question, and a name to add it under.
+    question: Text | None = None
+    new_name: str = ""
 
     @property
     def key(self) -> str:
@@ -79,8 +89,44 @@ def match(
         for name in [name for name in names(new, kind) if name not in targets]:
             free = [each for each in existing if each not in targets.values()]
             targets[name] = _likely(current, new, kind, name, free)
-        matches += [Match(kind, name, targets[name], existing) for name in names(new, kind)]
+        for name in names(new, kind):
+            found = Match(kind, name, targets[name], existing)
+            matches.append(found if kind != "index" or found.key in given else _in_its_unit(current, new, found))
     return matches
+
+
+def _in_its_unit(current: Observations, new: Observations, found: Match) -> Match:
+    """An index in another unit would read as a change in abundance, so it is a question unless its values agree."""
+    name, target = found.name, found.target or ""
+    if not (name in new.index | new.effort and target in current.index | current.effort):
+        return found
+    old, sent = current.index.get(target, {}), new.index.get(name, {})
+    same = [math.isclose(old[year], sent[year], rel_tol=0.01) for year in old.keys() & sent.keys()]
+    stored, stated = current.index_units.get(target, ""), new.index_units.get(name, "")
+    differs = units_differ(stored, stated) if stored and stated else _derived(current, target) != _derived(new, name)
+    if not differs or sum(same) > max(1, len(same) / 2):
+        return found
+    question = _(
+        "“{name}” ({unit}) may not be in the unit of the stored “{target}” ({stored}). "
+        "Does it continue that series, or is it a new one?",
+        name=name,
+        unit=_unit(new, name),
+        target=target,
+        stored=_unit(current, target),
+    )
+    taken = set(map(fold, found.existing))
+    tried = (name, f"{name} ({shorten(stated or str(min(sent or new.effort[name])), 30)})")
+    return Match(found.kind, name, None, found.existing, question, next((n for n in tried if fold(n) not in taken), ""))
+
+
+def _derived(data: Observations, name: str) -> bool:
+    """Whether an index's latest value is a catch over an effort."""
+    effort = data.effort.get(name, {})
+    return max(data.index.get(name, {}) | effort, default=0) in effort
+
+
+def _unit(data: Observations, name: str) -> str:
+    return data.index_units.get(name) or (_("catch over effort") if _derived(data, name) else _("no stated unit"))
 
 
 def _likely(current: Observations, new: Observations, kind: str, name: str, free: list[str]) -> str | None:
@@ -93,6 +139,8 @@ def _likely(current: Observations, new: Observations, kind: str, name: str, free
             agreeing.append(other)
     if len(agreeing) == 1:
         return agreeing[0]
+    if kind == "tags" and (met := [each for each in free if overlaps.share_tags(current.tags[each], new.tags[name])]):
+        return met[0] if len(met) == 1 else None
     if kind not in ("catch", "index", "catch_at_age"):
         return name
     alike = [other for other in free if _alike(name, other, kind)]
@@ -117,6 +165,15 @@ def _alike(name: str, other: str, kind: str) -> bool:
     return a == b or (min(len(a), len(b)) > 5 and SequenceMatcher(None, a, b).ratio() > 0.88)
 
 
+def unsettled(
+    current: Observations, new: Observations, matches: list[Match], decisions: Decisions
+) -> list[overlaps.Overlap]:
+    """The overlaps that have no answer. Until they do, `merge` keeps what is stored."""
+    targeted = [] if decisions.replace else matches
+    found = [one for m in targeted if m.target for one in overlaps.find(current, new, m.kind, m.name, m.target)]
+    return [each for each in found if each.key not in decisions.overlap]
+
+
 def merge(
     current: Observations, new: Observations, matches: list[Match] | None = None, decisions: Decisions | None = None
 ) -> Observations:
@@ -124,6 +181,8 @@ def merge(
     decisions = decisions or Decisions()
     if matches is None:
         matches = [Match(kind, name, name) for kind in FAMILIES for name in names(new, kind)]
+    if not decisions.replace:
+        new = _settled(current, new, matches, decisions)
     merged = current.model_copy(update={"tags": {}}).model_copy(deep=True)
     merged.tags = dict(current.tags)
     flagged = [incomplete_note(year) for year in new.incomplete_years]
@@ -135,22 +194,53 @@ def merge(
         if decisions.replace and each.name in getattr(new, each.kind):
             for kind in (each.kind, *FAMILIES[each.kind]):
                 getattr(merged, kind).pop(each.target, None)
-        {"catch": _catch, "index": _index, "tags": _tags}.get(each.kind, _plain)(
-            merged, new, each.kind, each.name, each.target
-        )
+        if each.kind == "tags":
+            stored, answer = merged.tags.get(each.target, []), decisions.overlap.get(overlaps.TAGS, "keep")
+            merged.tags[each.target] = overlaps.joined_tags(stored, new.tags[each.name], answer)
+        else:
+            {"catch": _catch, "index": _index}.get(each.kind, _plain)(merged, new, each.kind, each.name, each.target)
     follow_catches(
         current, merged, {each.target for each in matches if each.kind == "index" and each.name in new.index}
     )
     pair_effort(merged)
-    merged.incomplete_years = _incomplete(current, new, merged, decisions)
+    merged.incomplete_years = completeness.incomplete(current, new, merged, decisions.complete)
     return tidied(merged)
+
+
+def _settled(current: Observations, new: Observations, matches: list[Match], decisions: Decisions) -> Observations:
+    """`new`, with what was decided in place of the months that meet a stored total."""
+    answers: dict[int, overlaps.Answer] = {}
+    settled = new.model_copy(update={"tags": {}}).model_copy(deep=True)
+    settled.tags = new.tags
+    for name, target in [(each.name, each.target) for each in matches if each.kind == "catch" and each.target]:
+        for year in overlaps.part_years(current, new, name, target):
+            if (answer := decisions.overlap.get(str(year), "keep")) == "replace":
+                continue
+            answers[year] = answer
+            del settled.monthly_catch[name][year]
+            sent = settled.catch[name].pop(year)
+            if answer == "add":
+                settled.catch[name][year] = tidy(current.catch[target][year] + sent)
+    # The index of those months shares the fate of their catch.
+    for name, target in [(each.name, each.target) for each in matches if each.kind == "index" and each.target]:
+        old, spent = current.index.get(target, {}), current.effort.get(target, {})
+        index, effort = settled.index.get(name, {}), settled.effort.get(name, {})
+        for year in answers.keys() & old.keys():
+            if answers[year] == "keep":
+                for values in (index, effort, settled.index_se.get(name, {})):
+                    values.pop(year, None)
+            elif year in spent and year in effort and year in index:
+                caught, effort[year] = old[year] * spent[year] + index[year] * effort[year], spent[year] + effort[year]
+                index[year] = tidy(caught / effort[year])
+    return settled
 
 
 def tidied(data: Observations) -> Observations:
     """Without empty series, and with notes that fit the incomplete years."""
     for kind in (kind for leader, followers in FAMILIES.items() for kind in (leader, *followers)):
         setattr(data, kind, {name: series for name, series in getattr(data, kind).items() if series})
-    years = {year for kind in ("catch", "index") for series in getattr(data, kind).values() for year in series}
+    data.index_units = {name: unit for name, unit in data.index_units.items() if name in data.index | data.effort}
+    years = data.caught_years().union(*data.index.values())
     data.incomplete_years = sorted(years.intersection(data.incomplete_years))
     notes: list[Text] = [note for note in data.notes if note.template != incomplete_note(0).template]
     data.notes = notes + [incomplete_note(year) for year in data.incomplete_years]
@@ -162,12 +252,9 @@ def _plain(merged: Observations, new: Observations, kind: str, name: str, target
     held[target] = dict(sorted((held.get(target, {}) | getattr(new, kind).get(name, {})).items()))
 
 
-def _tags(merged: Observations, new: Observations, _kind: str, name: str, target: str) -> None:
-    sent = set(map(tag_key, new.tags[name]))
-    merged.tags[target] = [tag for tag in merged.tags.get(target, []) if tag_key(tag) not in sent] + new.tags[name]
-
-
 def _index(merged: Observations, new: Observations, _kind: str, name: str, target: str) -> None:
+    if name in new.index_units:
+        merged.index_units[target] = new.index_units[name]
     for year, value in new.index.get(name, {}).items():
         # The error and the effort of a value do not hold for the one that replaces it.
         if merged.index.get(target, {}).get(year, value) != value:
@@ -214,22 +301,3 @@ def follow_catches(before: Observations, after: Observations, except_: set[str |
                         after.index[name][year] = tidy(new / after.effort[name][year])
                     else:
                         del after.index[name][year]
-
-
-def _incomplete(current: Observations, new: Observations, merged: Observations, decisions: Decisions) -> list[int]:
-    """Years are judged again only where their catch changed, so that a manager's word stands."""
-    verdicts: dict[int, list[bool]] = {}
-    for name, series in merged.catch.items():
-        months = merged.monthly_catch.get(name, {})
-        for year in [year for year, tonnes in series.items() if current.catch.get(name, {}).get(year) != tonnes]:
-            if year in months:
-                doubted = year == max(series) or year in current.incomplete_years
-                short = doubted and short_last_year(months, year) is not None
-            else:
-                short = year in new.incomplete_years or year == max(series) == date.today().year
-            # A whole year in a rival series does not complete the first one's.
-            rival = name not in current.catch and year in current.incomplete_years
-            verdicts.setdefault(year, []).append(short or rival)
-    judged = {year: not any(short) for year, short in verdicts.items()}
-    complete = dict.fromkeys(current.incomplete_years, False) | judged | decisions.complete
-    return sorted(year for year, whole in complete.items() if not whole)

@@ -15,7 +15,7 @@ from app.datasets.privacy import visible, without_exporters
 from app.errors import InputError, NotFoundError
 from app.i18n import _
 from app.intake import exports, tabulate
-from app.observations import NESTED, YEARLY, Observations
+from app.observations import CAUGHT, NESTED, YEARLY, Observations
 from app.runs import usual
 from app.stocks.models import Stock
 from app.validation import parse
@@ -113,6 +113,7 @@ def _value_page(
             f"{kind}/{name}": f"{name} · {KINDS[kind].translated()}" for kind in KINDS for name in getattr(data, kind)
         },
         incomplete=data.incomplete_years,
+        caught=CAUGHT,
         has_parts=any(getattr(data, kind) for kind in (*NESTED, "tags")),
         **_SHARED,
         **more,

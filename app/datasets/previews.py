@@ -11,6 +11,7 @@ from app.datasets.changes import Difference, compare
 from app.datasets.doubts import Doubt, doubts
 from app.datasets.merging import Decisions, Match
 from app.datasets.models import DataVersion, Upload
+from app.datasets.overlaps import Overlap
 from app.datasets.privacy import without_exporters
 from app.errors import InputError
 from app.i18n import Text, _
@@ -38,6 +39,7 @@ class Preview:
     difference: Difference
     warnings: list[Doubt]
     repeats: Upload | None
+    overlaps: list[Overlap]
 
     @property
     def undecided(self) -> list[Match]:
@@ -47,12 +49,12 @@ class Preview:
     @property
     def ready(self) -> bool:
         """Whether it can be confirmed."""
-        return not (self.report.faults or self.report.questions or self.undecided)
+        return not (self.report.faults or self.report.questions or self.undecided or self.overlaps)
 
 
 def series_question(match: Match) -> Text:
     """Whether a series continues one that is stored."""
-    return _(
+    return match.question or _(
         "Does “{name}” continue a series of this stock ({names}), or is it a new one?",
         name=match.name,
         names=match.existing,
@@ -90,7 +92,10 @@ def preview(session: Session, upload: Upload) -> Preview:
     difference = compare(*shown)
     matches = [Match(m.kind, m.name, m.target or "", m.existing) for m in matches] if repeats else matches
     warnings = doubts(*shown, difference, matches) if changes else []
-    return Preview(upload, report, decisions, base, current, merged, matches, changes, difference, warnings, repeats)
+    unsettled = [] if repeats else merging.unsettled(current, report.data, matches, decisions)
+    return Preview(
+        upload, report, decisions, base, current, merged, matches, changes, difference, warnings, repeats, unsettled
+    )
 
 
 def check(found: Preview) -> None:
@@ -101,7 +106,7 @@ def check(found: Preview) -> None:
     targets = [(each.kind, each.target) for each in found.matches if each.target]
     for _kind, target in {each for each in targets if targets.count(each) > 1}:
         faults.append(_("Two series of the file would go into “{name}”. Give each its own name.", name=target))
-    years = {year for series in found.merged.catch.values() for year in series}
+    years = found.merged.caught_years()
     if absent := [year for year in found.decisions.complete if year not in years and keys and not found.undecided]:
         faults.append(_("There is no catch for {years}.", years=absent))
     if faults:

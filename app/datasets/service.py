@@ -15,6 +15,7 @@ from app.datasets import merging, previews, versions
 from app.datasets.changes import compare
 from app.datasets.merging import Decisions
 from app.datasets.models import DataVersion, Upload, UploadedFile
+from app.datasets.overlaps import ANSWERS, Overlap
 from app.datasets.previews import Preview
 from app.errors import ConflictError, InputError, NotFoundError
 from app.i18n import Text, _
@@ -32,13 +33,15 @@ from app.stocks.models import Stock
 class RefusedError(InputError):
     """Files with faults or open questions. The report says how far they were understood."""
 
-    def __init__(self, report: Report, series: Sequence[merging.Match] = ()) -> None:
+    def __init__(self, report: Report, series: Sequence[merging.Match] = (), overlaps: Sequence[Overlap] = ()) -> None:
         lines: list[Text] = [*report.faults, *(line for question in report.questions for line in question.lines())]
         for each in series:
             lines.append(previews.series_question(each))
             lines.append(_("Answer with series={key}=NAME, where NAME is one of those or a new one.", key=each.key))
+        for one in overlaps:
+            lines += [one.text, _("Answer with overlap={key}=keep, replace or add.", key=one.key)]
         super().__init__(*lines)
-        self.report, self.series = report, series
+        self.report, self.series, self.overlaps = report, series, overlaps
 
     def details(self) -> dict[str, object]:
         questions = [
@@ -47,9 +50,12 @@ class RefusedError(InputError):
             for each in self.report.questions
         ]
         for each in self.series:
-            targets = dict.fromkeys([*each.existing, each.name])
+            targets = dict.fromkeys([*each.existing, each.new_name or each.name])
             choices = [{"label": target, "options": {"series": [f"{each.key}={target}"]}} for target in targets]
             questions.append({"text": str(previews.series_question(each)), "file": 0, "choices": choices})
+        for one in self.overlaps:
+            choices = [{"label": str(said), "options": {"overlap": [f"{one.key}={a}"]}} for a, said in ANSWERS.items()]
+            questions.append({"text": str(one.text), "file": 0, "choices": choices})
         return {"questions": questions}
 
 
@@ -93,8 +99,8 @@ def upload(
     _keep_report(kept, report)
     found = previews.preview(session, kept)
     previews.check(found)
-    if found.undecided and not may_ask:
-        raise RefusedError(report, found.undecided)
+    if not found.ready and not may_ask:
+        raise RefusedError(report, found.undecided, found.overlaps)
     if found.repeats and not may_ask:
         return replace(found, upload=found.repeats)
     kept.base_version = found.base_version
@@ -185,7 +191,7 @@ def commit(session: Session, caller: Caller, kept: Upload, seen: int | None = No
     if kept.version is not None:
         return Confirmation(found)
     if not found.ready:
-        raise RefusedError(found.report, found.undecided)
+        raise RefusedError(found.report, found.undecided, found.overlaps)
     previews.check(found)
     stale = found.base_version != (kept.base_version if seen is None else seen)
     kept.base_version = found.base_version
@@ -222,12 +228,21 @@ def load_file(session: Session, caller: Caller, stock: Stock, file: File) -> Non
     commit(session, caller, upload(session, caller, stock, [file]).upload)
 
 
+def lay_over(current: Observations, data: Observations) -> tuple[Observations, list[merging.Match]]:
+    """Merge where nobody can be asked, so that whatever would be a question is refused."""
+    matches = merging.match(current, data, {})
+    questions = [previews.series_question(each) for each in matches if each.target is None]
+    questions += [each.text for each in merging.unsettled(current, data, matches, Decisions())]
+    if questions:
+        raise InputError(*questions, _("Upload this stock's rows on its own Data tab, where you can answer."))
+    return merging.merge(current, data, matches), matches
+
+
 def load_data(session: Session, caller: Caller, stock: Stock, data: Observations, origin: str) -> DataVersion | None:
     """Lay data that were read elsewhere over the stock's. There is no new version if nothing changes."""
     versions.lock(session, stock)
     current = versions.observations(session, stock)
-    matches = [replace(each, target=each.target or each.name) for each in merging.match(current, data, {})]
-    merged = merging.merge(current, data, matches)
+    merged, _matches = lay_over(current, data)
     if not compare(current, merged):
         return None
     version = versions.add(session, caller, stock, merged, reason=shorten(origin, 300))

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Form, Request, Response, UploadFile
 from sqlalchemy.orm import Session
 
 from app.charts.data import charts
-from app.datasets import previews, service
+from app.datasets import overlaps, previews, service
 from app.datasets.changes import KINDS
 from app.datasets.forms import Posted, read_files, values_of
 from app.datasets.merging import Decisions
@@ -75,6 +75,7 @@ def _page(request: Request, db: Session, kept: Upload, **more: Any) -> Response:
         obstacles=usual.obstacles(db, kept.stock, found.merged) if found.ready and found.changes_data else [],
         answers=_answers,
         series_question=previews.series_question,
+        overlap_answers=overlaps.ANSWERS,
         roles=ROLES,
         kinds=KINDS,
         number=tabulate.number,

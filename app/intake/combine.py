@@ -4,6 +4,7 @@ from typing import Any
 
 from app.i18n import Text, _
 from app.intake.entries import tidy
+from app.intake.rates import units_differ
 from app.intake.words import fold, shorten
 from app.observations import Observations
 from app.science.catches import year_ranges
@@ -11,7 +12,7 @@ from app.science.catches import year_ranges
 # Kinds whose series are named independently, and the kinds that follow each one's names.
 FAMILIES = {
     "catch": ("monthly_catch", "estimated_catch"),
-    "index": ("index_se", "effort"),
+    "index": ("index_se", "effort", "index_units"),
     "export_classes": (),
     "export_totals": (),
     "catch_at_age": (),
@@ -24,6 +25,8 @@ def clashes(first: Observations, second: Observations, kind: str, name: str, oth
     a, b = getattr(first, kind)[name], getattr(second, kind)[other]
     if kind == "tags":
         return [0] if a != b else []
+    if kind == "index" and units_differ(first.index_units.get(name, ""), second.index_units.get(other, "")):
+        return sorted(b)
     months = [
         data.monthly_catch.get(key, {}) if kind == "catch" else {} for data, key in ((first, name), (second, other))
     ]
@@ -81,7 +84,9 @@ def _extend(into: Observations, more: Observations, kinds: tuple[str, ...], targ
         elif kind == "estimated_catch":
             ours[target] = sorted({*ours.get(target, []), *new})
         else:
-            ours[target] = new if kind == "tags" else dict(sorted((ours.get(target, {}) | new).items()))
+            ours[target] = (
+                new if kind in ("tags", "index_units") else dict(sorted((ours.get(target, {}) | new).items()))
+            )
 
 
 def _add(into: Observations, more: Observations, target: str, name: str) -> None:

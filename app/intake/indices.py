@@ -11,6 +11,7 @@ from app.intake.entries import Entries, Melter, groups, tidy
 from app.intake.fields import of_role
 from app.intake.numbers import Mark
 from app.intake.questions import choice
+from app.intake.rates import effort_unit, index_unit
 from app.intake.sheets import Ints, text_of
 from app.intake.sources import Source
 from app.intake.sums import addable, is_records, labels_of, once, varies_within
@@ -41,12 +42,18 @@ def read_indices(melter: Melter, data: Observations, catches: dict[str, tuple[li
             name = _joined(source.name, label)
             name += f" ({source.fields[0].column + 1})" * (name in data.index)
             data.index[name], names.setdefault(source, {})[label] = values, name
+            _keep_unit(data, name, index_unit(source.text))
     for source in (each for each in melter.sources if each.role in ("se", "cv")):
         _add_errors(melter, source, names, data)
     if not data.index:
         _add_effort(melter, efforts, catches, data)
     if len(data.index) > limits.SERIES:
         context.fault(None, None, _("there are more than {n} indices. Choose rows with --where.", n=limits.SERIES))
+
+
+def _keep_unit(data: Observations, name: str, unit: str) -> None:
+    if unit:
+        data.index_units[name] = unit
 
 
 def _joined(name: str, label: str) -> str:
@@ -167,6 +174,7 @@ def _add_effort(
             continue
         if not catches:
             data.effort[name] = addable(melter, effort, [source]).by_year()
+            _keep_unit(data, name, effort_unit(source.text))
             continue
         caught, position = (
             members[vocabulary.qualifier(source.text)] if paired else (next(iter(catches.values()))[1], 0)
@@ -182,6 +190,7 @@ def _add_effort(
         tonnes, spent = both[0].by_year(), both[1].by_year()
         if index := {year: tidy(tonnes[year] / spent[year]) for year in spent if tonnes[year] > 0}:
             data.index[name], data.effort[name] = index, {year: spent[year] for year in index}
+            _keep_unit(data, name, effort_unit(source.text))
             context.note(_("The index “{name}” is the catch in tonnes over “{effort}”.", name=name, effort=source.key))
             if any(vocabulary.names_gear(context.table.header(c)) for c in labels_of(melter, effort, "part")):
                 context.note(_("The effort of all fleets and gears was added up, though it may not be alike."))

@@ -38,6 +38,8 @@ def read_json(file: File) -> Observations:
         sums = {year: sum(months.values()) for year, months in years.items()}
         data.catch[name] = dict(sorted((sums | data.catch.get(name, {})).items()))
     data.estimated_catch = {name: years for name, years in data.estimated_catch.items() if name in data.catch}
+    indices = data.index | data.effort
+    data.index_units = {name: shorten(unit) for name, unit in data.index_units.items() if name in indices}
     if faults := [_("{place}: {fault}", place=place, fault=fault) for place, fault in _faults(data)]:
         raise InputError(*faults[: limits.FAULTS_SHOWN])
     if not any(getattr(data, kind) for kind in (*YEARLY, *NESTED, "tags")):

@@ -92,3 +92,32 @@ def test_the_page_previews_confirms_and_refuses_in_place(site):
     preview = site.manager.post("/batches", files=files, data={"unit": "kg"})
     assert "Confirm, and assess 2 stocks" in preview.text
     assert "0% done" in site.manager.post(f"{preview.url.path}/commit").text
+
+
+def cod_with_history(client):
+    ok(
+        send(
+            client, "stock,year,catch (t)\n" + "".join(f"Cod,{year},1100\n" for year in range(2010, 2025)), commit=True
+        )
+    )
+
+
+def test_a_value_far_outside_the_history_is_warned_of_and_never_stored_unseen(site):
+    client, text = site.manager, "stock,year,catch (t)\nCod,2025,1100000\nHake,2025,5"
+    cod_with_history(client)
+    (unseen, _hake) = ok(send(client, text, commit=True))["stocks"]
+    assert (unseen["action"], unseen["state"], "kilograms" in unseen["errors"][0]) == ("skip", "refused", True)
+    assert "2025" not in ok(client.get("/api/v1/stocks/cod/data"))["catch"]["catch"]
+    batch = ok(send(client, text))
+    assert [each["kind"] for each in batch["stocks"][0]["warnings"]] == ["outlier"]
+    assert "kilograms" in client.get(f"/batches/{batch['id']}").text
+    assert ok(client.post(f"{API}/{batch['id']}/commit"))["stocks"][0]["action"] == "update"
+    assert "kilograms" in client.get(f"{API}/{batch['id']}/summary.csv").text
+
+
+def test_what_an_upload_would_ask_leaves_the_stock_as_it_is(site):
+    cod_with_history(site.manager)
+    for text in ("stock,year,trawl catch (t)\nCod,2025,900", "stock,year,month,catch (t)\nCod,2024,12,90"):
+        (cod,) = ok(send(site.manager, text, commit=True))["stocks"]
+        assert (cod["action"], cod["state"], "Data tab" in cod["errors"][-1]) == ("skip", "refused", True)
+    assert len(ok(site.manager.get("/api/v1/stocks/cod/data/versions"))["items"]) == 1

@@ -49,7 +49,7 @@ def test_a_stale_preview_is_shown_again(hake):
 
 def test_a_rival_series_an_incomplete_year_and_discarding(hake):
     hake.confirm("year,catch (t)|2019,10")
-    page = press(hake, drop(hake, "ano;mes;t|2019;12;15|2020;2;3"), "Add under this name", name="Logbooks")
+    page = press(hake, drop(hake, "ano;mes;t|2019;1;5|2019;12;10|2020;2;3"), "Add under this name", name="Logbooks")
     press(hake, press(hake, page, "It is complete"), "Confirm")
     assert (list(hake.get()["catch"]), hake.get()["incomplete_years"]) == (["catch", "Logbooks"], [])
     page = drop(hake, "year,cpue|2019,1.5")

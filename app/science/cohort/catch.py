@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import count, pairwise, takewhile
 from typing import TypeVar
 
 import numpy as np
@@ -50,9 +50,8 @@ def catch_at_age(data: Observations, settings: CohortSettings) -> Catch:
 def _years(present: Collection[int], data: Observations, kind: str) -> tuple[list[int], list[Text]]:
     """The unbroken run of years, less unfinished ones at its end."""
     years = sorted(present)
-    unfinished = []
     while years and years[-1] in data.incomplete_years:
-        unfinished.append(str(years.pop()))
+        years.pop()
     if not MIN_YEARS <= len(years) <= MAX_YEARS:
         raise InputError(
             _(
@@ -65,7 +64,8 @@ def _years(present: Collection[int], data: Observations, kind: str) -> tuple[lis
     gaps = [(before, after) for before, after in pairwise(years) if after - before > 1]
     if gaps:
         raise InputError(*(placed(data.cells, f"{kind}/{after}", _gap(before, after)) for before, after in gaps))
-    return years, [_("Left out as incomplete: {years}.", years=unfinished[::-1])] if unfinished else []
+    unfinished = [str(year) for year in takewhile(data.incomplete_years.__contains__, count(years[-1] + 1))]
+    return years, [_("Left out as incomplete: {years}.", years=unfinished)] if unfinished else []
 
 
 def _gap(before: int, after: int) -> Text:
