@@ -23,14 +23,15 @@ def incomplete(current: Observations, new: Observations, merged: Observations, s
         series, months = getattr(merged, kind)[name], merged.monthly_catch.get(name, {}) if kind == "catch" else {}
         if getattr(current, kind).get(name, {}).get(year) == series[year]:
             # This may be the series that made the year incomplete, and another's whole year does not complete it.
-            if year in current.incomplete_years and (year not in months or _ends_early(months, year)):
+            if year in current.incomplete_years:
                 waiting.add(year)
             continue
         if year in months:
             doubted = year in current.incomplete_years or not any(series[each] for each in series if each > year)
             lacking = doubted and _ends_early(months, year)
             opens_file = any(year == min(each) for each in new.monthly_catch.values() if each)
-            lacking |= opens_file and year - 1 in series and _starts_late(months, year)
+            judged_before = year in current.monthly_catch.get(name, {}) and year not in current.incomplete_years
+            lacking |= opens_file and not judged_before and year - 1 in series and _starts_late(months, year)
         else:
             lacking = year in new.incomplete_years or year == max(series) == today().year
         short[year] = short.get(year, False) or lacking

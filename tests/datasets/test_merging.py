@@ -7,6 +7,8 @@ import pytest
 
 from app.intake.rates import effort_unit, index_unit, units_differ
 from app.observations import Observations
+from app.science.cohort.catch import catch_at_age
+from app.science.cohort.settings import CohortSettings
 from tests.support.clients import ok
 
 YEARS = "Year,Catch (t)|" + "".join(f"{year},1200|" for year in range(2018, 2025))
@@ -113,8 +115,10 @@ def test_a_new_year_that_lacks_its_first_months_is_incomplete(hake):
     assert hake.confirm(months((2025, 1, 6)))["difference"]["now_complete"] == [2025]
 
 
-def test_another_series_does_not_complete_a_half_year(hake):
-    hake.confirm(months((2024, 1, 12), (2025, 1, 6), name="Landings"))
+@pytest.mark.parametrize("half", [(1, 6), (7, 12)])
+def test_another_series_does_not_complete_a_half_year(hake, half):
+    hake.confirm(months((2024, 1, 12), name="Landings"))
+    hake.confirm(months((2025, *half), name="Landings"))
     hake.confirm("Year,FAO (t)|2023,1300|2024,1300", "fao.csv", series="catch/FAO=FAO")
     hake.confirm("Year,FAO (t)|2024,1300|2025,1310", "fao.csv")
     assert hake.get()["incomplete_years"] == [2025]
@@ -144,6 +148,14 @@ def test_a_partial_year_of_catch_at_age_is_left_out_until_it_is_judged_whole(hak
     ok(hake.post("/completeness", year=2025, complete=True))
     ok(hake.post("/completeness", year=2024, complete=False))
     assert hake.get()["incomplete_years"] == [2024]
+
+
+def test_a_cohort_analysis_leaves_out_a_partial_year_and_says_so(hake):
+    rows = [f"{year}," + ",".join(str(2 ** (15 - age)) for age in range(1, 9)) for year in range(2017, 2026)]
+    header = "Year," + ",".join(f"Age {age}" for age in range(1, 9))
+    hake.confirm("|".join([header, *rows]).replace("2025", "2025 (Jan-Jun)"), "ages.csv")
+    used = catch_at_age(Observations.model_validate(hake.get()).complete(), CohortSettings())
+    assert (used.years[-1], "Left out as incomplete: 2025." in used.notes) == (2024, True)
 
 
 def test_a_partial_year_of_export_classes_keeps_its_flag(hake):
