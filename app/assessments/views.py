@@ -12,10 +12,12 @@ from app.runs.models import Run
 from app.science import biomass_report, ensemble
 from app.science.advice import Advice
 from app.science.biomass import BiomassResult, TacRow
-from app.web.slots import Fragment
+from app.web.slots import Fragment, Lasting
 
 
-def assessment(session: Session, run: Run, *, details: Sequence[Fragment] = (), overview: bool = False) -> Fragment:
+def assessment(
+    session: Session, run: Run, *, details: Sequence[Fragment | Lasting] = (), overview: bool = False
+) -> Fragment:
     """The answer, the charts and the catch options. A run's page adds the checklist and the method's `details`."""
     result = service.result(run)
     context = {
@@ -26,12 +28,21 @@ def assessment(session: Session, run: Run, *, details: Sequence[Fragment] = (), 
         "sentence": biomass_report.status_sentence(result.status),
         "advice_sentences": biomass_report.advice_sentences(result.advice),
         "checklist": service.checklist(session, run, result.checks),
-        "tables": {table.name: table for table in biomass_report.tables(result)},
-        "status_charts": [kobe.kobe(result), biomass.ratio_band(result, "y_over_msy")],
-        "ratio_charts": [biomass.ratio_band(result, "b_over_bmsy"), biomass.ratio_band(result, "f_over_fmsy")],
-        "what_if": what_if(result, result.advice.projection, result.advice),
+        "estimates": None if overview else biomass_report.tables(result)[0],
+        "findings": Lasting("assessments/findings.html", run, lambda: _findings(run, result)),
     }
     return Fragment("assessments/assessment.html", context)
+
+
+def _findings(run: Run, result: BiomassResult) -> dict[str, object]:
+    return {
+        "run": run,
+        "result": result,
+        "advice_sentences": biomass_report.advice_sentences(result.advice),
+        "tables": {table.name: table for table in biomass_report.tables(result)},
+        "charts": [kobe.kobe(result), *(biomass.ratio_band(result, ratio) for ratio in biomass.RATIOS)],
+        "what_if": what_if(result, result.advice.projection, result.advice),
+    }
 
 
 def what_if(result: BiomassResult, row: TacRow, advice: Advice) -> Fragment:

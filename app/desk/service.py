@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Any, Literal
 
 from sqlalchemy import Row, Select, String, cast, select
@@ -75,6 +76,7 @@ def desk(session: Session, caller: Caller, filters: Filters) -> Desk:
     return Desk(found, len(rows), counts)
 
 
+@lru_cache(maxsize=64)  # Building this query takes longer than running it.
 def _stocks(caller: Caller) -> Select[Any]:
     status, last, version = aliased(Run), aliased(Run), aliased(DataVersion)
     own = select(Run.id).where(Run.stock_id == Stock.id, Run.role == "main").correlate(Stock)

@@ -10,7 +10,7 @@ from app.runs import outcomes
 from app.runs import service as runs
 from app.runs.models import Run
 from app.tables import Table
-from app.web.slots import Fragment
+from app.web.slots import Fragment, Lasting
 
 router = APIRouter()
 
@@ -21,15 +21,18 @@ def _tables(run: Run, result: object) -> dict[str, Table]:
 
 def _production(db: Session, run: Run) -> Fragment:
     result = outcomes.result(run)
-    context = {
-        "run": run,
-        "tables": _tables(run, result),
-        "fit": service.fit_charts(result),
-        "parameters": service.parameter_charts(result),
-        "technical": service.technical_charts(result),
-        "slow": runs.children(db, run),
-    }
-    details = [Fragment("production/details.html", context)] if result.diagnostics.converged else []
+
+    def context() -> dict[str, object]:
+        return {
+            "run": run,
+            "tables": _tables(run, result),
+            "fit": service.fit_charts(result),
+            "parameters": service.parameter_charts(result),
+            "technical": service.technical_charts(result),
+            "slow": runs.children(db, run),
+        }
+
+    details = [Lasting("production/details.html", run, context)] if result.diagnostics.converged else []
     return views.assessment(db, run, details=details)
 
 

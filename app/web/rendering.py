@@ -2,9 +2,10 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from contextvars import ContextVar
 from datetime import datetime
-from functools import cache
+from functools import cache, lru_cache
 from operator import attrgetter
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -20,9 +21,9 @@ from app.accounts.caller import ROLES, STRANGER, Caller
 from app.i18n import LANGUAGES, Text, _, language, localise_number, ngettext
 from app.reports import spreadsheets
 from app.resources import PACKAGE, STATIC
-from app.tables import Table, percent, show, significant
+from app.tables import Cell, Column, Table, percent, show, significant
 from app.web import cookies
-from app.web.slots import Fragment, Link
+from app.web.slots import Fragment, Lasting, Link
 
 # Macros have no access to a page's values, so what they need of the request is found here.
 _request: ContextVar[Request] = ContextVar("request")
@@ -98,8 +99,19 @@ def _csrf_field() -> Markup:
     return Markup('<input type="hidden" name="csrf_token" value="{}">').format(cookies.csrf_token(_request.get()))
 
 
-def _fragment(fragment: Fragment | None) -> Markup:
+def _fragment(fragment: Fragment | Lasting | None) -> Markup:
+    if isinstance(fragment, Lasting):
+        run = fragment.run
+        kept = _place_for(fragment.template, run.id, run.ended_at, language(), _url("/"))
+        if not kept:
+            kept.append(_fragment(Fragment(fragment.template, fragment.context())))
+        return kept[0]
     return Markup(templates().get_template(fragment.template).render(fragment.context)) if fragment else Markup()
+
+
+@lru_cache(maxsize=300)
+def _place_for(*_key: object) -> list[Markup]:
+    return []
 
 
 def _navigation() -> list[Link]:
@@ -121,6 +133,17 @@ def _subscripts(words: object) -> Markup:
     return Markup(str(text).replace("_MSY", "<sub>MSY</sub>"))
 
 
+def _cells(row: Sequence[Cell], columns: Sequence[Column], shaded: bool) -> Markup:
+    """A row of `ui.table`. A template's loop would take most of a page's time."""
+    cells = []
+    for cell, column in zip(row, columns, strict=True):
+        tinted = shaded and column.style == "percent" and isinstance(cell, int | float)
+        tint = f" p{min(int(float(cell or 0) * 10), 9)}" if tinted else ""
+        look = "" if column.style == "text" else f' class="number{tint}"'
+        cells.append(f"<td{look}>{_subscripts(show(cell, column.style))}</td>")
+    return Markup("".join(cells))
+
+
 @cache
 def templates() -> Environment:
     """Shared templates go by their own name, and a subject's by `subject/name.html`."""
@@ -138,6 +161,7 @@ def templates() -> Environment:
         "significant": significant,
         "percent": percent,
         "subscripts": _subscripts,
+        "cells": _cells,
         "day": _day,
         "moment": _moment,
         "pretty_json": lambda value: json.dumps(value, indent=2, ensure_ascii=False),

@@ -25,6 +25,18 @@ class Fragment:
     context: Mapping[str, Any] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Lasting:
+    """A fragment that shows only a finished run's result, which never changes, so its HTML is kept.
+
+    It must not depend on who is looking. `context` is called only when it has to be drawn.
+    """
+
+    template: str
+    run: Run
+    context: Callable[[], Mapping[str, Any]]
+
+
 RunView = Callable[[Session, Run], Fragment | None]
 StockView = Callable[[Session, Stock], Fragment | None]
 
