@@ -1,5 +1,6 @@
 """What every reader of a table works with: the options, and the ways to parse, note, fault and ask."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -15,7 +16,7 @@ from app.intake.numbers import Decimal, Mark, Numbers, Spelled
 from app.intake.options import EVERY, ReadOptions
 from app.intake.questions import Choice, Question, UnclearError, choice
 from app.intake.sheets import Factor, Ints, Mask, Table, text_of
-from app.intake.units import TONNES, Unit, unit_of, units_in
+from app.intake.units import TONNES, Unit, lone_multiple, unit_of, units_in
 from app.intake.words import fold, shorten, words
 
 
@@ -46,6 +47,7 @@ class Context:
     kept: Mask | None = None  # the rows that were used
     used: set[str] = field(default_factory=set)  # the names and headers of options that applied here
     remedy: Question | None = None  # a way past the faults, other than correcting the file
+    respelled: dict[int, Spelled] = field(default_factory=dict)  # columns whose cells lost a typed unit
     gives_catch: bool = False
     totals_checked: int = 0
     totals_wrong: int = 0
@@ -122,6 +124,8 @@ class Context:
         return kept
 
     def _spelled(self, column: int) -> Spelled:
+        if column in self.respelled:
+            return self.respelled[column]
         if ("spelled", column) not in self.table.memo:
             self.table.memo["spelled", column] = Spelled.of(self.table.column(column))
         spelled: Spelled = self.table.memo["spelled", column]
@@ -149,20 +153,23 @@ class Context:
             if not proved and len(each.unclear()) and not self.options.decimal:
                 proved = set().union(*(self._spelled(other).evidence() for other in beside))
             decimal = self.options.decimal or (next(iter(proved)) if len(proved) == 1 else None)
+            if decimal and not self.options.decimal and not proofs[column] and each.belies(decimal):
+                decimal = None
             if decimal is None and len(each.unclear()):
                 unclear = np.isin(each.factor.codes, each.unclear()) & (True if rows is None else rows)
                 if unclear.any():
                     decimal = self._settle(each, column, int(unclear.argmax()), default, mixed=bool(proved))
-            if ("numbers", column, decimal) not in self.table.memo:
-                self.table.memo["numbers", column, decimal] = each.read(decimal)
-            read[column] = self.table.memo["numbers", column, decimal]
+            if (key := ("numbers", column, decimal, column in self.respelled)) not in self.table.memo:
+                self.table.memo[key] = each.read(decimal)
+            read[column] = self.table.memo[key]
         return read
 
     def _settle(self, spelled: Spelled, column: int, row: int, default: Decimal | None, *, mixed: bool) -> Decimal:
         table, code = self.table, spelled.factor.codes[row]
         english = vocabulary.is_english([table.header(each) for each in table.columns])
-        if not mixed and (settled := default or ("point" if table.sheet.separator == "," and english else None)):
-            if default:
+        settled = default or ("point" if table.sheet.separator == "," and english else None)
+        if settled and not mixed and not spelled.belies(settled):
+            if default or spelled.point[code] < spelled.comma[code]:
                 mark = {"point": _("a point"), "comma": _("a comma")}[settled]
                 self.note(_("No number shows which the decimal mark is. It was taken to be {mark}.", mark=mark))
             return settled
@@ -247,9 +254,24 @@ class Context:
 
     def stated_unit(self, header: str = "") -> Unit | None:
         """The unit in a header, or else in the text around it. Two in one place are a question."""
-        table = self.table
-        if unit := unit_of(header):
+        titles = [title for title in self.table.titles if vocabulary.measure(title) in ("", "catch")]
+        own = lone_multiple(header)
+        times = own or max(map(lone_multiple, titles), default=0)
+        unit = (None if own else unit_of(header)) or self._unit_around()
+        if not times or (unit and (unit.name[0].isdigit() or unit.name == "kt")):
             return unit
+        if not unit and not self.options.unit:
+            self._assume(Unit("t", 1.0).times(times).name)
+        return (unit or Unit("t", 1.0)).times(times)
+
+    def _assume(self, name: Text | str) -> None:
+        self.note(_("No unit is stated, so the weights were taken as {unit}.", unit=name))
+        text = _("no unit is stated, so the weights are read as {unit}. Is that right?", unit=name)
+        asked = self.question(text, unit_choices())
+        self.assumed += [asked] * (asked not in self.assumed)
+
+    def _unit_around(self) -> Unit | None:
+        table = self.table
         corner = [table.header(table.columns[0])]
         edges = [text_of(table.cell(row, table.columns[0])) for row in {0, max(len(table) - 2, 0), len(table) - 1}]
         totals = [text for text in (*map(table.header, table.columns), *edges) if vocabulary.is_total(text)]
@@ -262,7 +284,8 @@ class Context:
                 )
             if found:
                 return found[0]
-        return None
+        named = re.search(r"(?<!\d )\b(kg|lbs?)\b", words(table.sheet.file))
+        return unit_of(named[0]) if named else None
 
     def unit(self, header: str = "", *, default: str = "t") -> float:
         """Tonnes per unit of the weights under a header: from `--unit`, else as stated, else `default` with a note."""
@@ -277,12 +300,11 @@ class Context:
                 )
             )
         if not given and not stated:
-            name = {"t": _("tonnes"), "kg": _("kilograms")}.get(default, default)
-            self.note(_("No unit is stated, so the weights were taken as {unit}.", unit=name))
-            asked = self.question(
-                _("no unit is stated, so the weights are read as {unit}. Is that right?", unit=name), unit_choices()
-            )
-            self.assumed += [asked] * (asked not in self.assumed)
+            for title in self.table.titles:
+                for said in re.findall(r"(?:\(|\b(?:em|en|in) )(\w+)\)?$", title, re.IGNORECASE):
+                    if vocabulary.names_container(said):
+                        self.fault(None, None, _("“{cell}” is not a unit of weight, such as kg or t.", cell=said))
+            self._assume({"t": _("tonnes"), "kg": _("kilograms")}.get(default, default))
         elif unit.tonnes != TONNES[default]:
             self.note(_("The weights were converted from {unit} to {to}.", unit=unit.name, to=default))
         return unit.tonnes

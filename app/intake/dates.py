@@ -3,6 +3,7 @@
 import re
 from datetime import date, timedelta
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from app.intake.sheets import Cell, text_of
@@ -21,13 +22,19 @@ MONTHS = {
     for name in names.split()
     for length in (3, 4, len(name))
 }
-PARTIAL = any_of(r"parcia\w+ partial\w* incomplet\w+ ytd to_date ate hasta until through up_to so_far")
+PARTIAL = any_of(
+    r"parcia\w+ partial\w* incomplet\w+ ytd to_date ate hasta until through up_to so_far "
+    r"proyec(?:cion|tad[oa]) proje(?:cao|tad[oa]|ction|cted) forecast previs(?:ao|ion)"
+)
 _PROVISIONAL = any_of(r"p e f prel\w* prov\w* est\w*")
 _FILLER = any_of("de del of the ano year anio fy ay x y yr safra temporada season mes month st nd rd th m")
 _PART = any_of(r"q t s h trim\w* quarter qtr sem\w* cuatrimestre bimestre w week")
 _PLAIN_DATE = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})(?:[ T]\d\d?:\d\d[\d:.Z]*)?")
 _CLOCK = re.compile(r"[ t]\d{1,2}:\d\d.*$")
-_REMARK = re.compile(r"(.*?\d)\s*(\*+|[¹²³⁴⁵⁶⁷⁸⁹†]+|\(.*\)|\[.*\]|[a-z]|(?:prel|prov|parc|part|est)[a-z]*\.?)")
+_REMARK = re.compile(
+    r"(.*?\d)\s*(\*+|[¹²³⁴⁵⁶⁷⁸⁹†]+|\(.*\)|\[.*\]|[a-z]/?|(?:prel|prov|parc|part|est)[a-z]*\.?"
+    r"|(?:jan|ene)[a-z]*\.? ?(?:-|–|a|to) ?[a-z]{3,}\.?)"
+)
 
 
 class Period(NamedTuple):
@@ -45,7 +52,8 @@ class Period(NamedTuple):
     def partial(self) -> bool:
         """Whether its remark says that the year is not whole, as in `2024 (jan-jun)`."""
         said = words(self.remark)
-        return bool(PARTIAL.search(said)) or (not self.season and any(word in MONTHS for word in said.split()))
+        months = [MONTHS[word] for word in said.split() if word in MONTHS]
+        return months != [1, 12] and (bool(PARTIAL.search(said)) or (not self.season and bool(months)))
 
     @property
     def provisional(self) -> bool:
@@ -143,6 +151,19 @@ def period(cell: Cell, *, month_first: bool = False, seasons: bool = False, seri
         return plain._replace(remark=found[2])
     text = _CLOCK.sub("", fold(cell))
     return None if text.startswith("-") else _from_words(text, month_first, seasons)
+
+
+def short_years(cells: list[Cell]) -> dict[Cell, Period]:
+    """The years of a column that has only such as 98, '05 or FY19. Years counted from 1 are not."""
+    texts = {cell: text for cell in cells if any(map(str.isdigit, text := fold(text_of(cell))))}
+    found = {cell: re.fullmatch(r"(?:fy ?|['’])?([0-9][0-9]?)", text) for cell, text in texts.items()}
+    digits = {cell: match[1] for cell, match in found.items() if match}
+    if len(digits) < len(found) or (any(len(each) == 1 for each in digits.values()) and "99" not in digits.values()):
+        return {}
+    years = {cell: year.year for cell, each in digits.items() if (year := _day(int(each), 1, 0, short=True))}
+    steps = [b - a for a, b in pairwise(sorted(years.values()))]
+    # A run that crosses the present year would be torn between two centuries.
+    return {cell: Period(year, short_year=True) for cell, year in years.items() if max(steps, default=0) <= 20}
 
 
 def is_time(cell: Cell) -> bool:

@@ -9,11 +9,11 @@ from app.intake import numbers, vocabulary
 from app.intake.context import Context, unit_choices
 from app.intake.dates import Period
 from app.intake.fields import LABELS, Field, of_role
-from app.intake.numbers import Mark, Numbers
+from app.intake.numbers import Mark, Numbers, Spelled
 from app.intake.rows import Clock, Rows, clock, time_field
-from app.intake.sheets import Floats, Ints, Mask, text_of
+from app.intake.sheets import Factor, Floats, Ints, Mask, text_of
 from app.intake.sources import Source
-from app.intake.units import unit_of
+from app.intake.units import Unit, typed_unit, unit_of
 from app.intake.words import shorten, words
 
 
@@ -78,6 +78,26 @@ class Melter:
         self.daily = False
         self._clocks: dict[int | None, Clock] = {}
         self._numbers: dict[int, Numbers] = {}
+        self._typed: dict[int, Floats] = {}
+
+    def allow_units(self, sources: list[Source]) -> None:
+        """Read cells such as "12 kg" in these columns of weights, if every number's unit is then known."""
+        context = self.context
+        for source in sources if not context.options.unit and not of_role(self.fields, "unit") else []:
+            for field in source.fields:
+                factor = context.table.column(field.column)
+                typed = list(map(typed_unit, factor.cells))
+                if not any(typed):
+                    continue
+                bare = any(not own and not numbers.is_empty(c) for own, c in zip(typed, factor.cells, strict=True))
+                if (stated := context.stated_unit(source.text)) is None and bare:
+                    continue
+                cells = [own[0] if own else cell for own, cell in zip(typed, factor.cells, strict=True)]
+                units = [own[1] if own else stated or Unit("t", 1.0) for own in typed]
+                context.respelled[field.column] = Spelled.of(Factor(cells, factor.codes))
+                self._typed[field.column] = np.array([unit.tonnes for unit in units])[factor.codes]
+                if names := sorted({unit.name for unit in units} - {"t"}):
+                    context.note(_("The weights were converted from {unit} to {to}.", unit=names, to="t"))
 
     def numbers(self, column: int, rows: Mask | None = None) -> Numbers:
         """A column's numbers. The other columns of values help to settle the decimal mark."""
@@ -105,7 +125,8 @@ class Melter:
             rows, tonnes = self._weighed(source) if weights else (source.rows, None)
             for field in source.fields:
                 part = self._column(field, rows, what, position)
-                parts.append(part if tonnes is None else replace(part, value=part.value * tonnes[part.row]))
+                scale = self._typed.get(field.column, tonnes)
+                parts.append(part if scale is None else replace(part, value=part.value * scale[part.row]))
                 self.context.roles[field.column] = "catch" if weights else source.role
         if len(parts) == 1:
             return parts[0]
@@ -123,6 +144,7 @@ class Melter:
             year = np.full(len(rows), stated.year)
         else:
             self._fault_times(time, data & (read.marks <= Mark.ESTIMATED) & ~self.sums_above(field, data), read, data)
+        self._fault_months(time, data & (read.marks <= Mark.ESTIMATED))
         rows = rows & (year > 0) & ~self.sums_above(field, data)
         context.check(read, field.column, rows, what)
         at = np.flatnonzero(rows)
@@ -144,6 +166,9 @@ class Melter:
             text = _("“{cell}” is not a year or a date. Write it as 2020 or 2020-03-31.", cell="")
             context.faults_at(unread, time.column, text)
             context.faults_at(valued & undated & empty, time.column, _("the row has a value but no year or date."))
+
+    def _fault_months(self, time: Clock, valued: Mask) -> None:
+        context = self.context
         for month in of_role(self.fields, "month")[:1]:
             stated = self.rows.labels[month.column].test(lambda cell: cell is not None)
             if time.month.any():
@@ -184,6 +209,8 @@ class Melter:
     def _weighed(self, source: Source) -> tuple[Mask, Floats]:
         """The rows that are weights, and tonnes per unit in each."""
         context, rows = self.context, source.rows
+        if all(field.column in self._typed for field in source.fields):
+            return rows, np.ones(len(rows))
         labelled = [f for f in of_role(self.fields, *LABELS) if f.role != "measure" and self._states_units(f, rows)]
         by = next(iter(of_role(self.fields, "unit") or labelled), None)
         if by is None or unit_of(source.text):
@@ -193,7 +220,8 @@ class Melter:
         tonnes = np.array([unit.tonnes if (unit := unit_of(name)) else np.nan for name in names])
         other = np.array([vocabulary.is_not_weight(name) for name in names]) & np.isnan(tonnes)
         present = np.bincount(factor.codes[rows & (self.rows.totals == 0)], minlength=len(names)) > 0
-        if np.isnan(tonnes[present]).all() and not other[present].any() and by.role == "unit":
+        boxed = np.array([vocabulary.names_container(name) for name in names])
+        if np.isnan(tonnes[present]).all() and not (other | boxed)[present].any() and by.role == "unit":
             return rows, np.full(len(rows), context.unit(source.text))
         context.roles[by.column] = "unit"
         if left := [shorten(name) for name, out in zip(names, other & present, strict=True) if out]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from app.intake import numbers, vocabulary
 from app.intake.context import Context
-from app.intake.dates import Period, are_seasons, is_time, month_of, period, without_years, years_in
+from app.intake.dates import Period, are_seasons, is_time, month_of, period, short_years, without_years, years_in
 from app.intake.lines import is_text
 from app.intake.options import ROLES
 from app.intake.sheets import SECTION, Cell, Table, text_of
@@ -17,6 +17,10 @@ TIMES = ("year", "date", "month", "within")
 LABELS = ("species", "kindred", "part", "kind", "unknown", "measure")
 VALUES = ("catch", "weight", "records", "index", "effort", "se", "cv")
 _GIVEN = {"date_dmy": "date", "date_mdy": "date", "stock": "species", "group": "part"}
+_WHOLE_YEAR = re.compile(r"(fiscal|fishing|calendar|financial) year|ano (fiscal|de pesca|pesquero)")
+_CURRENCY = r"(?:[A-Z]{0,2}[$€£]|USD|EUR|BRL|S/\.?)"
+_AMOUNT = re.compile(rf"-?{_CURRENCY}\s*[-\d.,\s]+|[-+]?[\d.,\s]+(?:{_CURRENCY}|%)")
+_GRADES = {"G", "S", "XL"}
 _LATIN = re.compile(r"[A-Z][a-z]+(us|a|is|um|es|on|ops|ys|er) [a-z]{4,}")
 
 
@@ -51,10 +55,20 @@ def recognise(context: Context) -> list[Field]:
         columns = [*([SECTION] if table.sections else []), *table.columns]
         fields = [Field(c, given.get(c) or _role(table, c), _parts(table, c)) for c in columns]
         _find_years(table, fields, given)
+        for field in coded(fields):
+            if field.role == "ignore" and field.column not in given:
+                field.role = "value"
         _times_across(table, fields)
         table.memo[key] = fields
     found: list[Field] = table.memo[key]
     return found
+
+
+def coded(fields: Sequence[Field]) -> list[Field]:
+    """Several columns headed by codes of states or areas, among which NO and CT are no words."""
+    run = [field for field in of_role(fields, "value", "ignore") if re.fullmatch("(?!ID)[A-Z]{1,2}", field.text)]
+    plain = [field for field in run if field.role == "value" and not vocabulary.measure(field.text)]
+    return run if len(plain) >= 3 and len(plain) > len(run) / 2 else []
 
 
 def _parts(table: Table, column: int) -> tuple[str, ...]:
@@ -82,14 +96,36 @@ def _role(table: Table, column: int) -> str:
     said = said if said != "flag" else "part" if "flag" in words(header) else ""
     dated = column != SECTION and any(map(is_time, table.headers[column]))
     numeric = _share(cells, lambda cell: numbers.parse(cell)[2] != numbers.Mark.BAD) >= 0.5 or not cells
+    if column == table.columns[0] and words(header) in ("index", "idx") and _counts_rows(table, column):
+        return "ignore"
+    if not said and "fao" in words(header).split() and _are_codes(cells):
+        return "species"
     if column != SECTION and (numeric or dated):
         if dated or not vocabulary.is_code(last):
             return "value"
         return said if said in ("species", "kindred", "part", "record") else "ignore"
+    if words(header) in ("name", "nome", "nombre") and not _share(cells, lambda c: vocabulary.is_part(text_of(c))):
+        return "kindred"
+    if column != SECTION and _share(cells, lambda cell: _AMOUNT.fullmatch(text_of(cell))) > 0.5:
+        return "ignore"
     measured = vocabulary.measure(header) in ("catch", "index", "effort") and column > table.columns[0]
     if measured and not said and (unit_of(header) or not vocabulary.qualifier(header)):
         return "value"
-    return _label_role(said, [text_of(cell) for cell in dict.fromkeys(cells)], symbols and column > table.columns[0])
+    # Under a header of its own, P among G and M is a grade, not a mark for provisional.
+    symbols &= column > table.columns[0] and (
+        len(header) < 3 or all(map(numbers.flag, cells)) or not _GRADES & set(cells)
+    )
+    return _label_role(said, [text_of(cell) for cell in dict.fromkeys(cells)], symbols)
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    cells = [text_of(cell) for cell in table.cells(column)[:50]]
+    return any(cells == [str(start + row) for row in range(len(cells))] for start in (0, 1))
+
+
+def _are_codes(cells: list[Cell]) -> bool:
+    """Whether the cells are FAO's three letters for a species."""
+    return _share(cells, lambda cell: re.fullmatch("[A-Z]{3}", text_of(cell))) > 0.8
 
 
 def _are_flags(cells: list[Cell], symbols: bool) -> bool:
@@ -118,7 +154,7 @@ def _time_role(header: str, cells: list[Cell]) -> str:
         return "month"
     if vocabulary.SEASON.search(said) and are_seasons(cells):
         return "year"
-    if bare and vocabulary.YEAR.match(said):
+    if (bare and vocabulary.YEAR.match(said)) or (_WHOLE_YEAR.fullmatch(said) and short_years(cells)):
         return "year"
     if bare and (vocabulary.WITHIN_YEAR.match(said) or said.startswith(("period", "season", "temporada", "time"))):
         return "within"
@@ -179,12 +215,15 @@ def _find_years(table: Table, fields: list[Field], given: dict[int, str]) -> Non
 
 def _times_across(table: Table, fields: list[Field]) -> None:
     """Move the years and months in headers to `when`."""
+    initials = _month_initials(fields)
     values = of_role(fields, "value")
     cells = [cell for field in values for cell in table.headers.get(field.column, ())]
     seasons, rows_have_years = are_seasons(cells), bool(of_role(fields, "year", "date"))
     numbered = [month_of(field.parts[-1]) for field in values if field.parts and field.parts[-1].isdecimal()]
     counted = len(numbered) >= 12 and numbered[:12] == list(range(1, 13))
     split = {field.column: [_split(cell, seasons, counted) for cell in table.headers[field.column]] for field in values}
+    for column, month in initials.items():
+        split[column][-1] = Period(month=month), ""
     months = len({time.month for pairs in split.values() for time, _rest in pairs if time.month}) > 1
     for field in values:
         when, parts = Period(), []
@@ -193,8 +232,30 @@ def _times_across(table: Table, fields: list[Field]) -> None:
                 parts.append(original)
                 continue
             when = Period(*(new or old for new, old in zip(time, when, strict=True)))  # type: ignore[arg-type]
-            parts += [rest] if rest and not _only_time(rest) else []
+            # X before a year is R's doing, and X alone is a region.
+            parts += [rest] if rest and (not _only_time(rest) or original == "X") else []
         field.parts, field.when = tuple(parts), when if when != Period() else None
+    _ignore_spans(values)
+
+
+def _month_initials(fields: list[Field]) -> dict[int, int]:
+    """The month of each column in a run headed J, F, M and so on. They are values, whatever S or N may mean alone."""
+    letters = "".join(field.parts[-1] if field.parts and len(field.parts[-1]) == 1 else " " for field in fields)
+    months = {}
+    for run in re.finditer("[JE]FMAMJJASOND", letters, re.IGNORECASE):
+        for month, field in enumerate(fields[run.start() : run.end()], 1):
+            field.role, months[field.column] = "value", month
+    return months
+
+
+def _ignore_spans(values: list[Field]) -> None:
+    """A quarter beside its months, or 2019-2020 beside both years, repeats them."""
+    times = {(field.text, *field.when[:2]) for field in values if field.when and not any(field.when[2:5])}
+    for field in values:
+        if when := field.when:
+            months = when.part and any((field.text, when.year, month) in times for month in range(1, 13))
+            if months or (when.season and {(field.text, when.year + n, 0) for n in (0, 1)} <= times):
+                field.role = "ignore"
 
 
 def _only_time(text: str) -> bool:
@@ -210,7 +271,10 @@ def _split(cell: Cell, seasons: bool, counted: bool) -> tuple[Period, str]:
         return (Period(), text) if isinstance(cell, float) and time.part else (time, "")
     if counted and text.isdecimal():
         return Period(month=month_of(text)), ""
-    if quarter := re.fullmatch(r"(?:q|t|trim\w*|quarter|sem\w*) ([1-4])|([1-4]) (?:o )?(?:trim|sem|q)\w*", words(text)):
+    if quarter := re.fullmatch(
+        r"(?:q|t|trim\w*|quarter|sem\w*) ([1-4])|([1-4]) (?:(?:o|er|do|ro|to|st|nd|rd|th) )?(?:trim|sem|q)\w*",
+        words(text),
+    ):
         return Period(part=int(quarter[1] or quarter[2])), ""
     spaced = text.replace("_", " ")
     years = years_in(spaced)

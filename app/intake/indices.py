@@ -1,6 +1,8 @@
 """Abundance indices, their standard errors, and CPUE from effort."""
 
 import math
+import re
+from collections.abc import Container
 from statistics import median
 
 import numpy as np
@@ -19,6 +21,7 @@ from app.intake.totals import finest
 from app.intake.words import any_of, fold, shorten, words
 from app.observations import Observations, Yearly
 
+_GRADE = any_of("sex sexo size talla tamanho")
 _STANDARDISED = any_of(r"standardi[sz]ed std padroniza\w+ e?standariza\w+ glm")
 
 
@@ -155,7 +158,7 @@ def _add_effort(
     members = {
         vocabulary.qualifier(m.text): (entries, n) for group, entries in catches.values() for n, m in enumerate(group)
     }
-    paired = [each for each in efforts if (own := vocabulary.qualifier(each.text)) and own in members]
+    paired = [each for each in efforts if _fleet(each, members)]
     if not paired and (len(efforts) > 1 or (efforts and len(catches) > 1)):
         if len(efforts) > 1:
             choices = [choice(each.key, column=[f"effort={each.key}"]) for each in efforts]
@@ -169,16 +172,14 @@ def _add_effort(
     for source in paired or efforts:
         effort = melter.melt([source], _("the effort")).known()
         effort = finest(melter, effort.take(effort.value > 0))
-        name = f"cpue {vocabulary.qualifier(source.text)}" if paired else "cpue"
+        name = f"cpue {_fleet(source, members)}" if paired else "cpue"
         if not len(effort):
             continue
         if not catches:
             data.effort[name] = addable(melter, effort, [source]).by_year()
             _keep_unit(data, name, effort_unit(source.text))
             continue
-        caught, position = (
-            members[vocabulary.qualifier(source.text)] if paired else (next(iter(catches.values()))[1], 0)
-        )
+        caught, position = members[_fleet(source, members)] if paired else (next(iter(catches.values()))[1], 0)
         caught = caught.take(caught.source == position) if paired else caught
         together = _keys(melter, caught, effort)
         # A catch without effort would raise the CPUE, and effort without a catch would lower it.
@@ -187,13 +188,34 @@ def _add_effort(
             set(caught.take(~np.isin(together[0], together[1]) & (caught.value > 0)).years()) & set(both[0].years())
         ):
             context.note(_("Some rows of {years} have no effort. Their catch is not in the CPUE.", years=lacking))
-        tonnes, spent = both[0].by_year(), both[1].by_year()
+        tonnes, spent = both[0].by_year(), _once_per_trip(melter, both[1]).by_year()
         if index := {year: tidy(tonnes[year] / spent[year]) for year in spent if tonnes[year] > 0}:
             data.index[name], data.effort[name] = index, {year: spent[year] for year in index}
             _keep_unit(data, name, effort_unit(source.text))
             context.note(_("The index “{name}” is the catch in tonnes over “{effort}”.", name=name, effort=source.key))
             if any(vocabulary.names_gear(context.table.header(c)) for c in labels_of(melter, effort, "part")):
                 context.note(_("The effort of all fleets and gears was added up, though it may not be alike."))
+
+
+def _fleet(effort: Source, catches: Container[str]) -> str:
+    """The words that an effort shares with one of the catches, with or without its unit in brackets."""
+    names = (vocabulary.qualifier(text) for text in (effort.text, re.sub(r"\(.*?\)", " ", effort.text)))
+    return next((name for name in names if name in catches), "")
+
+
+def _once_per_trip(melter: Melter, effort: Entries) -> Entries:
+    """Effort that is repeated on the row of each species or grade was spent only once."""
+    trips = labels_of(melter, effort, "part", "record", "within")
+    kinds = labels_of(melter, effort, "species", "kindred", "unknown")
+    kinds |= {c: trips.pop(c) for c in list(trips) if _GRADE.search(words(melter.context.table.header(c)))}
+    if not kinds or (melter.daily and not of_role(melter.fields, "record")):
+        return effort
+    trip = groups(effort.year, effort.month, effort.fine, *trips.values())
+    first = np.unique(trip, return_index=True)[1]
+    if (effort.value != effort.value[first][trip]).any() or not any(varies_within(trip, c) for c in kinds.values()):
+        return effort
+    melter.context.note(_("The effort is repeated on the rows of each species or grade, and was counted once."))
+    return effort.take(first)
 
 
 def _keys(melter: Melter, caught: Entries, effort: Entries) -> tuple[Ints, Ints]:

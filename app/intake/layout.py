@@ -18,6 +18,7 @@ from app.intake.words import fold
 # Of a larger sheet only the two ends are studied; what lies between belongs to the table that is open there.
 SCANNED_CELLS = 200_000
 HEAD, TAIL = 300, 60
+_PIVOT = re.compile(r"row labels|rotulos de linha|etiquetas de fila")
 
 
 @dataclass(eq=False)
@@ -216,7 +217,21 @@ def _is_preamble(block: _Block) -> bool:
     return not measured and all(is_text(next(iter(line.cells.values()))) for line in lines)
 
 
+def _unnest(block: _Block) -> None:
+    """A pivot table puts each year, with its subtotal, in one column with its parts. Make the years headings."""
+    if not block.header or not _PIVOT.fullmatch(fold(text_of(next(iter(block.header[-1].cells.values()))))):
+        return
+    column = min(block.header[-1].cells)
+    labels = [line.cells.get(column) for line in block.body]
+    years = [at for at, label in enumerate(labels) if re.fullmatch(r"(19|20)\d\d", text_of(label))]
+    parted = all(at + 1 < len(labels) and is_text(labels[at + 1]) and at + 1 not in years for at in years)
+    if years[:1] == [0] and parted and not vocabulary.is_total(text_of(labels[1])):
+        for at in years:
+            block.body[at] = Line(block.body[at].row, {column: labels[at]}, Kind.PROSE)
+
+
 def _table(sheet: Sheet, block: _Block) -> Table:
+    _unnest(block)
     data = block.data
     sections: list[Cell] | None = None
     if block.body[0].kind == Kind.PROSE and not (block.body[0].lone_time and block.header[:1] and _dated(block)):

@@ -12,6 +12,7 @@ from app.intake.sheets import Cell, text_of
 from app.intake.words import fold, words
 
 NOTE = re.compile(r"(fontes?|fuentes?|sources?|notas?|notes?|obs|elabora\w+)\s*[:.]|\*+\s*[a-z]|\*+$|\(\*+\)|\(\d\)")
+_TWO_YEARS = re.compile(r"\d{4} ?[-–/] ?\d{4}")
 
 
 class Kind(Enum):
@@ -102,12 +103,14 @@ def classify(row: int, cells: list[Cell], columns: list[int]) -> Line | None:
     if all(isinstance(cell, str) and len(cell) > 2 and not cell.strip("-=_:+ ") for cell in values):
         return None
     first = values[0]
+    if values in (["."], [","], ["`"], ["'"]):
+        return None  # a slip of the finger
     if isinstance(first, str) and not vocabulary.is_total(first):
         remark = first.startswith("# ") or (first.endswith(":") and len(first) > 1) or NOTE.match(fold(first))
         if remark and (len(values) < 3 or not all(not is_text(cell) for cell in values[1:])):
             return Line(row, filled, Kind.PROSE)
     if len(values) == 1:
-        return Line(row, filled, Kind.PROSE if is_text(first) or is_time(first) or first == "." else Kind.DATA)
+        return Line(row, filled, Kind.PROSE if is_text(first) or is_time(first) else Kind.DATA)
     others = [cell for cell in values if not is_text(cell) and cell not in ("c", "C", "x", "X", "SD", "sd", "ND")]
     if others and is_text(first) and readers.is_header(values):
         return Line(row, filled, Kind.WORDS, claimed=True)
@@ -130,6 +133,8 @@ def _across(values: list[Cell], others: list[Cell]) -> bool:
             return True
     if not is_time(others[0]):
         return False
+    while len(others) > 2 and _TWO_YEARS.fullmatch(text_of(others[-1])) and text_of(others[0]).isdecimal():
+        others = others[:-1]  # a sum or a ratio of the years, such as 2018-2020
     times = [found for cell in others if (found := period(cell) or period(cell, month_first=True))]
     if len(times) < len(others):
         # One mistyped year does not make a header data.

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from app.intake.sheets import Cell, Factor, Floats, Ints
+from app.intake.sheets import Cell, Factor, Floats, Ints, Mask
 from app.intake.words import fold
 
 Decimal = Literal["point", "comma"]
@@ -28,6 +28,7 @@ class Mark(IntEnum):
 
 
 _NIL = {"-", "--", "---", "–", "—", "−", "nil", "nada", "0 0", "0*", "+", "<1", "<0.5", "<0,5", "<0.1", "<0,1", "neg."}
+_NIL |= {"defeso", "veda", "closed", "sin pesca", "sem pesca", "no fishing"}
 _MISSING = re.compile(
     r"\.+|:|\?+|\*+|x+|c|conf\w*\.?|#?n[./ ]*[adi]\.?|s[./ ]*[di]\.?|#div/0!|nan|null|none|missing|unknown|no data|nr"
     r"|not (available|reported)|(sem|sin) (dados?|datos?|info\w*\.?|registros?)|n[a]?o (disponi\w+|informado)"
@@ -100,6 +101,14 @@ def flag(cell: Cell) -> Mark:
     return Mark.VALUE
 
 
+def _are_too_small(values: Floats, doubted: Mask) -> bool:
+    """Whether the doubted values would fit the others, all whole hundreds, only if a thousand times larger."""
+    small, rest = values[doubted], values[~doubted & (values > 0)]
+    if not len(small) or not len(rest) or rest.max() >= 1000 or (rest % 1).any():
+        return False
+    return bool(small.min() >= 1 and np.median(rest) >= max(100, 30 * small.min()) and rest.min() > np.median(small))
+
+
 @dataclass(frozen=True)
 class Spelled:
     """The distinct cells of a column, read both ways."""
@@ -113,7 +122,20 @@ class Spelled:
     def of(cls, factor: Factor) -> "Spelled":
         """Parse each distinct cell once."""
         parsed = np.array([parse(cell) for cell in factor.cells], dtype=float).reshape(-1, 3)
-        return cls(factor, parsed[:, 0], parsed[:, 1], parsed[:, 2].astype(np.intp))
+        point, comma = parsed[:, 0], parsed[:, 1]
+        broken = point > np.floor(point)
+        if _are_too_small(point, broken) and not np.isnan(comma[point > 0]).any():
+            # Typed as thousands into a spreadsheet that took the mark for a decimal one.
+            thousands = np.round(point * 1000, 6)
+            typed = np.array([isinstance(cell, float) for cell in factor.cells]) & broken
+            if (thousands[typed] % 1 == 0).all() and (thousands[typed] % 10 > 0).any():
+                comma = np.where(typed, thousands, comma)
+        return cls(factor, point, comma, parsed[:, 2].astype(np.intp))
+
+    def belies(self, decimal: Decimal) -> bool:
+        """Whether the column's own sizes speak against a decimal mark, as 987, 1.234 and 850 do against a point."""
+        own, other = (self.point, self.comma) if decimal == "point" else (self.comma, self.point)
+        return _are_too_small(own, own < other)
 
     def evidence(self) -> set[Decimal]:
         """The decimal marks that some cell proves, by making no sense with the other."""

@@ -1,6 +1,7 @@
 """Which rows of a table are data about the stock, and when each happened."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import NoReturn
 
 import numpy as np
@@ -8,14 +9,15 @@ import numpy as np
 from app.i18n import Text, _
 from app.intake import vocabulary
 from app.intake.context import Context
-from app.intake.dates import Period, month_of, period, years_in
+from app.intake.dates import Period, month_of, period, short_years, years_in
 from app.intake.fields import LABELS, TIMES, Field, of_role
 from app.intake.options import EVERY
 from app.intake.questions import choice
 from app.intake.sheets import SECTION, Cell, Factor, Ints, Mask, Table, text_of
-from app.intake.words import fold, shorten, words
+from app.intake.words import any_of, fold, shorten, words
 
 _DITTO = ('"', "''", "〃", "»", "idem", "id.", "ditto")
+_SEVERAL_MONTHS = any_of(r"trim\w* sem semest\w+ [cq]ua[dt]rimestre bimestre quarter qtr half q_[1-4]")
 
 
 @dataclass
@@ -60,9 +62,24 @@ def select(context: Context, fields: list[Field]) -> Rows:
         numbers = (table.rows[left][:10] + 1).tolist()
         context.note(_("Rows of means, shares or repeated headers were not read: {rows}.", rows=numbers))
     rows.kept &= ~rows.aside
+    for field in of_role(fields, "part", "month"):
+        if not is_chosen(context, field.column):
+            _only_catches(context, rows.labels[field.column], rows)
     for field in of_role(fields, "species") or of_role(fields, "kindred"):
         _one_species(context, field, rows)
     return rows
+
+
+def _only_catches(context: Context, factor: Factor, rows: Rows) -> None:
+    """Leave out quotas, values and the like that stand among the ports or fleets."""
+    other = factor.test(lambda cell: _worded(cell) and vocabulary.is_not_catch(str(cell))) & rows.kept
+    if not other.any():
+        return
+    names, rest = distinct(factor, other), distinct(factor, rows.kept & ~other)
+    # Beside Non-quota, Quota is a fleet.
+    if rest and not any(f" {words(name)} " in f" {words(label)} " for name in names for label in rest):
+        context.note(_("Not read: {names}.", names=[shorten(name, 40) for name in names[:12]]))
+        rows.kept &= ~other
 
 
 def _label(table: Table, fields: list[Field]) -> tuple[dict[int, Factor], Ints, Mask, list[int]]:
@@ -83,6 +100,8 @@ def _label(table: Table, fields: list[Field]) -> tuple[dict[int, Factor], Ints, 
         totals |= (factor.test(lambda c: _worded(c) and vocabulary.is_total(str(c))) & anywhere) << min(bit, 40)
         if field.role == "year":
             totals |= factor.test(_spans_years) << min(bit, 40)
+        if field.role == "month":
+            totals |= factor.test(lambda c: _worded(c) and _SEVERAL_MONTHS.search(words(str(c)))) << min(bit, 40)
         if field is keyed[0] or field.role in TIMES:
             aside |= factor.test(lambda c: _worded(c) and vocabulary.is_summary(str(c))) & anywhere
         aside |= factor.test(lambda c: _worded(c) and vocabulary.is_included(str(c)))
@@ -216,6 +235,16 @@ def clock(context: Context, fields: list[Field], rows: Rows, time: Field | None)
     return found
 
 
+def _without_slips(periods: list[Period | None]) -> list[Period | None]:
+    """A lone year far in the future is mistyped, and a lone day of 1900 is a small number shown as a date."""
+    years = sorted({each.year for each in periods if each and each.year})
+    if len(years) < 2:
+        return periods
+    late = years[-1] if years[-1] > max(date.today().year + 1, years[-2] + 10) else None
+    early = years[0] if 1899 <= years[0] <= 1904 and years[1] > 1950 else None
+    return [None if each and (each.year == late or (each.year == early and each.day)) else each for each in periods]
+
+
 def _column_clock(context: Context, rows: Rows, time: Field) -> Clock:
     periods, ordered = context.periods(time.column, serials=time.role == "date" or not context.table.sheet.separator)
     if time.role == "year":
@@ -225,6 +254,9 @@ def _column_clock(context: Context, rows: Rows, time: Field) -> Clock:
         periods = [
             None if p and plain and p.day and isinstance(c, float) else p for p, c in zip(periods, cells, strict=True)
         ]
+        if not any(periods):
+            periods = list(map(short_years(cells).get, cells))
+    periods = _without_slips(periods)
     stated = [each for each in periods if each and each.year]
     parts = np.array([(each or Period())[:4] for each in periods], dtype=np.intp)
     days = {(each.month, each.day) for each in stated}

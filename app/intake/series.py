@@ -6,7 +6,7 @@ import numpy as np
 
 from app.i18n import Text, _
 from app.intake import sources as sourcing
-from app.intake import totals, vocabulary
+from app.intake import subtotals, totals, vocabulary
 from app.intake.context import Context
 from app.intake.entries import Entries, Melter
 from app.intake.fields import Field, of_role, recognise
@@ -98,11 +98,15 @@ def _fault_stray_cells(context: Context, fields: list[Field]) -> None:
 
 def _add_catch(melter: Melter, name: str, members: list[Source], data: Observations) -> Entries:
     context = melter.context
+    melter.allow_units(members)
+    subtotals.mark_unlabelled(melter, members)
     every = melter.melt(members, _("the catch"), weights=True)
     entries = totals.finest(melter, every.known())
     if not context.faults:
         for member in members:
             totals.check_rows(melter, member)
+        subtotals.ask_below_total(melter, entries)
+        entries = subtotals.without_running_sums(melter, entries)
     entries = addable(melter, totals.without_hidden(melter, entries, members), members)
     for alone in _checked_columns(melter, entries, members) if not context.faults else []:
         context.note(_("The table has only a total for {years}, which was used.", years=year_ranges(alone.years())))
@@ -127,6 +131,7 @@ def _add_catch(melter: Melter, name: str, members: list[Source], data: Observati
     if partly := set(unknown.years()) & set(data.catch[name]):
         context.note(partly_known(partly))
     _flag_short_quarters(melter, entries, data)
+    _flag_remarks(melter, entries, data)
     return entries
 
 
@@ -165,6 +170,17 @@ def _flag_short_quarters(melter: Melter, entries: Entries, data: Observations) -
         data.incomplete_years.append(entries.years()[-1])
 
 
+def _flag_remarks(melter: Melter, entries: Entries, data: Observations) -> None:
+    """The last years, if a remark on each of their rows says that they are partial or only projected."""
+    for field in of_role(melter.fields, "remark", "unknown", "kind", "flag") if not melter.daily else []:
+        factor = melter.context.table.column(field.column)
+        for year in reversed(entries.years()[1:]):
+            remarks = factor.take(entries.row[entries.year == year]).cells
+            if not all(vocabulary.says_partial(text_of(remark), year) for remark in remarks):
+                break
+            data.incomplete_years.append(year)
+
+
 def _note_times(melter: Melter, data: Observations) -> None:
     context, periods = melter.context, melter.periods
     if seasons := [each.year for each in periods if each.season]:
@@ -172,8 +188,8 @@ def _note_times(melter: Melter, data: Observations) -> None:
         context.note(_("Each season is given its first year: {season} is {year}.", season=season, year=max(seasons)))
     if short := [each.year for each in periods if each.short_year]:
         context.note(_("Years written with two digits were read as {years}.", years=year_ranges(set(short))))
-    starred = any(vocabulary.says_partial(note) for note in context.table.footnotes)
     years = {year for series in data.catch.values() for year in series}
+    starred = any(vocabulary.says_partial(note, max(years, default=0)) for note in context.table.footnotes)
     data.incomplete_years += [
         each.year
         for each in periods

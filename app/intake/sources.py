@@ -9,7 +9,7 @@ from pathlib import PurePath
 from app.i18n import _
 from app.intake import limits, vocabulary
 from app.intake.context import Context
-from app.intake.fields import VALUES, Field, of_role
+from app.intake.fields import VALUES, Field, coded, of_role
 from app.intake.options import EVERY
 from app.intake.questions import UnclearError, choice
 from app.intake.rows import Rows, distinct
@@ -19,6 +19,7 @@ from app.intake.words import any_of, fold, shorten, words
 
 _WEAK = any_of(r"pesos? weights? wt quantidade cantidad quantity qtd volumen? exporta\w+ exports?")
 _LIVE = any_of("live vivo round")
+_PER_BOAT = any_of(r"(?:/|per|por)_(?:vessel|boat|fisher\w*|barco|buque|nave|embarca\w+|pescador|capita|set|haul|tow)")
 _BY = re.compile(r"\b(?:por|by|per|segun|segundo) (\w+(?: \w+){0,3})")
 
 
@@ -34,6 +35,7 @@ class Source:
     given: bool = False
     records: bool = False
     twin: bool = False  # another has the same header
+    doubtful: bool = False  # its header may name a place, or another quantity
 
     @property
     def key(self) -> str:
@@ -93,6 +95,7 @@ def find(context: Context, fields: list[Field], rows: Rows) -> list[Source]:
     texts = Counter(fold(each.text) for each in sources)
     for each in sources:
         each.twin = texts[fold(each.text)] > 1
+    _apply_company(context, fields, sources)
     _apply_topic(topic(context), sources)
     _apply_given(context, sources)
     if len(sources) > limits.SERIES:
@@ -105,7 +108,28 @@ def _source(parts: tuple[str, ...], fields: list[Field], rows: Mask) -> Source:
     own = [part for part in parts[:-1] if vocabulary.topic(part) != "mixed"] + list(parts[-1:])
     text = " ".join(own)
     total = bool(vocabulary.TOTAL.search(words(text))) or any(map(vocabulary.is_total, own))
+    total |= words(text).startswith(("all ", "todos ", "todas ")) and vocabulary.is_total(text.partition("(")[0])
     return Source(text, fields, rows, vocabulary.measure(text), total and not vocabulary.FISH.search(words(text)))
+
+
+def _apply_company(context: Context, fields: list[Field], sources: list[Source]) -> None:
+    """Correct the roles that a header suggests alone, by the columns and titles around it."""
+    codes, roles = coded(fields), {source.role for source in sources}
+    named = any(source.role == "catch" and not source.total and source.fields[0] not in codes for source in sources)
+    surveyed = any(vocabulary.measure(field.text) == "index" for field in of_role(fields, "kind"))
+    about = vocabulary.topic(" ".join(context.table.titles))
+    for source in sources:
+        if source.fields[0] in codes and source.role in ("catch", "count", "other") and not named:
+            source.role = ""
+        elif source.role == "other" and "" in roles and not named and vocabulary.may_be_name(source.text):
+            source.role, source.doubtful = "", True
+        elif source.role == "value" and surveyed and not named:
+            source.role = "index"
+        elif source.role == "catch" and len(sources) == 1:
+            # "Tonnes" is of whatever the title says, and "Catch" is in whatever the title counts.
+            bare = not vocabulary.CATCH.search(words(source.text))
+            if (bare and about in ("other", "index")) or (about == "count" and not unit_of(source.text)):
+                source.role = "other"
 
 
 def _apply_topic(about: str, sources: list[Source]) -> None:
@@ -115,12 +139,19 @@ def _apply_topic(about: str, sources: list[Source]) -> None:
             gear = source.role == "effort" and vocabulary.is_part(source.text) and len(words(source.text).split()) == 1
             beside = any(not each.role and vocabulary.is_part(each.text) for each in sources)
             source.role = "" if gear and (beside or about in ("index", "se", "cv")) else source.role
+    weighed = any(source.role == "catch" and unit_of(source.text) for source in sources)
+    plain = any(source.role == "catch" and not vocabulary.qualifier(source.text) for source in sources)
+    for source in sources:
+        if weighed and words(source.text) == "pesos":
+            source.role = "money"
+        elif plain and source.role == "catch" and _PER_BOAT.search(words(source.text)):
+            source.role = "other"
     roles = {source.role for source in sources}
     for source in sources:
         open_ = source.role in ("", "value")
         if about in ("se", "cv") and (open_ or source.role == "index") and not {"catch", "se", "cv"} & roles:
             source.role = about
-        elif open_ and about in ("index", "effort", "money", "count") and not unit_of(source.text):
+        elif open_ and about in ("index", "effort", "money", "count", "other") and not unit_of(source.text):
             if about not in roles or (about == "index" and "catch" not in roles):
                 source.role = about
         elif source.role == "value" and "catch" in roles:
@@ -184,7 +215,15 @@ def catches(context: Context, fields: list[Field], sources: list[Source]) -> lis
         named, loose = [each for each in named if each.across], [each for each in loose if each.across]
     loose = [each for each in loose if each.text or each.across or len(loose) == 1 or not context.table.header_rows]
     plain = [each for each in named if not vocabulary.qualifier(each.text)]
-    pool = named + [each for each in loose if not named or (not plain and unit_of(each.text))]
+    parted = all(vocabulary.is_part(each.text) for each in named)
+    pool = named + [
+        each
+        for each in loose
+        if not named or (not plain and (unit_of(each.text) or (parted and vocabulary.is_part(each.text))))
+    ]
+    # Years that only another heading has may be more of the same series.
+    years = {year for each in pool for year in _years(each)}
+    pool += [each for each in loose if each not in pool and each.across and not years & _years(each)]
     others = {each.role for each in sources}
     if not named and others & {"index", "se", "cv", "effort"} and topic(context) not in ("catch", "mixed"):
         pool = [each for each in pool if unit_of(each.text) or _names_catch(each) or "effort" in others]
@@ -195,6 +234,7 @@ def catches(context: Context, fields: list[Field], sources: list[Source]) -> lis
     context.gives_catch = True
     if len(pool) == 1:
         rival = any(vocabulary.CATCH.search(words(each.text)) for each in totals) and not pool[0].across
+        rival |= bool(totals) and any(unit_of(each.text) for each in loose if each not in pool)
         if not rival and (named or pool[0].total or _is_evidently_catch(context, fields, pool[0])):
             return [pool]
     elif (named or totals or _are_weights(context, fields, pool[0])) and _are_parts(context, pool):
@@ -208,6 +248,10 @@ def catches(context: Context, fields: list[Field], sources: list[Source]) -> lis
         choices.append(choice(_("None: they are abundance indices"), column=[f"index={EVERY}"]))
         choices.append(choice(_("None: they are standard errors of indices"), column=[f"se={EVERY}"]))
     raise UnclearError(context.question(_("which column holds the catch of this stock?"), choices))
+
+
+def _years(source: Source) -> set[int]:
+    return {field.when.year for field in source.fields if field.when}
 
 
 def _names_catch(source: Source) -> bool:
@@ -233,6 +277,8 @@ def _is_evidently_catch(context: Context, fields: list[Field], source: Source) -
 
 def _are_parts(context: Context, pool: list[Source]) -> bool:
     """Whether the columns are the ports, fleets or the like of one catch."""
+    if any(each.doubtful for each in pool):
+        return False
     names = [
         vocabulary.qualifier(each.text) if each.role else vocabulary.qualifier(each.text) or words(each.text)
         for each in pool

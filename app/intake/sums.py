@@ -1,5 +1,7 @@
 """Adding rows up to years, where they are parts of one catch and not the same figure twice."""
 
+from typing import NoReturn
+
 import numpy as np
 
 from app.i18n import _
@@ -44,13 +46,12 @@ def addable(melter: Melter, entries: Entries, sources: list[Source]) -> Entries:
         alike = groups(entries.year, entries.month, entries.fine, entries.source, *clear.values())
         for column, codes in labels_of(melter, entries, "kind", "unknown", "measure").items():
             if not is_chosen(context, column) and varies_within(entries.year if column < 0 else alike, codes):
-                names = [text_of(melter.rows.labels[column].cells[code]) for code in np.unique(codes).tolist()]
-                text = _(
-                    "the rows differ by “{name}”. Which are this stock's, or do they add up?", name=table.name(column)
-                )
-                ask_which(context, column, names, text)
+                _ask(melter, column, codes)
+        _ask_nested(melter, entries)
         entries = once(melter, entries, groups(alike, *labels.values()), sources)
         labels = labels_of(melter, entries, *LABELS, "within")
+    else:
+        _ask_within_records(melter, entries)
     differing = [column for column, codes in labels.items() if varies_within(entries.year, codes)]
     context.roles |= {column: "group" for column in differing if column not in context.roles}
     if differing:
@@ -64,6 +65,36 @@ def addable(melter: Melter, entries: Entries, sources: list[Source]) -> Entries:
     if len(sources) > 1:
         context.note(_("The columns {names} were added up.", names=[source.key for source in sources]))
     return entries
+
+
+def _ask(melter: Melter, column: int, codes: Ints) -> NoReturn:
+    names = [text_of(melter.rows.labels[column].cells[code]) for code in np.unique(codes).tolist()]
+    name = melter.context.table.name(column)
+    text = _("the rows differ by “{name}”. Which are this stock's, or do they add up?", name=name)
+    ask_which(melter.context, column, names, text)
+
+
+def _ask_nested(melter: Melter, entries: Entries) -> None:
+    """Areas such as 27.4 and 27.4.a in one year: the first usually includes the second."""
+    for column, codes in labels_of(melter, entries, "part").items():
+        cells = melter.rows.labels[column].cells
+        code_of = {text_of(cells[code]): code for code in np.unique(codes).tolist()}
+        for name, code in code_of.items() if not is_chosen(melter.context, column) else ():
+            outer = code_of.get(name.rpartition(".")[0]) if name[:1].isdigit() and "." in name else None
+            if outer is not None and np.isin(entries.year[codes == code], entries.year[codes == outer]).any():
+                _ask(melter, column, codes)
+
+
+def _ask_within_records(melter: Melter, entries: Entries) -> None:
+    """An unknown column that often splits one trip into several rows may be the species."""
+    unclear = {c: v for c, v in labels_of(melter, entries, "kind", "unknown").items() if len(np.unique(v)) <= 300}
+    if not unclear or not melter.daily or not of_role(melter.fields, "record"):
+        return
+    clear = labels_of(melter, entries, "record", "part", "species", "within")
+    trip = groups(entries.year, entries.month, entries.fine, entries.source, *clear.values())
+    for column, codes in unclear.items():
+        if not is_chosen(melter.context, column) and groups(trip, codes).max() + 1 > 1.25 * (trip.max() + 1):
+            _ask(melter, column, codes)
 
 
 def once(melter: Melter, entries: Entries, group: Ints, sources: list[Source], *, adds: bool = True) -> Entries:

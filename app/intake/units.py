@@ -15,13 +15,19 @@ class Unit(NamedTuple):
     name: str
     tonnes: float
 
+    def times(self, multiple: float) -> "Unit":
+        """Thousands or millions of it."""
+        return self if multiple == 1 else Unit(f"{multiple:,.0f} {self.name}", self.tonnes * multiple)
+
 
 _NAMES = {
     Unit("short tons", 2000 * POUND): r"short_tons?",
     Unit("long tons", 2240 * POUND): r"long_tons?",
     Unit("kt", 1000.0): r"kt ktons? kilotonn?e?s? [kq]u?ilotoneladas?",
-    Unit("t", 1.0): r"metric_tonn?e?s? toneladas?(?:_metricas?)? tonn?e?s? tonelaje tonnage tns? tm mt tlw t",
+    Unit("t", 1.0): r"metric_tonn?e?s? toneladas?(?:_metricas?)? tonn?e?s? tonelaje tonnage tns? tmb? mt tlw t",
     Unit("kg", 0.001): r"kgs? kgr kilos? quilos? [kq]u?ilogram\w*",
+    Unit("1,000 lb", 1000 * POUND): r"klbs?",
+    Unit("1,000,000 lb", 1e6 * POUND): r"m_?(?:lbs?|pounds)",
     Unit("lb", POUND): r"lbs? pounds? libras?",
     Unit("g", 1e-6): r"grams? gramas? gramos? g",
 }
@@ -29,8 +35,18 @@ _PATTERNS = {unit: any_of(names) for unit, names in _NAMES.items()}
 ANY_UNIT = any_of(" ".join(_NAMES.values()))
 _THOUSAND = r"mil miles milhar(?:es)? millares thousands? thous ths 1_?000_?s? 000_?s? 10_3 103 k"
 _MILLION = r"milhao milhoes millon(?:es)? millions? 1_?000_?000 10_6 106"
-_MULTIPLES = {1e6: any_of(_MILLION), 1e3: any_of(_THOUSAND)}
-MULTIPLE = any_of(f"{_MILLION} {_THOUSAND}")
+_TIMES = {
+    1e6: _MILLION,
+    1e5: "100_?000 10_5",
+    1e4: "10_?000 10_4 ten_thousands?",
+    1e3: _THOUSAND,
+    1e2: "hundreds? cientos centenas",
+}
+_MULTIPLES = {factor: any_of(names) for factor, names in _TIMES.items()}
+MULTIPLE = any_of(" ".join(_TIMES.values()))
+_LONE_MULTIPLE = re.compile(rf"(?:(?:in|em|en|x) )?{MULTIPLE.pattern}")
+_TO_MINUS_ONE = re.compile(r"\b(?:kg|t|g)[ .·*]+(?!ano|year|yr|y\b|a\b)[a-z]+ ?\^?[-−]1\b")
+_TYPED = re.compile(r"(\d[\d.,' \u00a0]*?)\s*([^\W\d]+\.?)")
 _PER = re.compile(r" (?:/|per|por) (?!ano|year|yr|a\b|y\b|mes|month|anio|safra|season|temporada)")
 _LEAD = re.compile(rf"(?:\b(?:em|en|in|unidades?|units?)|{MULTIPLE.pattern})(?: de| of)? $")
 
@@ -55,15 +71,20 @@ def units_in(text: str, *, prose: bool = False) -> list[Unit]:
                 continue
         if before.endswith(("/ ", "per ")) or (_PER.match(after) and (not prose or after.startswith(" /"))):
             continue
+        if re.search(rf"[<>≤≥]=? ?[\d.,]+ ?{match[0]}\b", fold(text)) and before[-2:-1].isdigit():
+            continue  # a size of fish
         unit = next(unit for unit, pattern in _PATTERNS.items() if pattern.fullmatch(match[0]))
         if prose:
             near = [found for found in (_JUST_BEFORE.search(before), _JUST_AFTER.match(after)) if found]
             if not near and re.search(r"(?<!\d)\d{1,3} $", before):
                 continue  # a weight that the title mentions, as in "fish over 5 kg"
             times = _multiple(" | ".join(each[0] for each in near))
+        elif bracketed:
+            # Outside the unit's brackets, 7.k and 103 name areas.
+            times = _multiple(re.sub(r"\b(k|10 ?\d)\b", "", said))
         else:
             times = 100.0 if re.search(r"(?<!\d )(?<!\d)100 $", before) else _multiple(said)
-        found.append(unit if times == 1 else Unit(f"{times:,.0f} {unit.name}", unit.tonnes * times))
+        found.append(unit.times(times))
     if not found and not prose and not ANY_UNIT.search(said):
         brackets = " ".join(re.findall(r"[(\[](.*?)[)\]]", text))
         if (times := _multiple(words(brackets))) > 1:
@@ -77,7 +98,27 @@ def unit_of(text: str) -> Unit | None:
     return found[0] if len(found) == 1 else None
 
 
+def multiple_in(text: str) -> float:
+    """The thousands or millions that titles and headers count in, or 1. Table 10.3 and area 7.k are not such."""
+    return _multiple(words(re.sub(r"\b10\.\d\b|\b10[36]\b(?!\))|(?<=[\w.][.-])k\b|(?<=\d)k\b", " ", text)))
+
+
+def lone_multiple(text: str) -> float:
+    """1,000 for "Catch (thousands)" or "Landings, in thousands", which leave the unit to other text. Else 0."""
+    found = re.search(r"[(\[]([^()\[\]]*)[)\]]$|\b((?:in|em|en) \w+)$", fold(text))
+    said = words(found[1] or found[2] or "") if found else ""
+    return _multiple(said) if _LONE_MULTIPLE.fullmatch(said) and not ANY_UNIT.search(words(text)) else 0
+
+
+def typed_unit(cell: object) -> tuple[str, Unit] | None:
+    """The number and the unit of a cell such as "12 kg"."""
+    found = _TYPED.fullmatch(cell) if isinstance(cell, str) and not cell[-1:].isdigit() else None
+    unit = found and ANY_UNIT.fullmatch(words(found[2])) and unit_of(f"({found[2]})")
+    return (found[1], unit) if found and unit else None
+
+
 def is_rate(text: str) -> bool:
     """Whether a text has a weight per something other than time's calendar, such as kg/day."""
     said = words(text)
-    return any(_PER.match(said[match.end() :]) for match in ANY_UNIT.finditer(said))
+    per = any(_PER.match(said[match.end() :]) for match in ANY_UNIT.finditer(said))
+    return per or bool(_TO_MINUS_ONE.search(fold(text)))

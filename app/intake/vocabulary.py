@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from app.intake.dates import MONTHS, PARTIAL
+from app.intake.dates import MONTHS, PARTIAL, years_in
 from app.intake.units import ANY_UNIT, MULTIPLE, is_rate, units_in
 from app.intake.words import any_of, words
 
@@ -16,7 +16,8 @@ LANDED = any_of(r"land\w* desemb\w* descarga chegada llegada arribo recalada ret
 
 _SPECIES = r"""species especies? spp? specie taxon taxa recursos? pescados? peixes? fish stocks? estoques? fishstock
     stockid (?:common|scientific|english|latin|nmfs|afs)_name nom(?:e|bre)_(?:comum|comun|vulgar|cientifico|popular)
-    sciname scientificname asfis alpha_3_code 3_alpha 3_a_code"""
+    sciname scientificname asfis alpha_3_code 3_alpha 3_a_code (?:cod|codigo|id|cd)_(?:esp|sp) esp_(?:cod|id)
+    nombre_principal al_3 alfa_3"""
 _KINDRED = r"""ncm sh_\d hs produtos? productos? products? commodit\w+ isscaap famil\w+ pesquerias? pescarias?
     agrupad\w+"""
 _PARTS = r"""ports? portos? puertos? harbou?rs? caletas? fleets? frotas? flotas? gears? artes? petrechos? aparelhos?
@@ -24,7 +25,7 @@ _PARTS = r"""ports? portos? puertos? harbou?rs? caletas? fleets? frotas? flotas?
     provinc\w+ departament\w+ municip\w+ comunas? comunidades? distri\w+ count(?:y|ies|ry|ries) pais(?:es)? nations?
     flag_state bandeira bandera local localidades? locations? lugar sites? island ilha isla sector(?:es|s)? setor(?:es)?
     subsector modalidade sex sexo size talla tamanho destino destination origem origen origin empresas? company
-    litoral ocean geo urf entidad oficina cidade ciudad city village colonia lake lago rio river fishery"""
+    litoral ocean geo urf entidad oficina cidade ciudad city village colonia lake lago rio river fishery fishreg"""
 _RECORDS = r"""trip viagem viaje marea cruise vessel boat ship barco buque embarca(?:cao|cion) nave lancha matricula
     haul lance set tow ticket folio recibo nota_fiscal skipper mestre patron capitan pescador fisher\w* buyer
     comprador armador"""
@@ -45,7 +46,7 @@ _CODED = any_of(f"{_SPECIES} {_KINDRED} {_PARTS} {_RECORDS} {_CODE} {_SMALL} iso
 CATCH = any_of(
     r"""catch(?:es)? captur\w+ landings? landed desemb\w* descargas? produ(?:cao|ccion|ction) prod yields? harvests?
     removals? extra(?:cao|ccion) ct obs_?c pesos? weights? wt wgt quantidade cantidad quantity qty qtd qtde volumen?
-    exporta\w+ exports? pescado"""
+    exporta\w+ exports? pescado kg_liquido"""
 )
 _SAYS_CATCH = any_of(r"catch(?:es)? captur\w+ ct obs_?c removals?")
 DISCARDS = any_of(r"discard\w* descart\w+ rejei\w+")
@@ -60,11 +61,15 @@ _EFFORT_UNITS = any_of(
     r"days dias hours horas hrs hooks anzois anzuelos trips viagens viajes mareas hauls lances sets tows traps pots "
     r"covos trampas nasas mergulhos dives lifts potlifts caladas jornadas salidas saidas faenas pescarias"
 )
-_SE = any_of(r"se s_e sd stdev\w* std_?err\w* standard_(?:error|deviation)s? erro_padrao error_estandar ep ee sigma")
+_SE = any_of(
+    r"se s_e sd stdev\w* std_?(?:err|dev)\w* standard_(?:error|deviation)s? ep ee sigma "
+    r"(?:erro|desvio)_padrao (?:error|desviacion)_(?:estandar|tipic[oa])"
+)
 _CV = any_of(r"cvs? c_v coef\w*_(?:de|of)_varia\w+")
 _MONEY = any_of(
     r"[$€£] usd brl eur clp ars mxn fob cif dollars? dolar(?:es)? reais euros? prec(?:o|io)s? prices? revenues? "
-    r"receitas? ingressos? ingresos? importe custos? costs? faturamento (?:miles|millones|en)_(?:de_)?pesos"
+    r"receitas? ingressos? ingresos? importe custos? costs? faturamento (?:miles|millones|en)_(?:de_)?pesos "
+    r"soles s_/$ gbp cad aud nzd zar nok dkk isk pesetas ptas bolivares colones sterling"
 )
 _VALUE = any_of(r"values? valor(?:es)? vl amount")
 _COUNT = any_of(
@@ -72,7 +77,27 @@ _COUNT = any_of(
 )
 _CONTAINERS = any_of(
     r"""caixas? cajas? cajones box(?:es)? crates sacos sacks bags baskets cestos duzias docenas dozens? bushels?
-    quinta[il]\w* arrobas? barrels litros litres liters hl hectoli\w+"""
+    quinta[il]\w* arrobas? barrels litros litres liters hl hectoli\w+ cwts? hundredweights? milheiros?"""
+)
+_ANIMALS = re.compile(r"(?:thousands?|mil(?:lions?|es|lones|hares|hoes)|000 s?) (?:of |de )?(?:fish|pe[cix]+es)$")
+CUMULATIVE = any_of(r"acumulad\w+ cumulat\w+ accumulated")
+# What stands beside an index without being one: its bounds, its spread, its sample size or its logarithm.
+_BESIDE_INDEX = re.compile(
+    r"\b(lower|upper|lwr|upr|low|high|lo|hi|[lu]c[li]|ci|ic|min|max|inf|sup|inferior|superior|ssb|spawning"
+    r"|varian[cz]\w+|stations|estaciones|estacoes|samples|q (0?25|975|0?5|95))\b|(cpue|index|indice) (n|var)$"
+    r"|^(log|ln) (10 )?(cpue|ind)|^ind\w+ (base )?\d{4} 100$"
+)
+_OTHER_TOPIC = re.compile(
+    r"(?:\w+ \d+ )?(?:tacs?|c?[qu]*otas?|imports?|importac\w+|(?:talla|tamanho|comprimento) medi[ao]"
+    r"|mean (?:length|size)"
+    r"|(?:n|numero|number) (?:de |of )?(?:barcos|buques|embarcac\w+|naves|vessels|boats|pescadores))\b"
+)
+_ALSO_IN_NAMES = any_of("long low lower high upper ice isca boats vessels barcos naves embarcacoes media(?=_[a-z])")
+_NOT_CATCH = re.compile(
+    r"(?:agreed |total )?(?:tacs?|c?[qu]*otas?|ices advice)(?: (?:global|anual|annual|total|asignada|agreed))?"
+    r"|(?:n|no|nr|num|numero|number) (?:de |of )?(?:barcos|buques|embarcac\w+|naves|vessels|boats|pescadores|fishers)"
+    r"|(?:valor|value|preco|precio|price|cpue|effort|esforco|esfuerzo)(?: .*)?"
+    r"|(?:.* )?(?:aquacult\w+|a[cq]uicult\w+|maricult\w+|piscicult\w+|carcinicult\w+|cultivos?|farmed)(?: .*)?"
 )
 _OTHER = any_of(
     r"""% percent\w* porcent\w+ pct share particip\w+ propor\w+ varia(?:cao|cion|tion) change mean medi[ao]s? average
@@ -81,16 +106,19 @@ _OTHER = any_of(
     lower upper low high lo hi lcl ucl lci uci ci ic recruit\w* recluta\w+ recruta\w+ ssb f fbar msy bmsy fmsy hp
     potencia trb grt gt diferenc\w+ difference rank\w* importa(?:cao|cion)\w* imports? aquacult\w+ a[cq]uicult\w+
     combustivel combustible fuel gelo hielo ice isca bait carnada vessels boats barcos embarca(?:coes|ciones) naves
-    pescadores fishers fishermen tripulantes crew quantidade_estatistica unnamed"""
+    pescadores fishers fishermen tripulantes crew quantidade_estatistica qt_estat unnamed
+    ano_anterior (?:previous|prior|last)_year"""
 )
 _TOTAL = r"(?:sub_?|grand_|gran_)?tota(?:l|ls|is|les) tot soma suma sum somatorio"
 TOTAL = any_of(_TOTAL)
 _ALL = re.compile(
-    r"(?:all|tod[oa]s(?: [oal]+s)?)(?: \w+)?|geral|general|overall|combined|ambos|both|nacional|national|anual|annual"
+    r"(?:all|tod[oa]s(?: [oal]+s)?)(?: \w+)?|geral|general|overall|combined|ambos|both|conjunto"
+    r"|nacional|national|anual|annual"
 )
 _SUMMARY = re.compile(
     r"(?:mean|medias?|average|promedio|median\w*|minim\w+|maxim\w+|min|max|varia(?:cao|cion|tion)|var|change|%|"
     r"percent\w*|porcent\w+|particip\w+|desvio|desviacion|sd|acumulado)(?!\S).*"
+    r"|[\d ]+(?:years?|yr)? ?(?:mean|average|avg)"
 )
 _NOISE = any_of(f"{_SMALL} anual annual ano year live vivo x obs log ln valor value values")
 
@@ -98,9 +126,9 @@ _NOISE = any_of(f"{_SMALL} anual annual ano year live vivo x obs log ln valor va
 _PART_NAMES = any_of(
     rf"""{_PARTS} arte[sz]anal\w* artisanal industria\w+ commercial comercial recreat\w+ deportiv\w+ amador\w*
     subsist\w+ trawl\w* arrast\w+ longlin\w+ espinhel espinel palangr\w+ seine\w* cerco cerquer\w+ gillnets? emalh\w+
-    enmalle redes? nets? traps? pots? covos? nasas? armadilhas? handlines? lines? linhas? lineas? dredges? mergulho
-    buceo ll ps bb north\w* south\w* east\w* west\w* norte sul sur leste oeste nordeste sudeste centro central inshore
-    offshore (?:un)?reported
+    enmalle redes? nets? traps? pots? covos? nasas? armadilhas? handlines? hooks? lines? linhas? lineas? dredges?
+    mergulho buceo ll ps bb north\w* south\w* east\w* west\w* norte sul sur leste oeste nordeste sudeste centro central
+    inshore offshore (?:un)?reported
     coastal coste[ir]+[oa]s? altura males? females? machos? femeas? hembras? domestic foreign nacional
     extranjer\w+ estrangeir\w+ ap pa ma pi ce rn pb pe al se ba es rj sp pr sc rs amapa para maranhao piaui ceara
     paraiba pernambuco alagoas sergipe bahia espirito_santo sao_paulo parana santa_catarina
@@ -108,7 +136,9 @@ _PART_NAMES = any_of(
     taiwan korea usa canada norway uk ireland denmark [qt]_[1-4] trimestre quarter semestre [ivx]+"""
 )
 REST = any_of(r"others? outr[oa]s otr[oa]s demais resto rest")
-COUNTRIES = any_of("brasil brazil chile peru argentina mexico pais country world mundo")
+COUNTRIES = any_of(
+    "brasil brazil chile peru argentina mexico pais country world mundo nacional national eu_2[5-8] ue_2[5-8]"
+)
 REGIONS = any_of("norte nordeste sudeste sul north south east west regiao region")
 FISH = any_of(
     r"""anchov\w+ albacor\w+ atum atuns atun tunas? bacal\w+ cod hakes? merluzas? pescadas? pescadinha haddock herring
@@ -138,6 +168,23 @@ def is_summary(label: str) -> bool:
 def is_included(label: str) -> bool:
     """Whether a row's label says that the row above already counts it."""
     return bool(re.match(r"(of which|d[oa]s? qua(l|is)|de l[oa]s cuales|del cual)\b", words(label)))
+
+
+def is_not_catch(label: str) -> bool:
+    """Whether a row among ports or fleets is a quota, a value, a count of boats or farmed fish."""
+    said = words(re.sub(r"\(.*\)", "", label))
+    return bool(_NOT_CATCH.fullmatch(said)) and not re.search(r"\b(pesca|captur\w+|wild|sin|sem|excl\w*)\b", said)
+
+
+def may_be_name(header: str) -> bool:
+    """Whether a header that reads as another quantity could be a port or a fleet: Long Beach, Small boats."""
+    rest = _ALSO_IN_NAMES.sub(" ", words(header))
+    return rest != words(header) and not measure(rest) and bool(re.search("[a-z]{3}", qualifier(rest)))
+
+
+def names_container(text: str) -> bool:
+    """Whether a text counts in boxes, sacks or the like, whose weight is not known."""
+    return bool(_CONTAINERS.search(words(text)))
 
 
 def is_part(label: str) -> bool:
@@ -174,8 +221,9 @@ def measure(text: str) -> str:
         return "money"
     # Biomass that was landed is a catch.
     if is_rate(text) or _INDEX.search(re.sub(r"biomas+a?", "", said) if CATCH.search(said) else said):
-        bound = re.search(r"\b(lower|upper|low|high|lo|hi|[lu]c[li]|ci|ic|min|max|inf|sup|ssb|spawning)\b", said)
-        return "other" if bound else "index"
+        return "other" if _BESIDE_INDEX.search(said) else "index"
+    if _ANIMALS.search(said) or re.search(r"\((?:fish|animals|peces|peixes)\)", text.lower()):
+        return "count"
     if _EFFORT.search(said):
         return "effort"
     if _OTHER.search(said) and not FISH.search(said) and not (is_part(text) and _OTHER.findall(said) == ["long"]):
@@ -206,6 +254,8 @@ def topic(title: str) -> str:
         return "count"
     if not catch and len(said.split()) <= 6 and (_CV.search(said) or _SE.search(said)):
         return "cv" if _CV.search(said) else "se"
+    if not catch and not index and not _EFFORT.search(said) and _OTHER_TOPIC.match(said):
+        return "other"
     if index:
         return "mixed" if catch else "index"
     if _EFFORT.search(said):
@@ -218,9 +268,16 @@ def says_catch(text: str) -> bool:
     return bool(_SAYS_CATCH.search(words(text)))
 
 
-def says_partial(footnote: str) -> bool:
-    """Whether a footnote says that a marked year is not whole."""
-    return bool(PARTIAL.search(words(footnote)))
+def says_partial(remark: str, year: int) -> bool:
+    """Whether a footnote or remark says that the year is not whole, as "al 30 de junio" does."""
+    said = words(remark)
+    ends = re.findall(
+        r"\b(?:al?|ate|hasta|to|as of|as at|until|through|jan\w*|ene\w*) (?:\d+ (?:de )?)?(?=(\w+))", said
+    )
+    # "Al mar" is not March.
+    if months := [MONTHS[word] for word in ends if word in MONTHS and word not in ("mar", "set", "out")]:
+        return months[-1] < 12 and all(each.year <= year for each in years_in(remark))
+    return bool(PARTIAL.search(said))
 
 
 def is_not_weight(unit: str) -> bool:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_JOINS = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])")
+_JOINS = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])|(?<=[A-Za-z]{4})(?=(?:kg|KG)\b)")
 _WORD = re.compile(r"[^\W_]+|[$€£%/]")
 
 

@@ -4,12 +4,15 @@ import contextlib
 import gc
 import io
 import pickle
+import re
 import sys
 import zipfile
 from datetime import date, datetime
 from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+_ODS_ERROR = b'calcext:value-type="error"'
 
 
 class _Cells(dict[Any, Any]):
@@ -27,20 +30,30 @@ class _Cells(dict[Any, Any]):
         return cell
 
 
+def _as_text(member: bytes) -> bytes:
+    # In an ods the error is the cell's text, which its empty or zero value would hide.
+    cell = rb"<table:table-cell [^<>]*" + _ODS_ERROR + rb"[^<>]*>"
+    value = rb' office:(?:string-)?value="[^"]*"| ' + _ODS_ERROR
+    member = re.sub(cell, lambda tag: re.sub(value, b"", tag[0]).replace(b'"float"', b'"string"'), member)
+    return member.replace(b' t="e"', b' t="str"')
+
+
 def _errors_as_text(content: bytes) -> bytes:
-    """An xlsx whose error cells, such as #REF!, are text. The parser would give them as empty."""
+    """An xlsx or ods whose error cells, such as #REF!, are text. The parser would give them as empty."""
     if not content.startswith(b"PK"):
         return content
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         names = archive.namelist()
         faulty = [name for name in names if name.startswith("xl/worksheets/") and b' t="e"' in archive.read(name)]
+        if "content.xml" in names and _ODS_ERROR in archive.read("content.xml"):
+            faulty = ["content.xml"]
         if not faulty:
             return content
         changed = io.BytesIO()
         with zipfile.ZipFile(changed, "w") as copy:
             for name in names:
                 member = archive.read(name)
-                copy.writestr(name, member.replace(b' t="e"', b' t="str"') if name in faulty else member)
+                copy.writestr(name, _as_text(member) if name in faulty else member)
     return changed.getvalue()
 
 

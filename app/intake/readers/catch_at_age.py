@@ -13,7 +13,7 @@ from app.intake.lines import is_text
 from app.intake.readers import _by_year as by_year
 from app.intake.readers._by_year import Entry, Layout
 from app.intake.sheets import SECTION, Cell, Table, text_of
-from app.intake.units import MULTIPLE, units_in
+from app.intake.units import multiple_in, units_in
 from app.intake.words import any_of, fold, shorten, words
 from app.observations import Observations
 
@@ -29,13 +29,13 @@ _LABEL = re.compile(
 # Other tables by age: the first kind is no data of ours at all, and the second may be an index.
 _BIOLOGY = any_of(
     r"""(?:mean|average|stock|catch)_weights? weights?_at pesos?_(?:medios?|por|a|na) matur\w+ madurez mortali\w+
-    selecti\w+ seleti\w+ length comprimento tallas? longitud propor\w+ population populacao poblacion stock_numbers"""
+    selecti\w+ seleti\w+ length comprimento tallas? longitud propor\w+ population populacao poblacion stock_numbers
+    percent\w* porcent\w+"""
 )
 _ABUNDANCE = any_of(
     r"weights? pesos? surveys? cruce\w+ cruzeiros? cpue ind(?:ex|ice) abundan\w+ biomass?a? rec[rl]ui?t\w*"
 )
 _NUMBER = any_of(r"n no num numbers? numeros? count individu\w+ ejemplares exemplares catch captura\w* value valor caa")
-_MILLIONS = any_of(r"milhao milhoes millon(?:es)? millions? 1_?000_?000 10_6 106")
 
 
 def _age(cell: Cell) -> int | None:
@@ -134,7 +134,7 @@ def read(table: Table, context: Context) -> Observations | None:
     if not context.columns("age"):
         headers = [table.header(column) for column in (table.columns[0], *layout.amounts)]
         about = " ".join([*table.titles, table.sheet.name, *headers])
-        if _BIOLOGY.search(words(about)):
+        if _BIOLOGY.search(words(about)) or "(%)" in about:
             return Observations()
         if _ABUNDANCE.search(words(about)) or units_in(about, prose=True):
             return None
@@ -152,9 +152,7 @@ def read(table: Table, context: Context) -> Observations | None:
     if len(layout.amounts) > 1:
         by_year.check_unread(table, context, layout)
 
-    said, times = words(_described(table)), 1
-    if MULTIPLE.search(said):
-        times = 10**6 if _MILLIONS.search(said) else 1000
+    if (times := int(multiple_in(_described(table)))) > 1:
         context.note(_("The numbers were multiplied by {times:,}, as the table says.", times=times))
     data = Observations()
     catch: dict[int, dict[int, float]] = {}
