@@ -18,7 +18,9 @@ install: .venv/.installed
 run: install
 	$(BIN)/cardume serve --demo --port $(PORT)
 
+# Tests start many processes, which must not each compile the source where Python may not cache it.
 test: .venv/.installed-dev
+	$(BIN)/python -m compileall -q app worker migrations
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.installed-dev

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from contextlib import closing
@@ -18,6 +19,12 @@ settings.load_profile("seeded")
 # A developer's own installation must never be what the tests write to.
 for name in ("CARDUME_DATABASE_URL", "CARDUME_BROKER_URL", "CARDUME_DATA_DIR", "CARDUME_PUBLIC_URL"):
     os.environ.pop(name, None)
+
+
+def pytest_collection_finish():
+    # The libraries stay loaded, so the collector need not walk through them in every test.
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -57,7 +57,7 @@ class Site:
             try:
                 with self.database.session() as session:
                     if found := queue.job_of(session, held):
-                        queue.succeed(session, held, jobs.run_packed(methods.get(found[0]), found[1]))
+                        queue.succeed(session, held, _execute(*found))
             except Exception as error:
                 with self.database.session() as session:
                     queue.fail(session, held, failure(error).messages)
@@ -70,6 +70,19 @@ class Site:
 
     def close(self):
         self.database.engine.dispose()
+
+
+_fits = {}
+
+
+def _execute(name, job):
+    """Dozens of tests assess the same data, and the same inputs give the same result, so Stan does each fit once."""
+    if name not in ("production", "catch-only"):
+        return jobs.run_packed(methods.get(name), job)
+    key = (name, job.settings.model_dump_json(exclude_unset=True), job.data.model_dump_json(), job.seed)
+    if key not in _fits:
+        _fits[key] = jobs.run_packed(methods.get(name), job)
+    return _fits[key]
 
 
 def csrf_token(page):
