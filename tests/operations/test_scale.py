@@ -31,6 +31,8 @@ def test_queries_do_not_grow_with_the_stocks_and_lists_load_no_results(site):
         return len(reads)
 
     crowd.grow(site.database, 3)
+    for pattern in PAGES:  # A result is drawn only at its first visit.
+        queries(pattern)
     few = {pattern: queries(pattern) for pattern in PAGES}
     crowd.grow(site.database, 30)
     assert len(ok(admin.get("/api/v1/stocks"))["items"]) == 30
