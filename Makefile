@@ -21,7 +21,7 @@ run: install
 # Tests start many processes, which must not each compile the source where Python may not cache it.
 test: .venv/.installed-dev
 	$(BIN)/python -m compileall -q app worker migrations
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -9,6 +9,8 @@ from playwright.sync_api import expect, sync_playwright
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# Drawing through a software GPU takes more processor time than the pages themselves.
+_QUIET += ["--disable-gpu", "--disable-software-rasterizer"]
 WIDE, PHONE = {"width": 1360, "height": 900}, {"width": 390, "height": 844}
 
 
@@ -47,6 +49,7 @@ def watched_page(browser, **options):
 
 def draw_charts(page):
     """Scroll to each chart and wait until it is drawn. Gives their names."""
+    page.wait_for_load_state()
     names = []
     for plot in page.locator(".plot:visible").all():
         plot.scroll_into_view_if_needed()

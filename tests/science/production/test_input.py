@@ -21,7 +21,7 @@ def refusal(data, settings, method="production"):
         ("r", {"lognormal": [0, 0.5]}, "above 0"),
         ("r", {"lognormal": [0.2, -1]}, "above 0"),
         ("r", {"uniform": [2, 1]}, "then a higher one"),
-        ("r", {"uniform": [5, 9]}, "no growth rate under 3"),
+        ("r", {"uniform": [5, 9]}, "only growth rates above 3"),
         ("r", {"fixed": 0}, "above 0"),
         ("r", {"fixed": 0.2, "uniform": [0, 1]}, "exactly one"),
         ("r", {"normal": [0, 1]}, "unknown"),
