@@ -1,5 +1,6 @@
 """The `cardume` command. Each module of `app.commands` adds its own commands and loads its libraries when run."""
 
+import gc
 import pkgutil
 import sys
 from collections.abc import Callable
@@ -43,6 +44,8 @@ def build(speak: Callable[[str], object] = lambda _code: None) -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Refused input ends with status 2 and a failed analysis with 1, never with a traceback."""
+    # A large file makes millions of objects that all stay, and the default would walk through them again and again.
+    gc.set_threshold(50_000)
     with ExitStack() as stack:
         try:
             build(lambda code: stack.enter_context(speaking(code)))(arguments, prog_name="cardume")
