@@ -1,5 +1,6 @@
 """The reader of catches and indices: recognise the columns, choose the rows, reshape and check."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -17,9 +18,11 @@ from app.intake.sheets import letters, text_of
 from app.intake.sources import Source
 from app.intake.sums import addable, by_month
 from app.intake.units import unit_of
-from app.intake.words import shorten
+from app.intake.words import shorten, words
 from app.observations import Observations
 from app.science.catches import year_ranges
+
+_THOUSANDS = re.compile(r"\d{3}(\.\d+)?")
 
 
 def read(context: Context) -> Observations | None:
@@ -80,6 +83,14 @@ def _fault_stray_cells(context: Context, fields: list[Field]) -> None:
         return
     last = max((column for column in table.columns if table.header(column)), default=0)
     dated = [field.column for field in values if field.when and field.when.year]
+    for field in fields if table.sheet.separator == "," else []:
+        if vocabulary.REMARKS.search(words(table.header(field.column))) and any(
+            v.column == field.column - 1 for v in values
+        ):
+            # An unquoted 1,234 leaves 1 as the value and 234 as its remark.
+            split = table.column(field.column).test(lambda cell: bool(_THOUSANDS.fullmatch(str(cell))))
+            text = _("“{cell}” looks like the end of the number before it. Put that number in quotes.", cell="")
+            context.faults_at(split & context.kept, field.column, text)
     for field in values:
         if field.column == last + 1 and table.sheet.separator and table.sheet.length(table.header_rows[-1]) <= last + 1:
             text = _(

@@ -7,6 +7,8 @@ from datetime import date
 
 import pytest
 
+from app.errors import InputError
+
 TWO = {2019: 10, 2020: 20}
 POUNDS = 0.00045359237
 
@@ -193,3 +195,8 @@ def test_error_cells_of_an_ods_are_faults(refusal):
             "content.xml", f'<office:spreadsheet><table:table table:name="a">{body}</table:table></office:spreadsheet>'
         )
     assert "#REF!" in refusal(content.getvalue(), "a.ods")
+
+
+def test_a_number_that_spills_into_the_notes_is_refused(data):
+    with pytest.raises(InputError, match="C3: “234” looks like the end of the number"):
+        data("Year,Catch (t),Notes|2008,500,|2009,1,234|2010,700,revised")
