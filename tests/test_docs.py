@@ -47,7 +47,10 @@ def write_users_files(folder):
         (folder / name).write_text("\n".join(lines))
     landings = [["Year", "Catch (t)", "CPUE"], *([float(cell) for cell in row] for row in rows)]
     species = [["Especie", 2020, 2021], ["Jurel", 5, 6], ["Merluza", 7, 8]]
-    for name, cells in {"landings.xlsx": landings, "series.xlsx": [["Landings (t)"], *species, [], [], ["Landings of the south (t)"], *species]}.items():
+    for name, cells in {
+        "landings.xlsx": landings,
+        "series.xlsx": [["Landings (t)"], *species, [], [], ["Landings of the south (t)"], *species],
+    }.items():
         book = openpyxl.Workbook()
         for row in cells:
             book.active.append(row)

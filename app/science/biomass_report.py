@@ -30,6 +30,11 @@ QUANTITIES: dict[str, tuple[Text, str, Style]] = {
 }
 
 
+def status_label(status: Status) -> Text:
+    """For lists. The likeliest quadrant may be far from certain, so its name never stands alone."""
+    return _("{status} ({p})", status=QUADRANTS[status.quadrant], p=percent(status.probabilities[status.quadrant]))
+
+
 def status_sentence(status: Status) -> Text:
     """The likeliest quadrant, and how likely it is."""
     p = percent(status.probabilities[status.quadrant])
@@ -76,12 +81,10 @@ def headline(result: BiomassResult) -> Headline | None:
     """None for a run that did not converge."""
     if not result.diagnostics.converged:
         return None
-    quadrant = result.status.quadrant
     return Headline(
         year=result.status.year,
-        colour=quadrant,
-        # The likeliest quadrant may be far from certain, so lists never show its name alone.
-        label=_("{status} ({p})", status=QUADRANTS[quadrant], p=percent(result.status.probabilities[quadrant])),
+        colour=result.status.quadrant,
+        label=status_label(result.status),
         sentence=status_sentence(result.status),
         trend=dict(zip(result.series.year, result.series.b_over_bmsy.median, strict=True)),
         trend_label=QUANTITIES["b_over_bmsy"][0],

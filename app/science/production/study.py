@@ -7,7 +7,7 @@ from pydantic import Field
 from app.errors import AnalysisError
 from app.i18n import Text, _
 from app.science.biomass import Diagnostics, Estimates, KobeCloud, Series, Status
-from app.science.biomass_report import QUADRANTS, QUANTITIES, band_columns, cells, merged
+from app.science.biomass_report import QUADRANTS, QUANTITIES, band_columns, cells, merged, status_label
 from app.science.catches import catch_history
 from app.science.method import Job, Outcome, Step
 from app.science.production.model import MIN_INDEX_VALUES
@@ -190,7 +190,7 @@ def tables(result: StudyResult) -> list[Table]:
             rows.append([*key, _("Did not converge"), *[None] * (len(columns) - 3)])
             continue
         found, p_values = each.criteria, [p for index in each.indices for p in index.trend_test.p_values]
-        row = [*key, QUADRANTS[each.status.quadrant], *cells(each.estimates.msy)]
+        row = [*key, status_label(each.status), *cells(each.estimates.msy)]
         row += [getattr(each.estimates, name).median for name in medians]
         row += [found.dic, each.delta_dic, found.looic, each.delta_looic, found.psrf_max, min(p_values), max(p_values)]
         rows.append(row)
