@@ -1,5 +1,6 @@
 """Connections and transactions, on SQLite and PostgreSQL alike."""
 
+import json
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
@@ -7,6 +8,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any
 
+from pydantic_core import from_json
 from sqlalchemy import (
     JSON,
     URL,
@@ -116,6 +118,7 @@ def _engine(settings: Settings) -> Engine:
     url = _url(settings)
     # Errors are logged, so they must not quote the values of a statement.
     options: dict[str, Any] = {"pool_size": 20, "max_overflow": 30, "pool_use_lifo": True, "hide_parameters": True}
+    options["json_deserializer"] = _read_json
     if url.get_backend_name() == "sqlite":
         engine = create_engine(url, connect_args={"timeout": _SQLITE_WAIT_SECONDS}, **options)
         event.listen(engine, "connect", _configure_sqlite)
@@ -123,6 +126,14 @@ def _engine(settings: Settings) -> Engine:
         engine = create_engine(url, pool_pre_ping=True, **options)
         event.listen(engine, "connect", _configure_postgresql)
     return engine
+
+
+def _read_json(stored: str | bytes) -> Any:
+    """Results are mostly numbers, which Pydantic reads three times as fast. It refuses half a surrogate pair."""
+    try:
+        return from_json(stored)
+    except ValueError:
+        return json.loads(stored)
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:

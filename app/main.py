@@ -14,6 +14,7 @@ from app.accounts.throttle import Guesses
 from app.database import Database
 from app.languages.middleware import Language
 from app.operations import monitoring
+from app.operations.pace import Pace
 from app.operations.turns import Turns
 from app.resources import STATIC
 from app.settings import Settings
@@ -51,6 +52,7 @@ def create_app(settings: Settings, database: Database, access: AccessSettings | 
     app.add_middleware(Idempotent)
     app.add_middleware(ETags)
     app.add_middleware(Gate, limits=access)
+    app.add_middleware(Pace)
     app.add_middleware(Turns)
     app.add_middleware(SafeHeaders)
     app.add_middleware(Language)

@@ -8,8 +8,8 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, Literal
 
-from sqlalchemy import Row, Select, String, cast, select
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy import Row, Select, String, case, cast, select
+from sqlalchemy.orm import Session
 
 from app.accounts.caller import Caller
 from app.advice import service as advice
@@ -28,6 +28,8 @@ from app.stocks.models import Stock
 
 # Catches are published a year or two late, so only older data are stale.
 STALE_AFTER_YEARS = 2
+# Stands for a failed last run, where a tagging run gives its data version.
+_FAILED = -1
 Colour = Literal["red", "orange", "yellow", "green", "none"]
 All = Literal[""]
 Wanted = Attention | Literal["any", ""]
@@ -78,23 +80,29 @@ def desk(session: Session, caller: Caller, filters: Filters) -> Desk:
 
 @lru_cache(maxsize=64)  # Building this query takes longer than running it.
 def _stocks(caller: Caller) -> Select[Any]:
-    status, last, version = aliased(Run), aliased(Run), aliased(DataVersion)
+    # Each part is looked up by its key. Joins would read every run that was ever made.
     own = select(Run.id).where(Run.stock_id == Stock.id, Run.role == "main").correlate(Stock)
     ended = own.where(Run.state.in_(("succeeded", "failed")), ~Run.exploratory).order_by(Run.id.desc()).limit(1)
     newest = select(DataVersion.id).where(DataVersion.stock_id == Stock.id).order_by(DataVersion.number.desc()).limit(1)
-    unconverged = last.method.in_(status_methods()) & last.headline.is_(None)
-    return (
+    unconverged = Run.method.in_(status_methods()) & Run.headline.is_(None)
+    outcome = case(((Run.state == "failed") | unconverged, _FAILED), (Run.method == "tagging", Run.data_version))
+    found = (
         stocks.visible(caller)
         .with_only_columns(Stock.id, Stock.slug, Stock.name, Stock.description, Stock.simulated)
-        .add_columns(status.id.label("run_id"), cast(status.headline, String).label("headline"), status.data_version)
-        .add_columns(version.number, version.last_year, version.last_catch)
-        .add_columns(((last.state == "failed") | unconverged).label("failed"))
-        .add_columns(((last.method == "tagging") & (last.data_version == version.number)).label("tagged"))
+        .add_columns(runs.status_id().label("run_id"), newest.correlate(Stock).scalar_subquery().label("version_id"))
+        .add_columns(ended.with_only_columns(outcome).scalar_subquery().label("last"))
         .add_columns(own.where(Run.state.in_(UNFINISHED)).exists().label("busy"))
-        .select_from(Stock)
-        .outerjoin(status, status.id == runs.status_id())
-        .outerjoin(last, last.id == ended.scalar_subquery())
-        .outerjoin(version, version.id == newest.correlate(Stock).scalar_subquery())
+        .cte()
+        .prefix_with("MATERIALIZED")
+    )
+    status = select(Run).where(Run.id == found.c.run_id)
+    return (
+        select(*found.c["id", "slug", "name", "description", "simulated", "run_id", "busy"])
+        .add_columns(status.with_only_columns(cast(Run.headline, String)).scalar_subquery().label("headline"))
+        .add_columns(status.with_only_columns(Run.data_version).scalar_subquery().label("data_version"))
+        .add_columns(DataVersion.number, DataVersion.last_year, DataVersion.last_catch)
+        .add_columns((found.c.last == _FAILED).label("failed"), (found.c.last == DataVersion.number).label("tagged"))
+        .outerjoin(DataVersion, DataVersion.id == found.c.version_id)
     )
 
 
@@ -145,6 +153,8 @@ def _quota(row: Row[Any], decision: Row[Any]) -> QuotaUse:
 
 def _fold(words: str) -> str:
     """Without case or accents."""
+    if words.isascii():
+        return words.lower()
     return "".join(each for each in unicodedata.normalize("NFKD", words.casefold()) if not unicodedata.combining(each))
 
 

@@ -160,7 +160,6 @@ def latest(session: Session, stock: Stock, *names: str, succeeded: bool = False)
 
 
 @cache
-@cache
 def status_id() -> ScalarSelect[int]:
     """For a query on `Stock`: the id of its status, the newest trustworthy run on its newest assessed data."""
     run = aliased(Run)
