@@ -1,12 +1,15 @@
 """Every stock with its status, its quota and what needs attention, in two queries however many there are."""
 
+import json
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
-from typing import Any, Literal
+from itertools import chain
+from operator import attrgetter
+from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Row, Select, String, case, cast, select
 from sqlalchemy.orm import Session
@@ -18,11 +21,11 @@ from app.assessments.service import status_methods
 from app.datasets.models import DataVersion
 from app.i18n import Text, _
 from app.reports.summary import ATTENTION, Attention, Entry, QuotaUse
-from app.runs import outcomes
 from app.runs import service as runs
 from app.runs.models import UNFINISHED, Run
 from app.science import quota
 from app.science.biomass_report import QUADRANTS
+from app.science.results import Headline
 from app.stocks import service as stocks
 from app.stocks.models import Stock
 
@@ -62,20 +65,30 @@ class Desk:
     counts: Mapping[str, int]
 
 
+class _Line(NamedTuple):
+    """A stock with what it is filtered and sorted by."""
+
+    entry: Entry
+    colour: Colour
+    wanted_as: tuple[str, ...]
+    urgency: tuple[int, ...]
+    name: tuple[str, str]
+
+
 def desk(session: Session, caller: Caller, filters: Filters) -> Desk:
     """The stocks that the caller may read and the filters leave."""
     today = advice.today()
     rows = session.execute(_stocks(caller)).all()
-    decided: dict[int, dict[int, Any]] = defaultdict(dict)
+    decisions: dict[int, tuple[Any, ...]] = defaultdict(tuple)
     for decision in session.execute(_decisions(caller, today.year)):
-        decided[decision.stock_id][decision.year] = decision
+        decisions[decision.stock_id] += (decision,)
     words = _fold(filters.q).split()
-    found = [_entry(row, decided[row.id], today) for row in rows if _matches(row, words)]
-    found = [each for each in found if filters.colour in ("", _colour(each))]
-    counts = Counter(kind for each in found for kind in _wanted_as(each))
-    found = [each for each in found if filters.attention in _wanted_as(each)]
-    found.sort(key=lambda each: (_urgency(each) if filters.order == "attention" else (), _fold(each.name), each.slug))
-    return Desk(found, len(rows), counts)
+    lines = [_line(row, decisions[row.id], today) for row in rows if not words or _matches(row, words)]
+    lines = [each for each in lines if filters.colour in ("", each.colour)]
+    counts = Counter(chain.from_iterable(each.wanted_as for each in lines))
+    lines = [each for each in lines if filters.attention in each.wanted_as]
+    lines.sort(key=attrgetter("urgency", "name") if filters.order == "attention" else attrgetter("name"))
+    return Desk([each.entry for each in lines], len(rows), counts)
 
 
 @lru_cache(maxsize=64)  # Building this query takes longer than running it.
@@ -100,7 +113,7 @@ def _stocks(caller: Caller) -> Select[Any]:
         select(*found.c["id", "slug", "name", "description", "simulated", "run_id", "busy"])
         .add_columns(status.with_only_columns(cast(Run.headline, String)).scalar_subquery().label("headline"))
         .add_columns(status.with_only_columns(Run.data_version).scalar_subquery().label("data_version"))
-        .add_columns(DataVersion.number, DataVersion.last_year, DataVersion.last_catch)
+        .add_columns(DataVersion.number, DataVersion.last_year, cast(DataVersion.last_catch, String).label("landed"))
         .add_columns((found.c.last == _FAILED).label("failed"), (found.c.last == DataVersion.number).label("tagged"))
         .outerjoin(DataVersion, DataVersion.id == found.c.version_id)
     )
@@ -113,8 +126,17 @@ def _decisions(caller: Caller, first_year: int) -> Select[int, int, float, str |
     return query.where(Adoption.year >= first_year, Adoption.stock_id.in_(readable)).order_by(Adoption.id)
 
 
+@lru_cache(maxsize=5000)  # Few stocks change between two visits. The entries are shared, so never change one.
+def _line(row: Row[Any], decisions: tuple[Row[Any], ...], today: date) -> _Line:
+    entry = _entry(row, {each.year: each for each in decisions}, today)
+    colour: Colour = entry.headline.colour if entry.headline else "none"
+    wanted_as = ("", "any", *entry.attention) if entry.attention else ("",)
+    urgency = (*(kind not in entry.attention for kind in ATTENTION), list(COLOURS).index(colour))
+    return _Line(entry, colour, wanted_as, urgency, (_fold(entry.name), entry.slug))
+
+
 def _entry(row: Row[Any], decided: Mapping[int, Row[Any]], today: date) -> Entry:
-    headline = outcomes.headline_from(row.headline) if row.headline else None
+    headline = Headline.model_validate_json(row.headline) if row.headline else None
     year = row.last_year or (headline.year if headline else None)
     used = _quota(row, decided[min(decided)]) if decided else None
     tagging_only = bool(row.tagged) and year is None and not row.failed
@@ -142,7 +164,7 @@ def _entry(row: Row[Any], decided: Mapping[int, Row[Any]], today: date) -> Entry
 
 
 def _quota(row: Row[Any], decision: Row[Any]) -> QuotaUse:
-    reported = row.last_catch if row.last_year == decision.year else {}
+    reported = json.loads(row.landed) if row.last_year == decision.year else {}
     series = quota.counted_series(reported, decision.catch_series)
     if series is None:
         return QuotaUse(year=decision.year, tac=decision.tac)
@@ -159,18 +181,5 @@ def _fold(words: str) -> str:
 
 
 def _matches(row: Row[Any], words: Sequence[str]) -> bool:
-    known = _fold(f"{row.name} {row.slug} {row.description}") if words else ""
+    known = _fold(f"{row.name} {row.slug} {row.description}")
     return all(word in known for word in words)
-
-
-def _wanted_as(entry: Entry) -> list[str]:
-    """The values of the filter `attention` that leave this stock."""
-    return ["", "any", *entry.attention] if entry.attention else [""]
-
-
-def _colour(entry: Entry) -> Colour:
-    return entry.headline.colour if entry.headline else "none"
-
-
-def _urgency(entry: Entry) -> tuple[Any, ...]:
-    return (*(kind not in entry.attention for kind in ATTENTION), list(COLOURS).index(_colour(entry)))

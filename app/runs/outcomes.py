@@ -1,7 +1,6 @@
 """A stored run as the typed values that methods and pages work with."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import inspect, select
@@ -36,12 +35,6 @@ def settings(run: Run) -> Any:
 def headline(run: Run) -> Headline | None:
     """What lists show of the run."""
     return Headline.model_validate(run.headline) if run.headline else None
-
-
-@lru_cache(maxsize=5000)
-def headline_from(stored: str) -> Headline:
-    """A headline from its JSON text, remembered for lists of many stocks. It is shared, so never change it."""
-    return Headline.model_validate_json(stored)
 
 
 def errors(run: Run) -> list[Text]:
