@@ -5,6 +5,7 @@ Python's threads share one core, so a crowd of quick requests ends sooner in a l
 
 import asyncio
 
+from anyio.lowlevel import RunVar
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 # While one waits for the database, the other computes.
@@ -17,20 +18,24 @@ class Pace:
     """A request leaves the line when it turns to its client, or has had its time."""
 
     def __init__(self, app: ASGIApp) -> None:
-        self._app, self._places = app, asyncio.Semaphore(ABREAST)
+        self._app = app
+        # A semaphore wakes only its own event loop, and a test client starts a loop for each request.
+        self._line: RunVar[asyncio.Semaphore] = RunVar("line")
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or scope["path"].endswith("/livez"):
             await self._app(scope, receive, send)
             return
-        await self._places.acquire()
+        places = self._line.get(None) or asyncio.Semaphore(ABREAST)
+        self._line.set(places)
+        await places.acquire()
         held = True
 
         def leave() -> None:
             nonlocal held
             if held:
                 held = False
-                self._places.release()
+                places.release()
 
         async def read() -> Message:
             leave()
