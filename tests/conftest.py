@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+import shutil
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -79,11 +80,32 @@ def broker():
         yield server
 
 
+def _migrated(settings):
+    from app.schema import open_database
+
+    open_database(settings).engine.dispose()
+    return settings
+
+
+# Copying a migrated database is far quicker than migrating one for each test.
+@pytest.fixture(scope="session")
+def sqlite_template(tmp_path_factory):
+    return _migrated(Settings(data_dir=tmp_path_factory.mktemp("template"))).data_dir
+
+
+@pytest.fixture(scope="session")
+def postgres_template(postgres):
+    url = postgres.new_database()
+    _migrated(Settings(database_url=url))
+    return url
+
+
 @pytest.fixture
-def site(tmp_path):
+def site(tmp_path, sqlite_template):
     """The application on SQLite, in this process. See `tests.support.site.Site`."""
     from tests.support.site import Site
 
+    shutil.copytree(sqlite_template, tmp_path / "data")
     with closing(Site(Settings(data_dir=tmp_path / "data"))) as made:
         yield made
 
@@ -93,7 +115,11 @@ def any_site(request, tmp_path):
     """Like `site`, once on each database."""
     from tests.support.site import Site
 
-    url = request.getfixturevalue("postgres").new_database() if request.param == "postgresql" else None
+    url = None
+    if request.param == "postgresql":
+        url = request.getfixturevalue("postgres").new_database(request.getfixturevalue("postgres_template"))
+    else:
+        shutil.copytree(request.getfixturevalue("sqlite_template"), tmp_path / "data")
     with closing(Site(Settings(data_dir=tmp_path / "data", database_url=url))) as made:
         yield made
 

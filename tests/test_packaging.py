@@ -51,7 +51,8 @@ def test_an_installed_copy_runs_and_serves(kind, tmp_path):
     try:
         wait_until_served(server, url)
         page = f"{url}/stocks/south-atlantic-albacore"
-        wait_for(lambda: "Overfished, and overfishing" in httpx.get(page, timeout=60).text, what="the example's status")
+        with httpx.Client(timeout=60) as client:
+            wait_for(lambda: "Overfished, and overfishing" in client.get(page).text, what="the example's status")
         assert all(httpx.get(f"{url}/static/{name}").is_success for name in ("css/base.css", "plotly.min.js"))
         assert "Visão geral" in httpx.get(page, headers={"Accept-Language": "pt"}, timeout=60).text
     finally:

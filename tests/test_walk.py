@@ -107,7 +107,7 @@ def test_from_first_start_to_next_years_update(server, browser):
     walk.press("Data", "link")
     walk.drop(landings(1989))
     walk.press("Confirm as version {n}", n=2)
-    expect(page.locator(".answer")).to_contain_text("1989")
+    expect(page.locator(".plot[data-name=y_over_msy]")).to_have_attribute("aria-label", re.compile("Em 1989"))
     expect(page.locator(".advice-bar")).to_contain_text("12.500")
     walk.look("updated status")
     walk.press("Can it be trusted?", "link")

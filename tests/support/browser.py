@@ -5,13 +5,24 @@ import shutil
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
+
+from tests.support.services import wait_for
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # Drawing through a software GPU takes more processor time than the pages themselves.
 _QUIET += ["--disable-gpu", "--disable-software-rasterizer"]
 WIDE, PHONE = {"width": 1360, "height": 900}, {"width": 390, "height": 844}
+_DRAW = """() => {
+  if (document.readyState !== "complete") return null;
+  const plots = [...document.querySelectorAll(".plot")].filter((plot) => plot.checkVisibility());
+  const next = plots.find((plot) => plot.dataset.drawn !== "done");
+  next?.scrollIntoView({ behavior: "instant" });
+  if (next) return null;
+  scrollTo({ top: 0, behavior: "instant" });
+  return { names: plots.map((plot) => plot.dataset.name) };
+}"""
 
 
 def chromium_path():
@@ -49,14 +60,8 @@ def watched_page(browser, **options):
 
 def draw_charts(page):
     """Scroll to each chart and wait until it is drawn. Gives their names."""
-    page.wait_for_load_state()
-    names = []
-    for plot in page.locator(".plot:visible").all():
-        plot.scroll_into_view_if_needed()
-        expect(plot).to_have_attribute("data-drawn", "done")
-        names.append(plot.get_attribute("data-name"))
-    page.evaluate("scrollTo(0, 0)")
-    return names
+    # The page may replace a chart, or itself, at any moment, so nothing is held between two looks.
+    return wait_for(lambda: page.evaluate(_DRAW), what="the charts", ignore=Error)["names"]
 
 
 def overflows(page):

@@ -122,6 +122,8 @@ def gone(processes):
 def wait_until_served(process, url):
     def healthy():
         assert process.popen.poll() is None, process.log.read_text()
-        return httpx.get(f"{url}/healthz").is_success
+        return client.get(f"{url}/healthz").is_success
 
-    wait_for(healthy, what="the server", ignore=httpx.TransportError)
+    # One client for all tries: each new one reads every certificate of the system.
+    with httpx.Client() as client:
+        wait_for(healthy, what="the server", ignore=httpx.TransportError)

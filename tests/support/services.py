@@ -63,11 +63,11 @@ class Postgres:
     def stop(self, mode="immediate"):
         self._call("pg_ctl", "stop", "--wait", "-m", mode, check=False)
 
-    def new_database(self):
-        """The URL of an empty database."""
+    def new_database(self, like="template1"):
+        """The URL of an empty database, or of a copy of the one at the URL `like`."""
         name, server = f"test_{uuid.uuid4().hex}", f"postgresql://cardume@127.0.0.1:{self.port}"
         with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {like.rpartition('/')[2]}")
         return f"{server}/{name}"
 
     def close(self):

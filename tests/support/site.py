@@ -18,12 +18,17 @@ from app.web.cookies import SESSION
 from tests.support.clients import PASSWORD, ok, start_run
 from worker.sandbox import failure
 
+_routes = []
+
 
 class Site:
     def __init__(self, settings, access=None):
         self.settings = settings
         self.database = open_database(settings)
         self.app = create_app(settings, self.database, access)
+        # FastAPI takes a third of a second to prepare the routes, which hold no state, so all sites share them.
+        _routes[:] = _routes or self.app.router.routes
+        self.app.router.routes[:] = _routes
         self.manager = self.client("manager")
 
     def client(self, role=None, stocks=None):
