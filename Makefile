@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: install run test lint
+.PHONY: install tools run test lint
 
 install: .venv/.installed
 
@@ -15,11 +15,14 @@ install: .venv/.installed
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
 	touch $@
 
+tools:
+	scripts/install_tools.sh
+
 run: install
 	$(BIN)/cardume serve --demo --port $(PORT)
 
 # Tests start many processes, which must not each compile the source where Python may not cache it.
-test: .venv/.installed-dev
+test: .venv/.installed-dev tools
 	$(BIN)/python -m compileall -q app worker migrations
 	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal
 

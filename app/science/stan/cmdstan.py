@@ -35,11 +35,13 @@ def prepare(program: str) -> Path:
         ) from None
     try:
         target = executables.writable_place(program)
-        # Built aside and renamed, so that workers that start together never run half a file.
-        with tempfile.TemporaryDirectory(dir=target.parent) as folder:
+        with tempfile.TemporaryDirectory(prefix="cardume-stan-") as folder:
             source = shutil.copy(source_of(program), folder)
             options = {"include-paths": [str(source_of(program).parent)]}
-            Path(cmdstanpy.compile_stan_file(source, stanc_options=options)).replace(target)
+            built = cmdstanpy.compile_stan_file(source, stanc_options=options)
+            # Copied aside and renamed, so that workers that start together never run half a file.
+            with tempfile.TemporaryDirectory(dir=target.parent) as beside:
+                Path(shutil.copy(built, beside)).replace(target)
     except (OSError, RuntimeError, ValueError) as error:
         raise AnalysisError(
             _("CmdStan could not compile “{program}”: {cause}", program=program, cause=str(error)[-1000:])

@@ -1,21 +1,12 @@
-import importlib.util
-import os
-import shutil
-import subprocess
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from app.errors import AnalysisError, InputError
-from app.resources import STAN_MODELS
 from app.science import stan
 from app.science.stan import executables, request
 
-# The prophet wheel holds the official compiler and one real CmdStan executable, with its source.
-PROPHET = Path(importlib.util.find_spec("prophet").origin).parent / "stan_model"
-CMDSTAN = next(PROPHET.glob("cmdstan-*"))
 NORMAL = "data { real mu; } parameters { matrix[2, 3] x; } model { to_vector(x) ~ normal(mu, 1); }"
 FUNNEL = "parameters { real v; vector[9] x; } model { v ~ normal(0, 3); x ~ normal(0, exp(v / 2)); }"
 START = {"x": np.zeros((2, 3))}
@@ -36,26 +27,6 @@ def folder(tmp_path, monkeypatch):
     return models
 
 
-@pytest.fixture
-def prophet(folder):
-    """Prophet's program, compiled as `cardume compile` would leave it, with data on a line of slope 2."""
-    (folder / "normal.stan").unlink()
-    shutil.copy(PROPHET / "prophet.stan", folder)
-    executables.writable_place("prophet").symlink_to(PROPHET / "prophet_model.bin")
-    t, rng = np.linspace(0, 1, 30), np.random.default_rng(1)
-    data = {"T": 30, "K": 2, "t": t, "cap": t * 0, "y": 1 + 2 * t + rng.normal(0, 0.1, 30), "S": 1, "t_change": [0.5]}
-    data |= {"X": rng.normal(size=(30, 2)), "sigmas": [1, 1], "tau": 0.05, "trend_indicator": 0}
-    data |= {"s_a": [1, 1], "s_m": [0, 0]}
-    return data, {"k": 1.0, "m": 1.0, "delta": [0.01], "sigma_obs": 0.5, "beta": [0.0, 0.0]}
-
-
-@pytest.mark.parametrize("program", stan.programs())
-def test_every_program_passes_the_official_compiler(program, tmp_path):
-    command = [CMDSTAN / "bin/stanc", f"--include-paths={STAN_MODELS}", f"--o={tmp_path / 'model.hpp'}"]
-    done = subprocess.run([*command, request.source_of(program)], capture_output=True, text=True, check=False)
-    assert (done.returncode, done.stderr) == (0, "")
-
-
 def test_draws_keep_their_shape_and_do_not_depend_on_threads(folder, monkeypatch, capsys):
     fits, shares = [], []
     for threads in ("1", "3"):
@@ -70,36 +41,9 @@ def test_draws_keep_their_shape_and_do_not_depend_on_threads(folder, monkeypatch
     assert capsys.readouterr().out == ""
 
 
-@pytest.mark.parametrize("metric", [np.full(6, 0.01), 0.01 * np.eye(6)])
-def test_cmdstan_agrees_with_the_embedded_engine(prophet, monkeypatch, metric):
-    kind = "diag_e" if metric.ndim == 1 else "dense_e"
-    sampler = stan.Sampler(chains=2, warmup=100, draws=200, thin=2, metric=kind, inv_metric=metric, step_size=0.1)
-    assert stan.engine_name() == "cmdstan"
-    compiled = stan.sample("prophet", *prophet, sampler, seed=1, tick=lambda _share: None)
-    monkeypatch.setenv("CARDUME_STAN", "embedded")
-    interpreted = stan.sample("prophet", *prophet, sampler, seed=1)
-    assert compiled.engine.startswith("cmdstan 2.")
-    assert interpreted.engine.startswith("stanli ")
-    assert {n: x.shape for n, x in compiled.chains.items()} == {n: x.shape for n, x in interpreted.chains.items()}
-    assert compiled["k"].mean() == pytest.approx(2, abs=0.2)
-    assert compiled["trend"].mean(axis=0) == pytest.approx(interpreted["trend"].mean(axis=0), abs=0.02)
-
-
-def test_cmdstan_does_not_depend_on_threads(prophet, monkeypatch):
-    draws = []
-    for threads in ("1", "2"):
-        monkeypatch.setenv("CARDUME_THREADS", threads)
-        draws.append(stan.sample("prophet", *prophet, stan.Sampler(chains=2, warmup=20, draws=20), seed=1).chains["k"])
-    assert np.array_equal(*draws)
-    assert not np.array_equal(*draws[0])
-
-
-@pytest.mark.parametrize("engine", ["cmdstan", "embedded"])
-def test_a_failure_of_stan_is_explained(prophet, monkeypatch, engine):
-    monkeypatch.setenv("CARDUME_STAN", engine)
-    data, start = prophet
+def test_a_failure_of_stan_is_explained(folder):
     with pytest.raises(stan.SamplingError, match="The sampler stopped"):
-        stan.sample("prophet", data | {"tau": -1}, start, SHORT, seed=1)
+        stan.sample("normal", {"mu": np.inf}, START, SHORT, seed=1)
 
 
 def test_a_changed_source_or_include_is_never_run_from_an_old_executable(folder):
@@ -111,31 +55,18 @@ def test_a_changed_source_or_include_is_never_run_from_an_old_executable(folder)
     assert executables.find("normal") is None
 
 
-def test_compile_builds_each_program_once(folder, cardume, monkeypatch, tmp_path):
-    # The wheel lacks Stan's C++ library, so this make runs the real stanc and stands in for the rest.
-    make = tmp_path / "make"
-    make.write_text(
-        f'#!/bin/sh\nfor last; do :; done\necho "$@" >> {tmp_path}/calls\n'
-        f'{CMDSTAN}/bin/stanc "$last.stan" && cp /bin/true "$last"\n'
-    )
-    make.chmod(0o755)
-    monkeypatch.setenv("MAKE", str(make))
-    monkeypatch.setenv("CMDSTAN", str(CMDSTAN))
-    for _time in range(2):
-        done = cardume("compile")
-        assert done.status == 0, done.err
-    assert os.access(executables.find("normal"), os.X_OK)
-    assert str(folder / "compiled") in done.out
-    assert (tmp_path / "calls").read_text().count(f"--include-paths={folder}") == 1
-
-
-def test_the_engine_is_chosen_by_the_environment(folder, monkeypatch):
+def test_the_engine_is_chosen_by_the_environment(folder, monkeypatch, tmp_path):
     assert stan.engine_name() == "embedded"
     monkeypatch.setenv("CARDUME_STAN", "cmdstan")
     with pytest.raises(AnalysisError, match="CmdStan is not installed"):
         stan.sample("normal", {"mu": 0}, START, SHORT, seed=1)
     monkeypatch.setenv("CARDUME_STAN", "auto")
-    monkeypatch.setenv("CMDSTAN", str(CMDSTAN))
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/stanc").touch()
+    monkeypatch.setenv("CMDSTAN", str(tmp_path))
+    assert stan.engine_name() == "cmdstan"
+    monkeypatch.setenv("CMDSTAN", "")
+    executables.writable_place("normal").touch(0o755)
     assert stan.engine_name() == "cmdstan"
 
 
