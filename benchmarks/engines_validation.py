@@ -71,7 +71,8 @@ def main():
         spread = first.std(axis=(1, 2)) / second.std(axis=(1, 2))
         print(
             f"  {moving.sum()} means differ by at most {errors.max():.1f} Monte Carlo standard errors"
-            f" and {(gap / second.std(axis=(1, 2))).max():.3f} SD; ratios of SDs {spread.min():.2f} to {spread.max():.2f}"
+            f" and {(gap / second.std(axis=(1, 2))).max():.3f} SD;"
+            f" ratios of SDs {spread.min():.2f} to {spread.max():.2f}"
         )
         worst = max(worst, errors.max())
     if worst > LIMIT:

@@ -1,4 +1,4 @@
-"""Where the programs that the tests start are: in `.tools`, as `scripts/install_tools.sh` leaves them, or on the system."""
+"""Finds the programs that the tests start: in `.tools` (see `scripts/install_tools.sh`), or on the system."""
 
 import os
 import shutil
