@@ -17,8 +17,13 @@ has_servers() {
   command -v redis-server >/dev/null && { command -v initdb >/dev/null || ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1; }
 }
 
+# Root's tests run PostgreSQL as nobody, who may not be able to read the checkout.
+is_readable() {
+  [ "$(id -u)" != 0 ] || runuser -u nobody -- test -x "$PWD"
+}
+
 # The versions are those of docker-compose.yml and the Dockerfile.
-if ! conda_forge servers postgresql=17 redis-server=7 && ! has_servers; then
+if ! { is_readable && conda_forge servers postgresql=17 redis-server=7; } && ! has_servers; then
   if [ "$(id -u)" != 0 ] || ! command -v apt-get >/dev/null; then
     echo "The tests need PostgreSQL and Redis. Install both (on Debian: postgresql and redis-server), or micromamba." >&2
     exit 1

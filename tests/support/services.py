@@ -3,7 +3,6 @@
 import os
 import shutil
 import socket
-import stat
 import subprocess
 import tempfile
 import time
@@ -39,19 +38,16 @@ class Postgres:
     def __init__(self):
         self.port = free_port()
         self.folder = Path(tempfile.mkdtemp(prefix="cardume-pg-"))
-        self.programs = server_program("initdb").parents[1]
-        self.user = None
-        if os.geteuid() == 0:
-            # PostgreSQL refuses to run as root, and another user may not be able to read root's folders.
-            self.user = "nobody"
-            if not all(folder.stat().st_mode & stat.S_IXOTH for folder in (self.programs, *self.programs.parents)):
-                self.programs = shutil.copytree(self.programs, self.folder / "programs", symlinks=True)
+        self.programs = server_program("initdb").parent
+        # PostgreSQL refuses to run as root.
+        self.user = "nobody" if os.geteuid() == 0 else None
+        if self.user:
             shutil.chown(self.folder, self.user)
         self._call("initdb", "--username=cardume", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")
         self.start()
 
     def _call(self, program, *arguments, check=True):
-        command = [self.programs / "bin" / program, "-D", self.folder / "data", *arguments]
+        command = [self.programs / program, "-D", self.folder / "data", *arguments]
         subprocess.run(command, user=self.user, cwd=self.folder, check=check, stdout=subprocess.DEVNULL)
 
     def start(self):
