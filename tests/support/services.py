@@ -38,7 +38,7 @@ class Postgres:
     def __init__(self):
         self.port = free_port()
         self.folder = Path(tempfile.mkdtemp(prefix="cardume-pg-"))
-        self.programs = server_program("initdb").parent
+        self.programs = server_program("initdb").resolve().parent
         # PostgreSQL refuses to run as root.
         self.user = "nobody" if os.geteuid() == 0 else None
         if self.user:

@@ -12,7 +12,7 @@ def server_program(name):
     debian = sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True)
     found = shutil.which(name, path=os.pathsep.join(map(str, [TOOLS / "servers/bin", *os.get_exec_path(), *debian])))
     assert found, f"{name} was not found. Run scripts/install_tools.sh."
-    return Path(found).resolve()
+    return Path(found)
 
 
 def cmdstan_environment():
