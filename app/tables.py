@@ -66,6 +66,11 @@ def percent(share: float) -> str:
     return numeral(float(share), "z,.0%")
 
 
+def sureness(share: float) -> str:
+    """The probability of a verdict. Even every draw is no proof, so it is never 100%."""
+    return percent(min(share, 0.999))
+
+
 def show(value: Cell, style: Style = "number") -> str:
     """A cell as people read it."""
     if value is None:

@@ -10,7 +10,7 @@ from app.charts.theme import Chart, Trace
 from app.i18n import _
 from app.science.biomass_report import QUADRANTS, status_sentence
 from app.science.results import Headline, Quadrant
-from app.tables import percent
+from app.tables import sureness
 
 _HOVER = theme.subscripts("<b>%{text}</b><br>B/B_MSY %{x:.2f}<br>F/F_MSY %{y:.2f}<extra></extra>")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star", "triangle-down", "x")
@@ -38,7 +38,7 @@ def frame(traces: Sequence[Trace], shares: Mapping[Quadrant, float] | None = Non
         name = QUADRANTS[quadrant].translated() if quadrant != "red" else _("Overfished and<br>overfishing")
         labels.append(
             {
-                "text": f"{name}<br><b>{theme.plain(percent(shares[quadrant]))}</b>" if shares else name,
+                "text": f"{name}<br><b>{theme.plain(sureness(shares[quadrant]))}</b>" if shares else name,
                 "x": east,
                 "y": north,
                 "xref": "paper",

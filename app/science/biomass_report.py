@@ -8,7 +8,7 @@ from app.science.biomass import BiomassResult, Status
 from app.science.catches import year_ranges
 from app.science.results import Check, Estimate, Headline, Quadrant
 from app.science.rounding import three_digits
-from app.tables import Cell, Column, Style, Table, percent
+from app.tables import Cell, Column, Style, Table, percent, sureness
 
 QUADRANTS: dict[Quadrant, Text] = {
     "green": _("Healthy"),
@@ -32,12 +32,12 @@ QUANTITIES: dict[str, tuple[Text, str, Style]] = {
 
 def status_label(status: Status) -> Text:
     """For lists. The likeliest quadrant may be far from certain, so its name never stands alone."""
-    return _("{status} ({p})", status=QUADRANTS[status.quadrant], p=percent(status.probabilities[status.quadrant]))
+    return _("{status} ({p})", status=QUADRANTS[status.quadrant], p=sureness(status.probabilities[status.quadrant]))
 
 
 def status_sentence(status: Status) -> Text:
     """The likeliest quadrant, and how likely it is."""
-    p = percent(status.probabilities[status.quadrant])
+    p = sureness(status.probabilities[status.quadrant])
     return {
         "green": _("Not overfished, and no overfishing: {p} probable", p=p),
         "orange": _("Not overfished, but overfishing is under way: {p} probable", p=p),
@@ -51,7 +51,7 @@ def advice_sentences(advice: Advice) -> list[Text]:
     target = {"p": percent(advice.target_probability), "year": advice.target_year}
     if advice.largest_catch is None:
         first = _(
-            "No catch makes a healthy stock in {year} {p} probable: even with no fishing the chance is {reached}.",
+            "Even with no fishing, the chance of a healthy stock in {year} is only {reached}. The target is {p}.",
             reached=percent(advice.p_green),
             **target,
         )

@@ -13,7 +13,7 @@ from app.science.biomass import BiomassResult, Estimates, Series, Status
 from app.science.catches import CatchChoice, Splice
 from app.science.method import Job, Source, Step
 from app.science.results import Estimate, Result
-from app.tables import percent, significant
+from app.tables import significant, sureness
 from app.validation import Strict, setting
 
 MAX_SCENARIOS = 12
@@ -140,7 +140,7 @@ def _sides(shares: Mapping[str, float]) -> tuple[list[str], list[str], dict[str,
     """The scenarios where a thing is likelier than not, the others, and how sure the common verdict is."""
     yes, no = [name for name in shares if shares[name] > 0.5], [name for name in shares if shares[name] <= 0.5]
     sure = [max(share, 1 - share) for share in shares.values()]
-    low, high = percent(min(sure)), percent(max(sure))
+    low, high = sureness(min(sure)), sureness(max(sure))
     return yes, no, {"p": low if low == high else _("{low} to {high}", low=low, high=high)}
 
 

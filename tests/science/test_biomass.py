@@ -99,10 +99,17 @@ def test_the_largest_catch_meets_the_target_and_a_little_more_does_not(probabili
     assert ahead.p_green(largest, year) >= probability > ahead.p_green(1.02 * largest, year)
 
 
+def test_a_status_that_every_draw_shares_is_not_called_certain():
+    found = result_of(stock(0.05, 80)).status
+    assert found.probabilities["red"] == 1
+    assert biomass_report.status_sentence(found).endswith(": >99% probable")
+    assert biomass_report.status_label(found).endswith("(>99%)")
+
+
 def test_no_catch_may_reach_the_target():
     result = result_of(stock(0.05, 5), target_year=2023)
     assert result.advice.largest_catch is None
-    assert biomass_report.sentences(result)[1].startswith("No catch makes")
+    assert biomass_report.sentences(result)[1].startswith("Even with no fishing")
 
 
 @pytest.mark.parametrize(("depletion", "expected"), [(0.6, 0.2 * 600), (0.2, 0.2 * 0.8 * 200), (0.14, 0)])

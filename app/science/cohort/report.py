@@ -7,7 +7,7 @@ from app.i18n import Text, _
 from app.science.cohort.rebuilding import needed_sentence
 from app.science.cohort.results import ByYearAndAge, CohortResult, Projection, Rebuilding, Sensitivity
 from app.science.results import Headline, Quadrant
-from app.tables import Cell, Column, Style, Table, percent
+from app.tables import Cell, Column, Style, Table, percent, sureness
 
 _COLOURS: Mapping[str, Quadrant] = {"below_limit": "red", "below_target": "yellow", "above_target": "green"}
 
@@ -27,8 +27,7 @@ def headline(result: CohortResult) -> Headline:
         "below_target": status.p_below_target - status.p_below_limit,
         "above_target": 1 - status.p_below_target,
     }
-    # A share of draws is never proof.
-    values_and_chance = {**values, "chance": percent(min(chance[status.zone], 0.999))}
+    values_and_chance = {**values, "chance": sureness(chance[status.zone])}
     said = {
         "below_limit": _(
             "Spawning biomass in {year} was {ratio:.0%} of unfished, under the {limit:.0%} limit: {chance} probable.",
