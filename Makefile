@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: install tools run test lint
+.PHONY: install tools run test test-cmdstan lint
 
 install: .venv/.installed
 
@@ -24,7 +24,10 @@ run: install
 # Tests start many processes, which must not each compile the source where Python may not cache it.
 test: .venv/.installed-dev tools
 	$(BIN)/python -m compileall -q app worker migrations
-	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 --dist worksteal -m "not compiles"
+
+test-cmdstan: .venv/.installed-dev tools
+	$(BIN)/python -m pytest -m compiles tests/science/stan
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -1,6 +1,5 @@
 """The compiled engine, on a real CmdStan. A program takes a minute to compile, so only `production` is sampled here."""
 
-import fcntl
 import subprocess
 from contextlib import closing
 from pathlib import Path
@@ -31,10 +30,7 @@ def compiled(cardume, monkeypatch):
     for name, value in (CMDSTAN | {"CARDUME_STAN": "cmdstan", "CARDUME_STAN_CACHE": str(TOOLS / "compiled")}).items():
         monkeypatch.setenv(name, value)
     monkeypatch.setattr(stan, "programs", lambda: ["production"])
-    TOOLS.mkdir(exist_ok=True)
-    with (TOOLS / "compiling").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        done = cardume("compile")
+    done = cardume("compile")
     assert (done.status, done.out) == (0, f"production: {executables.find('production')}\n"), done.err
 
 
@@ -52,24 +48,20 @@ def test_every_program_passes_the_official_compiler(program, tmp_path):
     assert (done.returncode, done.stderr) == (0, "")
 
 
-@pytest.mark.usefixtures("compiled")
-def test_the_compiled_engine(cardume, monkeypatch, tmp_path):
-    """One test, since each further one could hold a core idle while the program compiles."""
-    agrees_with_the_embedded_engine(monkeypatch)
-    does_not_depend_on_threads(cardume, monkeypatch)
+@pytest.mark.compiles
+def test_a_failure_is_explained(compiled):
     with pytest.raises(stan.SamplingError, match="The sampler stopped"):
         stan.sample("production", {"N": -1}, {}, stan.Sampler(), seed=1)
-    is_ended_by_cancelling(tmp_path)
 
 
-def agrees_with_the_embedded_engine(monkeypatch):
-    compiled = fit(simulated(), seed=1)
-    with monkeypatch.context() as patch:
-        patch.setenv("CARDUME_STAN", "embedded")
-        interpreted = fit(simulated(), seed=1)
-    ours, theirs = compiled.attempt.fit, interpreted.attempt.fit
+@pytest.mark.compiles
+def test_it_agrees_with_the_embedded_engine(compiled, monkeypatch):
+    built = fit(simulated(), seed=1)
+    monkeypatch.setenv("CARDUME_STAN", "embedded")
+    interpreted = fit(simulated(), seed=1)
+    ours, theirs = built.attempt.fit, interpreted.attempt.fit
     assert (ours.engine.split()[0], theirs.engine.split()[0]) == ("cmdstan", "stanli")
-    assert compiled.attempt.convergence.converged
+    assert built.attempt.convergence.converged
     assert {name: x.shape for name, x in ours.chains.items()} == {name: x.shape for name, x in theirs.chains.items()}
     for name in ("logs", "x"):
         # With 400 effective draws each, a quarter of an SD is 3.5 standard errors.
@@ -77,7 +69,8 @@ def agrees_with_the_embedded_engine(monkeypatch):
         assert ours[name].std(axis=0) == pytest.approx(theirs[name].std(axis=0), rel=0.2, abs=1e-9)
 
 
-def does_not_depend_on_threads(cardume, monkeypatch):
+@pytest.mark.compiles
+def test_it_does_not_depend_on_threads(compiled, cardume, monkeypatch):
     results = []
     for threads in ("1", "3"):
         monkeypatch.setenv("CARDUME_THREADS", threads)
@@ -85,7 +78,8 @@ def does_not_depend_on_threads(cardume, monkeypatch):
     assert results[0] == results[1]
 
 
-def is_ended_by_cancelling(folder):
+@pytest.mark.compiles
+def test_cancelling_ends_its_chains(compiled, tmp_path):
     def frozen_chain():
         """One that cannot end by itself."""
         for child in site.web.descendants():
@@ -95,7 +89,7 @@ def is_ended_by_cancelling(folder):
                     return child
         return None
 
-    with closing(Installation(folder, stan="cmdstan", stan_cache=TOOLS / "compiled", warm_methods="[]")) as site:
+    with closing(Installation(tmp_path, stan="cmdstan", stan_cache=TOOLS / "compiled", warm_methods="[]")) as site:
         client = site.serve().client()
         add_stock(client, "albacore", ALBACORE)
         chain = wait_for(frozen_chain, what="a chain", ignore=psutil.Error)
