@@ -7,7 +7,7 @@ import numpy as np
 
 from app.i18n import Text, _
 from app.intake import sources as sourcing
-from app.intake import subtotals, totals, vocabulary
+from app.intake import subtotals, suspicions, totals, vocabulary
 from app.intake.context import Context
 from app.intake.entries import Entries, Melter
 from app.intake.fields import Field, of_role, recognise
@@ -116,6 +116,7 @@ def _add_catch(melter: Melter, name: str, members: list[Source], data: Observati
     if not context.faults:
         for member in members:
             totals.check_rows(melter, member)
+        suspicions.ask_about_samples(melter, entries, members)
         subtotals.ask_below_total(melter, entries)
         entries = subtotals.without_running_sums(melter, entries)
     entries = addable(melter, totals.without_hidden(melter, entries, members), members)
@@ -125,6 +126,7 @@ def _add_catch(melter: Melter, name: str, members: list[Source], data: Observati
     if not len(entries):
         return entries
     data.catch[name] = entries.by_year()
+    suspicions.check_leaps(melter, entries, data.catch[name])
     if not any(each.season for each in melter.periods) and (months := by_month(entries)):
         data.monthly_catch[name] = months
     estimated = set(entries.take(entries.mark == Mark.ESTIMATED).years())

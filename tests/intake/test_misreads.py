@@ -200,3 +200,40 @@ def test_error_cells_of_an_ods_are_faults(refusal):
 def test_a_number_that_spills_into_the_notes_is_refused(data):
     with pytest.raises(InputError, match="C3: “234” looks like the end of the number"):
         data("Year,Catch (t),Notes|2008,500,|2009,1,234|2010,700,revised")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Ano;Captura (t);Obs|2001;130;|2002;125;|2003;140000;a partir daqui em kg|2004;150000;",
+        "Year,Catch (t)|2001,130|2002,125|2003,140000|2004,150000|Note: from 2003 in kg",
+        "Year,Catch|2001,130000|2002,125000|2003,140|2004,150|Note: in kg until 2002",
+    ],
+)
+def test_a_change_of_unit_in_a_remark_is_refused(refusal, content):
+    assert "the catches of 2002 and 2003 differ" in refusal(content)
+
+
+def test_the_way_out_of_a_change_of_unit_works(data):
+    found = data("Year,Catch,Unit,Notes|2002,125,t,|2003,140000,kg,from here in kg")
+    assert list(found.catch.values()) == [{2002: 125, 2003: 140}]
+
+
+def test_a_leap_with_no_remark_is_kept_with_a_note(cardume, tmp_path):
+    (tmp_path / "new.csv").write_text("Year,Catch\n2001,0.1\n2002,0\n2003,90\n2004,900\nNote: values in tonnes")
+    finished = cardume("read", tmp_path / "new.csv")
+    assert finished.status == 0
+    assert finished.out.count("-fold") == 1
+    assert "The catches of 2001 and 2003 differ 900-fold" in finished.out
+
+
+def test_weights_of_measured_fish_are_a_question(data, refusal):
+    fish = "Data,Comprimento (cm),Sexo,Peso (kg)|2020-01-03,45,M,2|2020-01-03,47,F,3|2021-02-03,41,F,1"
+    assert "sampled animals" in refusal(fish)
+    assert list(data(fish, column=["records=Peso (kg)"]).catch.values()) == [{2020: 0.005, 2021: 0.001}]
+    assert data(fish.replace("Comprimento (cm)", "Comprimento do barco (m)")).catch
+
+
+def test_a_remark_on_every_row_is_no_change_of_unit(data):
+    found = data("Year,Catch,Notes|2001,0.1,logbooks in tonnes|2002,90,logbooks in tonnes")
+    assert list(found.catch.values()) == [{2001: 0.1, 2002: 90}]
