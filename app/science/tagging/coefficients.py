@@ -18,13 +18,14 @@ def terms(east: Array, north: Array, days: Array) -> Array:
     return np.column_stack([np.ones_like(days), east, north, days, (east**2 + north**2) / days])
 
 
-def coefficients(sums: Array) -> Mapping[str, Array]:
-    """From sums on the last axis. The mean free path is infinite where there is no drift."""
+def coefficients(sums: Array, a2: Array | None = None) -> Mapping[str, Array]:
+    """From sums on the last axis, and `a2` if it is given. The mean free path is infinite where there is no drift."""
     n, x, y, t, squares = np.moveaxis(sums, -1, 0)
     v = np.hypot(x, y) / t
     # Opposite journeys cancel only to rounding.
     v = np.where(v > 1e-12, v, 0)
-    a2 = np.maximum(squares - (x**2 + y**2) / t, 0) / n
+    if a2 is None:
+        a2 = np.maximum(squares - (x**2 + y**2) / t, 0) / n
     return {
         "v": v,
         "a2": a2,
@@ -41,6 +42,21 @@ class Bootstrap:
     def __init__(self, resamples: int, rng: np.random.Generator) -> None:
         self._rng = rng
         self._counts = np.empty((resamples, 0))
+
+    def coefficients(self, group: Array) -> Mapping[str, Array]:
+        """Each resample's coefficients, with a² spread as the uncertainty of a variance is.
+
+        Resamples of a small group seldom hold a journey longer than those seen, so their a² is too low and too sure.
+        They give only its degrees of freedom (Satterthwaite 1946), at most those of a true random walk, and its ranks.
+        """
+        sums, n = self.sums(group), len(group)
+        plain, estimate = coefficients(sums), coefficients(group.sum(axis=0))["a2"]
+        a2 = plain["a2"]
+        if n < 3 or not a2.var() > 0:
+            return plain
+        freedom = np.clip(2 * a2.mean() ** 2 / a2.var(), 1, 2 * (n - 1))
+        spread = estimate * n / (n - 1) * freedom / self._rng.chisquare(freedom, len(a2))
+        return coefficients(sums, np.sort(spread)[a2.argsort().argsort()])
 
     def sums(self, group: Array) -> Array:
         """The five sums of each resample of a group's terms."""

@@ -57,7 +57,7 @@ def analyse(data: Observations, settings: r.TaggingSettings, seed: int) -> Outco
     bootstrap = Bootstrap(settings.resamples, rng)
     groups, draws = {}, {}
     for key in sorted(members, key=lambda key: len(members[key])):
-        resampled = coefficients(bootstrap.sums(journeys.terms[members[key]]))
+        resampled = bootstrap.coefficients(journeys.terms[members[key]])
         groups[key] = _group(key, journeys, members[key], resampled, settings)
         if key == _Key():
             draws = {name: values for name, values in resampled.items() if np.isfinite(values).all()}

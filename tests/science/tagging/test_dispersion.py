@@ -77,6 +77,20 @@ def test_batches_give_the_intervals_of_the_ordinary_bootstrap():
         assert spreads[1] == approx(spreads[0], rel=0.12)
 
 
+@pytest.mark.parametrize("n", [3, 8, 30])
+@pytest.mark.parametrize("mixed", [False, True])
+def test_the_interval_of_a2_covers_the_truth_in_small_groups(n, mixed):
+    rng = np.random.default_rng(n)
+    bootstrap, covered = coefficients.Bootstrap(400, rng), []
+    for days in rng.uniform(6, 300, (400, n)):
+        own_a2 = rng.gamma(2, 1, n) if mixed else 2
+        east, north = rng.normal(0, np.sqrt(own_a2 * days / 2), (2, n))
+        a2 = bootstrap.coefficients(coefficients.terms(east + 0.2 * days, north, days))["a2"]
+        covered.append(np.quantile(a2, 0.025) < 2 < np.quantile(a2, 0.975))
+    # Three standard errors under 90% and 95%.
+    assert (0.855 if mixed else 0.917) < np.mean(covered) < 0.985
+
+
 def test_the_drift_test_seldom_cries_wolf():
     rng = np.random.default_rng(1)
     days = rng.uniform(6, 300, (1000, 20))
