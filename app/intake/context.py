@@ -98,7 +98,7 @@ class Context:
         return found
 
     def waived(self, check: str) -> bool:
-        """Whether `--column ignore=totals` or `ignore=incomplete` turns a check off."""
+        """Whether a check is turned off, as by `--column ignore=totals`."""
         self.used.add(check)
         return ("ignore", check) in self.options.roles()
 

@@ -10,6 +10,7 @@ from app.intake.context import Context, unit_choices
 from app.intake.dates import Period
 from app.intake.fields import LABELS, Field, of_role
 from app.intake.numbers import Mark, Numbers, Spelled
+from app.intake.questions import choice
 from app.intake.rows import Clock, Rows, clock, time_field
 from app.intake.sheets import Factor, Floats, Ints, Mask, text_of
 from app.intake.sources import Source
@@ -213,7 +214,7 @@ class Melter:
             return rows, np.ones(len(rows))
         labelled = [f for f in of_role(self.fields, *LABELS) if f.role != "measure" and self._states_units(f, rows)]
         by = next(iter(of_role(self.fields, "unit") or labelled), None)
-        if by is None or unit_of(source.text):
+        if by is None or self._header_rules(source, by):
             return rows, np.full(len(rows), context.unit(source.text))
         factor = self.rows.labels[by.column]
         names = [text_of(cell) for cell in factor.cells]
@@ -238,6 +239,30 @@ class Melter:
         if converted := [shorten(n) for n, t, p in zip(names, tonnes, present, strict=True) if p and t != 1 and t == t]:
             context.note(_("The weights were converted from {unit} to {to}.", unit=converted[:5], to="t"))
         return rows & ~other[factor.codes], tonnes[factor.codes]
+
+    def _header_rules(self, source: Source, by: Field) -> bool:
+        """Whether the header gives the unit, though a column gives units too. If they differ, it is a question."""
+        context, own = self.context, unit_of(source.text)
+        if own is None or by.role != "unit":
+            return own is not None
+        # The column belongs to a quantity that has no unit of its own, as in customs records.
+        if any(each.role in ("", "catch") and not each.total and not unit_of(each.text) for each in self.sources):
+            return True
+        if by.column in context.columns("unit"):
+            return False
+        stated = filter(None, map(unit_of, map(text_of, self.rows.labels[by.column].take(source.rows).cells)))
+        if (others := sorted({unit.name for unit in stated if unit.tonnes != own.tonnes})) and not context.options.unit:
+            name = context.table.name(by.column)
+            text = _(
+                "“{header}” is in {unit}, but “{column}” says {others}. Which gives the unit of the weights?",
+                header=shorten(source.text),
+                unit=own.name,
+                column=shorten(name),
+                others=others,
+            )
+            answers = {_("The header"): "ignore", _("The column, row by row"): "unit"}
+            context.ask(text, [choice(label, column=[f"{role}={name}"]) for label, role in answers.items()])
+        return True
 
     def _states_units(self, field: Field, rows: Mask) -> bool:
         """Whether the labels carry the unit, as in `Lobster (kg)`."""

@@ -10,6 +10,8 @@ from app.intake.words import fold
 from app.validation import Strict, setting
 
 EVERY = "*"
+# What `--column ignore=...` may turn off.
+CHECKS = ("totals", "incomplete", "remarked_units")
 
 # What `--column ROLE=HEADER` may say. The readers in `app.intake.readers` add their own.
 ROLES = (

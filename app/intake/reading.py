@@ -14,14 +14,12 @@ from app.intake.decode import decode
 from app.intake.fields import of_role, recognise
 from app.intake.json_data import is_json, read_json
 from app.intake.layout import find_tables
-from app.intake.options import EVERY, File, ReadOptions
+from app.intake.options import CHECKS, EVERY, File, ReadOptions
 from app.intake.questions import Question, UnclearError
 from app.intake.rows import distinct, select
 from app.intake.sheets import Sheet, Table
 from app.intake.words import fold, shorten
 from app.observations import Observations
-
-_CHECKS = ("totals", "incomplete")
 
 
 @dataclass
@@ -188,7 +186,7 @@ def _headers(tables: list[Table]) -> list[str]:
 def _unused(results: list[FileReading]) -> list[Text]:
     """An option that names no column of any table is a mistake, not something to pass over."""
     tried = [each for result in results for each in result.tried]
-    used = {name for each in tried for name in each.context.used} | {EVERY, *_CHECKS}
+    used = {name for each in tried for name in each.context.used} | {EVERY, *CHECKS}
     names = [each.column for result in results for each in result.options.conditions()]
     names += [header for result in results for _role, header in result.options.roles()]
     tables = [each.table for each in tried]

@@ -10,7 +10,7 @@ from app.i18n import Text
 from app.intake.attempts import table_choice
 from app.intake.dates import timeless, years_in
 from app.intake.json_data import is_json
-from app.intake.options import File, ReadOptions
+from app.intake.options import CHECKS, File, ReadOptions
 from app.intake.questions import Choice, Question
 from app.intake.reading import FileReading, Opened, examine, read_file
 from app.intake.units import units_in
@@ -97,7 +97,7 @@ def _layout(result: FileReading) -> str:
 
 def lasting(options: ReadOptions) -> ReadOptions:
     """The answers that will hold next year too: not a year, and not the waiving of a check."""
-    column = [each for each in options.column if each not in ("ignore=totals", "ignore=incomplete")]
+    column = [each for each in options.column if each not in [f"ignore={check}" for check in CHECKS]]
     sheet = None if years_in(options.sheet or "") else options.sheet
     where = [each for each in options.where if not years_in(each.partition("=")[2]) or not each[-4:].isdecimal()]
     return options.model_copy(update={"year": None, "column": column, "sheet": sheet, "where": where})

@@ -127,6 +127,7 @@ def _add_catch(melter: Melter, name: str, members: list[Source], data: Observati
         return entries
     data.catch[name] = entries.by_year()
     suspicions.check_leaps(melter, entries, data.catch[name])
+    suspicions.ask_about_remarked_units(melter, entries, members)
     if not any(each.season for each in melter.periods) and (months := by_month(entries)):
         data.monthly_catch[name] = months
     estimated = set(entries.take(entries.mark == Mark.ESTIMATED).years())

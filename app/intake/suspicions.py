@@ -1,5 +1,6 @@
 """Tables that read without a fault, but whose sums are probably not the catch."""
 
+import re
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
@@ -10,7 +11,7 @@ from app.intake.fields import of_role
 from app.intake.questions import choice
 from app.intake.sheets import text_of
 from app.intake.sources import Source
-from app.intake.units import units_in
+from app.intake.units import ANY_UNIT, Unit, units_in
 from app.intake.words import any_of, shorten, words
 
 # Tonnes and kilograms differ by 1,000, and a real catch may triple or fall by two thirds in the same year.
@@ -18,6 +19,9 @@ _LEAP = 300
 _WEIGHT = any_of("pesos? weights? wt wgt")
 _LENGTH = any_of(r"lengths? compr\w* longitud talla tamanho size ct cf lt tl fl")
 _SMALL = any_of("cm mm")
+_IN = re.compile(r"\b(?:in|em|en)\s", re.IGNORECASE)
+_IN_UNIT = re.compile(_IN.pattern + ANY_UNIT.pattern)
+_CONVERTED = any_of(r"conver\w* original\w*")
 
 
 def ask_about_samples(melter: Melter, entries: Entries, members: list[Source]) -> None:
@@ -60,6 +64,28 @@ def check_leaps(melter: Melter, entries: Entries, catch: Mapping[int, float]) ->
                 **leap,
             )
         )
+
+
+def ask_about_remarked_units(melter: Melter, entries: Entries, members: list[Source]) -> None:
+    """Pounds among kilograms make no leap that a real catch could not, so only a remark gives them away."""
+    context, table = melter.context, melter.context.table
+    if context.faults or context.waived("remarked_units") or context.options.unit or of_role(melter.fields, "unit"):
+        return
+    remarks = [note for note in table.footnotes if years_in(note)]
+    for field in of_role(melter.fields, "remark", "unknown", "flag"):
+        remarks += [cell for cell in table.column(field.column).take(entries.row).cells if isinstance(cell, str)]
+    for remark in filter(_IN.search, remarks):
+        if not _IN_UNIT.search(said := words(remark)) or _CONVERTED.search(said):
+            continue
+        used = [context.stated_unit(member.text) or Unit("t", 1.0) for member in members]
+        if {unit.tonnes for unit in units_in(remark, prose=True)} - {unit.tonnes for unit in used}:
+            text = _(
+                "the weights are read as {unit}, but a remark says “{remark}”. If their unit changes, put all in one "
+                "unit, or give each row's unit in a column named “unit”.",
+                unit=used[0].name,
+                remark=shorten(remark, 60),
+            )
+            context.ask(text, [choice(_("The unit does not change"), column=["ignore=remarked_units"])])
 
 
 def _remarks(melter: Melter, entries: Entries, years: tuple[int, int]) -> Iterator[str]:

@@ -12,6 +12,7 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
+_XLS = b"\xd0\xcf\x11\xe0"
 _ODS_ERROR = b'calcext:value-type="error"'
 
 
@@ -57,6 +58,20 @@ def _errors_as_text(content: bytes) -> bytes:
     return changed.getvalue()
 
 
+def _restore_xls_errors(content: bytes, sheets: list[list[list[Any]]]) -> None:
+    """Write an xls's error cells into its rows. The file cannot be rewritten as the others are, so it is read again."""
+    import xlrd
+
+    # Its log would go to the standard output, which carries the cells.
+    options = {"logfile": io.StringIO(), "ignore_workbook_corruption": True, "encoding_override": "latin-1"}
+    book = xlrd.open_workbook(file_contents=content, ragged_rows=True, **options)
+    for sheet, rows in zip(book.sheets(), sheets, strict=True):
+        for number, row in enumerate(rows[: sheet.nrows]):
+            for column, kind in enumerate(sheet.row_types(number)):
+                if kind == xlrd.XL_CELL_ERROR:
+                    row[column] = xlrd.error_text_from_code[sheet.cell_value(number, column)]
+
+
 def _read(content: bytes, most_sheets: int, most_rows: int, most_columns: int, most_cells: int) -> tuple[str, Any]:
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(_errors_as_text(content)))
     if len(workbook.sheet_names) > most_sheets:
@@ -78,6 +93,8 @@ def _read(content: bytes, most_sheets: int, most_rows: int, most_columns: int, m
         ]
         rows = [[] for _row in range(height - len(rows))] + rows
         sheets.append((about.name, about.visible != SheetVisibleEnum.Visible, rows, sheet.merged_cell_ranges or []))
+    if content.startswith(_XLS):
+        _restore_xls_errors(content, [each[2] for each in sheets])
     return "read", sheets
 
 

@@ -6,6 +6,7 @@ import zipfile
 
 import openpyxl
 import pytest
+import xlwt
 
 from app.intake import File, limits, read
 from app.intake.exports import export, template
@@ -91,6 +92,25 @@ def test_a_broken_formula_is_not_an_empty_cell(refusal):
         book.active.append(row)
     book.save(saved)
     assert "C2: the catch is not a number (“#REF!”)" in refusal(saved.getvalue())
+
+
+@pytest.mark.parametrize(("row", "column", "place"), [(1, 1, "B3"), (2, 2, "C4")])
+def test_a_broken_formula_in_an_xls_is_not_an_empty_cell(data, refusal, row, column, place):
+    def saved(broken):
+        book, content = xlwt.Workbook(), io.BytesIO()
+        book.add_sheet("Empty")
+        sheet = book.add_sheet("Landings (t)")
+        for at, cells in enumerate([["Year", "Jan", "Feb"], [2019, 5, 6], [2020, 7, 8]]):
+            for across, cell in enumerate(cells):
+                if (at, across) == broken:
+                    sheet.row(at + 1).set_cell_error(across, "#REF!")
+                else:
+                    sheet.write(at + 1, across, cell)
+        book.save(content)
+        return content.getvalue()
+
+    assert list(data(saved(None), "a.xls").catch.values()) == [{2019: 11, 2020: 15}]
+    assert f"{place}: the catch is not a number (“#REF!”)" in refusal(saved((row, column)), "a.xls")
 
 
 def test_faults_name_the_sheet_and_the_cell(refusal):

@@ -214,6 +214,33 @@ def test_a_change_of_unit_in_a_remark_is_refused(refusal, content):
     assert "the catches of 2002 and 2003 differ" in refusal(content)
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Ano;Captura (kg);Obs|2001;130;|2002;125;|2003;290;a partir daqui em libras|2004;310;",
+        "Year,Catch (kg)|2001,130|2002,125|2003,290|2004,310|Note: from 2003 in pounds",
+    ],
+)
+def test_pounds_among_kilograms_are_a_question(data, refusal, content):
+    assert "the weights are read as kg, but a remark says" in refusal(content)
+    (catch,) = data(content, column=["ignore=remarked_units"]).catch.values()
+    assert catch[2003] == pytest.approx(0.29)
+
+
+@pytest.mark.parametrize("remark", ["weighed in kg", "originally in pounds", "bag limit of 5 lb"])
+def test_other_remarks_on_weights_are_no_question(data, remark):
+    (catch,) = data(f"Year,Catch (kg),Notes|2001,130,|2002,125,{remark}|2003,140,").catch.values()
+    assert catch[2002] == pytest.approx(0.125)
+
+
+def test_a_column_of_units_that_contradicts_the_header_is_a_question(data, refusal):
+    content = "Year,Catch (kg),Unit|2001,1300,kg|2002,3,t"
+    assert "“Catch (kg)” is in kg, but “Unit” says t" in refusal(content)
+    assert data(content, column=["unit=Unit"]).catch == {"Catch": {2001: 1.3, 2002: 3}}
+    assert data(content, column=["ignore=Unit"]).catch == {"Catch": {2001: 1.3, 2002: 0.003}}
+    assert data("Year,Catch (kg),Unit|2001,1300,kg|2002,3000,kilos").catch == {"Catch": {2001: 1.3, 2002: 3}}
+
+
 def test_the_way_out_of_a_change_of_unit_works(data):
     found = data("Year,Catch,Unit,Notes|2002,125,t,|2003,140000,kg,from here in kg")
     assert list(found.catch.values()) == [{2002: 125, 2003: 140}]
