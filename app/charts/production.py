@@ -93,8 +93,11 @@ def catch_and_effort(result: ProductionResult | StudyFit) -> list[Chart]:
         effort, emsy = theme.axis(_("Effort"), rangemode="tozero"), index.emsy.median
         title = _("Effort of {index}", index=index.name)
         traces = [theme.line(index.years, index.effort, _("Effort"))]
+        if index.whole_effort:
+            traces.append(theme.line(index.years, index.whole_effort, _("Effort for the whole catch"), 1))
         figure = theme.figure(traces, theme.year_axis(), effort, shapes=[theme.rule(emsy, label=_("E_MSY"))])
-        charts.append(Chart("effort", title, title, figure, _("The dashed line is the effort that gives MSY.")))
+        caption = _("The level line is the effort of the whole fishery that gives MSY.")
+        charts.append(Chart("effort", title, title, figure, caption))
         known = [(e, i, str(y)) for e, i, y in zip(index.effort, index.observed.median, index.years, strict=True) if e]
         dots = _dots([e for e, _i, _y in known], [i for _e, i, _y in known], _("CPUE"), theme.ACCENT)
         dots["text"] = [year for _e, _i, year in known]

@@ -1,6 +1,7 @@
 import io
 
 import openpyxl
+import pytest
 
 from app import subjects
 from app.science.life_history import snapper
@@ -112,6 +113,10 @@ def test_a_study_runs_scenarios_as_jobs_and_assesses_them_only_once(site, prepar
         assert "<b>More" not in page
     assert manager.get(f"/runs/{run['id']}/projections?scenario=Other").status_code == 404
 
+    decision = {"run_id": run["id"], "year": 1990, "tac": 1, "procedure": "CC4"}
+    advised = ok(manager.post(f"{STOCK}/advice", json=decision), 201)["basis"]["advised"]
+    assert advised == pytest.approx(plain, rel=0.005)
+
 
 def test_the_example_queues_its_study_once(site):
     for _start in range(2):
@@ -139,3 +144,15 @@ def test_adoption_judges_by_todays_objectives_and_a_rules_own_interval(site, pre
             )
         )
         assert any("does not meet" in each for each in preview(1990)["cautions"]) != met
+
+
+def test_an_ensemble_conditions_an_evaluation(site, prepare):
+    first = prepare(site.manager)
+    site.work(until=first)
+    members = {"schaefer": first, "fox": site.run("fish", "production", {"curve": "fox"})["id"]}
+    pooled = site.run("fish", "ensemble", sources=members)
+    ok(site.manager.patch(PLAN, json={"procedures": ["MCD", "CC4"], "years": 12}))
+    run = evaluate(site)
+    assert list(run["sources"].values()) == [pooled["id"]]
+    assert set(run["result"]["verdict"]["standing"]) == {"MCD", "CC4"}
+    assert "CC4" in site.manager.get("/stocks/fish/strategies").text

@@ -23,6 +23,7 @@ def index_fit(fitted: Fitted, number: int, effort: Mapping[int, float] | None, r
     replicates = np.exp(predicted[:, index.at] + np.minimum(sd, 10) * rng.standard_normal(sd.shape))
     margin = np.exp(1.96 * np.median(sd, axis=0))
     q = np.exp(fitted.log_q[:, number])
+    recorded = [effort.get(year) for year in years] if effort else None
     return IndexFit(
         name=index.name,
         years=years,
@@ -41,9 +42,16 @@ def index_fit(fitted: Fitted, number: int, effort: Mapping[int, float] | None, r
         observation_floor=index.floor,
         q=Estimate.of(q),
         observation_sd=Estimate.of(np.sqrt(np.mean(sd**2, axis=1))),
-        effort=[effort.get(year) for year in years] if effort else None,
+        effort=recorded,
+        whole_effort=_whole_effort(recorded, fitted.model.catch[index.at] / index.values) if recorded else None,
         emsy=Estimate.of(fitted.posterior.fmsy / q) if effort else None,
     )
+
+
+def _whole_effort(recorded: list[float | None], whole: Array) -> list[float] | None:
+    """E_MSY is the whole fishery's. One fleet's effort, or that of the reported catch alone, would look too safe."""
+    pairs = zip(recorded, whole, strict=True)
+    return None if all(math.isclose(own, each, rel_tol=0.01) for own, each in pairs if own) else whole.tolist()
 
 
 def runs_test(residuals: Array) -> RunsTest:

@@ -85,6 +85,8 @@ class IndexFit(Result):
     observation_sd: Estimate
     # Only for an index that came from effort, in that effort's unit. Effort is None in a year that lacks it.
     effort: list[float | None] | None = None
+    # The effort that would take the whole catch at this CPUE. Only where the recorded effort took another catch.
+    whole_effort: list[float] | None = None
     emsy: Estimate | None = None
 
 

@@ -16,7 +16,14 @@ def tables(result: ProductionResult) -> list[Table]:
 def _effort(result: ProductionResult) -> Table:
     rows = [[each.name, *cells(each.emsy)] for each in result.indices if each.emsy]
     columns = [Column(_("Index"), "text"), *interval_columns()]
-    return Table("effort", _("Effort at MSY"), columns, rows, _("In the unit of each index's effort."))
+    note = _("In the unit of each index's effort.")
+    if partial := [each.name for each in result.indices if each.whole_effort]:
+        note = _(
+            "For the whole fishery, in the unit of each index's effort. The effort recorded for {names} did not take "
+            "the catch that was assessed, so do not compare it with this figure.",
+            names=partial,
+        )
+    return Table("effort", _("Effort at MSY"), columns, rows, note)
 
 
 def _parameters(result: ProductionResult) -> Table:

@@ -61,6 +61,16 @@ def test_effort_gives_emsy(albacore, run, assessed):
     assert index.emsy.median == pytest.approx(np.median(outcome.draws["fmsy"] / outcome.draws["q_1"]))
     assert index.effort[-1] / index.emsy.median == pytest.approx(outcome.result.estimates.f_over_fmsy.median, rel=0.15)
     assert assessed.outcome.result.indices[0].emsy is None
+    assert index.whole_effort is None
+
+    # Unreported catch raises E_MSY, and the effort to set against it too.
+    more = run(albacore, {"catch_scenario": [{"multiplier": 1.5}]}).outcome.result
+    index = more.indices[0]
+    assert index.whole_effort == pytest.approx(1.5 * np.array(index.effort))
+    assert index.whole_effort[-1] / index.emsy.median == pytest.approx(more.estimates.f_over_fmsy.median, rel=0.15)
+    assert "do not compare" in next(
+        each.note for each in methods.get("production").tables(more) if each.name == "effort"
+    )
 
 
 def test_effort_creep_undoes_a_gain_in_catchability(albacore, run, assessed):
