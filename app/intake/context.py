@@ -99,7 +99,6 @@ class Context:
 
     def waived(self, check: str) -> bool:
         """Whether a check is turned off, as by `--column ignore=totals`."""
-        self.used.add(check)
         return ("ignore", check) in self.options.roles()
 
     def where(self, filled: dict[int, Factor] | None = None) -> Mask:

@@ -264,3 +264,14 @@ def test_weights_of_measured_fish_are_a_question(data, refusal):
 def test_a_remark_on_every_row_is_no_change_of_unit(data):
     found = data("Year,Catch,Notes|2001,0.1,logbooks in tonnes|2002,90,logbooks in tonnes")
     assert list(found.catch.values()) == [{2001: 0.1, 2002: 90}]
+
+
+def test_waiving_a_check_leaves_no_sheet_out(data, refusal):
+    header = ["Year", "North (t)", "South (t)", "Total (t)"]
+    sheets = {"Old": [header, [1990, 700, 1, 900]], "New": [header, [1991, 500, 1, 501]]}
+    assert list(data(sheets, sheet="*", column=["ignore=totals"]).catch.values()) == [{1990: 701, 1991: 501}]
+    assert "several sheets hold catches" in refusal(sheets, column=["ignore=totals"])
+
+    header = ["Year", "Catch (kg)", "Notes"]
+    sheets = {"Old": [header, [1990, 700, "from here in lb"]], "New": [header, [1991, 500], [1992, -6]]}
+    assert "the catch is negative" in refusal(sheets, sheet="*", column=["ignore=remarked_units"])
