@@ -82,23 +82,20 @@ def prawns(stocks: int = 100) -> None:
         row(title, *(f"{value:.1%}" for value in (np.median(early), early.max(), np.median(last), last.max())))
 
 
-_MIXED = "whose own a² is gamma-distributed"
-
-
 def tags(sets: int = 200) -> None:
     head("Walks", "Mean V (true 0.2)", "Mean a² (true 2)", "V covered", "a² covered", "Bearing covered")
-    for title, n, lat, lon in (
-        ("off Ceará", 8, -3, -38),
-        ("off Ceará", 20, -3, -38),
-        (_MIXED, 20, -3, -38),
-        ("off Ceará", 200, -3, -38),
-        ("across 180°", 200, -17, 179.8),
+    for title, n, lat, lon, mixed in (
+        ("off Ceará", 8, -3, -38, False),
+        ("off Ceará", 20, -3, -38, False),
+        ("whose own a² is gamma-distributed", 20, -3, -38, True),
+        ("off Ceará", 200, -3, -38, False),
+        ("across 180°", 200, -17, 179.8, False),
     ):
         found = []
         for seed in range(sets):
             rng = np.random.default_rng([seed, abs(lat)])
             walk = {"lat": lat, "lon": lon, "v": 0.2, "bearing": 95, "a2": 2}
-            own = {"a2": rng.gamma(2, 1, n)} if title == _MIXED else {}
+            own = {"a2": rng.gamma(2, 1, n)} if mixed else {}
             records = walks(rng, rng.integers(6, 360, n), released=date(2020, 1, 1), experiment=None, **walk | own)
             group = run("tagging", Observations(tags={"simulated": records}), resamples=500).groups["all"]
             covered = [group.intervals[k].lower <= walk[k] <= group.intervals[k].upper for k in ("v", "a2", "bearing")]

@@ -97,7 +97,8 @@ def _layout(result: FileReading) -> str:
 
 def lasting(options: ReadOptions) -> ReadOptions:
     """The answers that will hold next year too: not a year, and not the waiving of a check."""
-    column = [each for each in options.column if each not in [f"ignore={check}" for check in CHECKS]]
+    waivers = {f"ignore={check}" for check in CHECKS}
+    column = [each for each in options.column if each not in waivers]
     sheet = None if years_in(options.sheet or "") else options.sheet
     where = [each for each in options.where if not years_in(each.partition("=")[2]) or not each[-4:].isdecimal()]
     return options.model_copy(update={"year": None, "column": column, "sheet": sheet, "where": where})

@@ -16,6 +16,7 @@ from app.intake.words import any_of, shorten, words
 
 # Tonnes and kilograms differ by 1,000, and a real catch may triple or fall by two thirds in the same year.
 _LEAP = 300
+_REMARKING = ("remark", "unknown", "flag")
 _WEIGHT = any_of("pesos? weights? wt wgt")
 _LENGTH = any_of(r"lengths? compr\w* longitud talla tamanho size ct cf lt tl fl")
 _SMALL = any_of("cm mm")
@@ -72,7 +73,7 @@ def ask_about_remarked_units(melter: Melter, entries: Entries, members: list[Sou
     if context.faults or context.waived("remarked_units") or context.options.unit or of_role(melter.fields, "unit"):
         return
     remarks = [note for note in table.footnotes if years_in(note)]
-    for field in of_role(melter.fields, "remark", "unknown", "flag"):
+    for field in of_role(melter.fields, *_REMARKING):
         remarks += [cell for cell in table.column(field.column).take(entries.row).cells if isinstance(cell, str)]
     for remark in filter(_IN.search, remarks):
         if not _IN_UNIT.search(said := words(remark)) or _CONVERTED.search(said):
@@ -92,7 +93,7 @@ def _remarks(melter: Melter, entries: Entries, years: tuple[int, int]) -> Iterat
     """The footnotes that name one of these years, and the remarks that stand in only one of them."""
     table = melter.context.table
     yield from (note for note in table.footnotes if any(each.year in years for each in years_in(note)))
-    for field in of_role(melter.fields, "remark", "unknown", "flag"):
+    for field in of_role(melter.fields, *_REMARKING):
         column = table.column(field.column)
         first, second = (set(map(text_of, column.take(entries.row[entries.year == year]).cells)) for year in years)
         yield from sorted(first ^ second)
