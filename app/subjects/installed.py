@@ -9,6 +9,9 @@ from app.subjects.analyses.assessment.subject import SUBJECT as ASSESSMENT
 from app.subjects.analyses.biomass.subject import SUBJECT as BIOMASS
 from app.subjects.analyses.catch_only.subject import SUBJECT as CATCH_ONLY
 from app.subjects.analyses.cohort.subject import SUBJECT as COHORT
+from app.subjects.analyses.cpue.subject import SUBJECT as CPUE
+from app.subjects.analyses.integrated.subject import SUBJECT as INTEGRATED
+from app.subjects.analyses.lengths.subject import SUBJECT as LENGTHS
 from app.subjects.analyses.method_tab.subject import SUBJECT as METHOD_TAB
 from app.subjects.analyses.mse.subject import SUBJECT as MSE
 from app.subjects.analyses.production.subject import SUBJECT as PRODUCTION
@@ -42,6 +45,9 @@ SUBJECTS = [
     PRODUCTION,
     CATCH_ONLY,
     COHORT,
+    CPUE,
+    LENGTHS,
+    INTEGRATED,
     MSE,
     TAGGING,
     ADVICE,

@@ -1,0 +1,1 @@
+"""Standardised catch rates: its pages and routes."""

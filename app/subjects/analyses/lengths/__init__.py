@@ -1,0 +1,1 @@
+"""Status from lengths: its pages and routes."""
