@@ -9,11 +9,28 @@ from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.core.resources import EXAMPLES
 from app.core.validation import Strict, parse, setting
+from app.data.lengths import Measure
 from app.data.public import public
 from app.methods.mortality.estimates import MortalityResult, MortalitySettings, estimate
 from app.methods.mortality.plausibility import doubts
 from app.science.mortality.plausibility import typical_weight_a
 from app.science.results import Result
+
+MEASURES: dict[str, Text] = {
+    "total": _("total length"),
+    "fork": _("fork length"),
+    "standard": _("standard length"),
+    "carapace": _("carapace length"),
+    "tail": _("tail length"),
+    "mantle": _("mantle length"),
+    "other": _("another kind of length"),
+}
+
+
+def measure_setting() -> Any:
+    """The setting `measure` of a life history, or of a method that takes its lengths."""
+    about = _("Which length L∞ and maturity refer to. Samples of another kind are refused.")
+    return setting(None, _("Kind of length"), about, labels=MEASURES)
 
 
 def _length(title: str) -> Any:
@@ -137,7 +154,7 @@ _EXTREMES = dict.fromkeys(("linf", "l50", "l95", "max_length", "lc50", "lc95"), 
 _EXTREMES |= dict.fromkeys(("k", "m", "age_at_maturity", "max_age"), ("highest", "lowest"))
 
 
-@public("growth maturity longevity weight selectivity mortality credit")
+@public("growth maturity longevity weight selectivity mortality measure credit")
 class LifeHistory(Strict):
     """The literature on a stock, laid out like Table 2 of Feltrim and Dias (2025)."""
 
@@ -147,6 +164,7 @@ class LifeHistory(Strict):
     weight: list[Weight] = setting([], _("Weight at length"), max_length=100)
     selectivity: list[Selectivity] = setting([], _("Selectivity"), max_length=100)
     mortality: list[Mortality] = setting([], _("Natural mortality"), max_length=100)
+    measure: Measure | None = measure_setting()
     credit: str = setting("", _("Credit"), _("Where this compilation comes from."), max_length=1000)
 
     @model_validator(mode="after")

@@ -1,0 +1,1 @@
+"""Status from lengths: its settings, checks, wording, tables and charts."""

@@ -1,0 +1,1 @@
+"""Status from the lengths of the catch: the spawning potential ratio, and ICES's indicators."""

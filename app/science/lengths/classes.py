@@ -1,0 +1,54 @@
+"""Counts of animals in length classes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.science.results import Array
+
+# Edges are decimal numbers in the user's unit, so they agree only to rounding once converted.
+DECIMALS = 6
+
+
+@dataclass(frozen=True)
+class Frequencies:
+    """`counts[y, i]` animals of `years[y]` lie between `edges[i]` and `edges[i + 1]`. Classes have one width, in cm."""
+
+    years: list[int]
+    edges: Array
+    counts: Array
+
+    @property
+    def width(self) -> float:
+        """Of every class."""
+        return round(float(self.edges[1] - self.edges[0]), DECIMALS)
+
+    @property
+    def midpoints(self) -> Array:
+        """Of each class."""
+        return np.round((self.edges[:-1] + self.edges[1:]) / 2, DECIMALS)
+
+    def share_above(self, length: float) -> Array:
+        """Each year's share of animals that are longer, taking them as spread evenly within a class."""
+        part = np.clip((self.edges[1:] - length) / self.width, 0, 1)
+        shares: Array = self.counts @ part / self.counts.sum(axis=1)
+        return shares
+
+
+def covering(low: float, high: float, *, width: float, through: float) -> Array:
+    """The edges, `width` apart and one of them at `through`, of the fewest classes that hold `low` to `high`."""
+    first = np.floor(round((low - through) / width, DECIMALS))
+    last = np.ceil(round((high - through) / width, DECIMALS))
+    edges: Array = np.round(through + width * np.arange(first, last + 1), DECIMALS)
+    return edges
+
+
+def overlaps(lower: Array, width: float, edges: Array) -> Array:
+    """The share of each class (rows, from `lower` and `width` wide) that lies in each class of `edges` (columns)."""
+    below = np.clip(np.round((edges - lower[:, None]) / width, DECIMALS - 2), 0, 1)
+    return np.diff(below, axis=1)
+
+
+def quantile(lengths: Array, counts: Array, share: float) -> float:
+    """The first of the ascending `lengths` at which the cumulative share of `counts` reaches `share`."""
+    return float(lengths[np.argmax(np.cumsum(counts) >= share * counts.sum() * (1 - 1e-12))])
