@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 from operator import attrgetter
 
 from fastapi import Depends, FastAPI, Response
@@ -20,6 +21,7 @@ from app.subjects.admin.languages.middleware import Language
 from app.subjects.admin.operations import monitoring
 from app.subjects.admin.reference import pages as reference
 from app.subjects.installed import SUBJECTS
+from app.subjects.records.overview import tabs
 from app.subjects.records.runs import service as runs
 from app.web import problems, rendering
 from app.web.addresses import PathPrefix
@@ -54,6 +56,7 @@ def create_app(settings: Settings, database: Database, access: AccessSettings | 
     app.state.password_throttle = PasswordThrottle(access.wrong_passwords, shared)
     app.state.provider = Provider(access) if access.oidc_issuer else None
     app.state.tabs = sorted((tab for subject in SUBJECTS for tab in subject.tabs), key=attrgetter("order"))
+    app.state.tabs_of = partial(tabs.offered, app.state.tabs)
     app.state.links = sorted((link for subject in SUBJECTS for link in subject.links), key=attrgetter("order"))
     app.state.slug_of_run = runs.slug_of
     app.state.broker_answers = lambda: broker_answers(settings)

@@ -95,3 +95,12 @@ for (const current of document.querySelectorAll(".tabs [aria-current], .menu [ar
   const strip = current.parentElement;
   strip.scrollLeft = current.offsetLeft - (strip.clientWidth - current.offsetWidth) / 2;
 }
+
+// An open menu closes as a menu is expected to: by a click elsewhere, or by Escape.
+const openMenu = () => document.querySelector(".more-menu[open]");
+document.addEventListener("click", (event) => event.target.closest(".more-menu") || openMenu()?.removeAttribute("open"));
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "Escape") return;
+  openMenu()?.querySelector("summary").focus();
+  openMenu()?.removeAttribute("open");
+});

@@ -188,7 +188,7 @@ def templates() -> Environment:
         "csrf_token": lambda: cookies.csrf_token(_request.get()),
         "fragment": _fragment,
         "navigation": _navigation,
-        "tabs": lambda: _request.get().app.state.tabs,
+        "tabs": lambda stock, current: _request.get().app.state.tabs_of(stock, current),
     }
     environment.globals["ui"] = environment.get_template("ui.html").module
     return environment

@@ -1,11 +1,12 @@
 """The parts that subjects add to shared pages."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Protocol
 
 from app.core.i18n import Text
+from app.data.observations import Kind
 from app.platform.caller import Role
 
 
@@ -46,11 +47,19 @@ class CachedFragment:
 
 @dataclass(frozen=True)
 class Tab:
-    """A page at `/stocks/{slug}/{path}`."""
+    """A page at `/stocks/{slug}/{path}`. Its address always answers, but it is offered only where it can be filled."""
 
     path: str
     title: Text
     order: int
+    # As a method's: the data must have one kind of every group.
+    needs: Sequence[Sequence[Kind]] = ()
+    # A run of one of these methods fills it too. Strangers can start none, so for them nothing else does.
+    methods: Sequence[str] = ()
+    # Which data would open it and what they would tell, for the overview's list of what more data would open.
+    opens: Text | None = None
+    # It is listed under "More", and not in the row.
+    in_menu: bool = False
 
 
 @dataclass(frozen=True)

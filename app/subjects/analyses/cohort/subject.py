@@ -12,7 +12,16 @@ SUBJECT = Subject(
     folder=Path(__file__).parent,
     api=api.router,
     pages=pages.router,
-    tabs=[Tab("age-structure", _("Age structure"), 70)],
+    tabs=[
+        Tab(
+            "age-structure",
+            _("Age structure"),
+            70,
+            needs=[["export_classes", "catch_at_age"]],
+            methods=[service.METHOD],
+            opens=_("Catches by age or by size class show how many spawners are left, and how to rebuild them."),
+        )
+    ],
     hooks=[
         Panel(20, pages.status_panel),
         ResultPage(service.METHOD, pages.analysis_view),

@@ -14,7 +14,7 @@ SUBJECT = Subject(
     folder=Path(__file__).parent,
     api=api.router,
     pages=pages.router,
-    tabs=[Tab("strategies", _("Strategies"), 60)],
+    tabs=[Tab("strategies", _("Strategies"), 30, needs=[["catch"]], methods=["mse", "mse-study", "tac"])],
     hooks=[
         Nameable("rule", _("Rules"), service.rule_names),
         ResultPage("mse", pages.evaluation_view),

@@ -14,7 +14,16 @@ SUBJECT = Subject(
     folder=Path(__file__).parent,
     api=api.router,
     pages=pages.router,
-    tabs=[Tab("tagging", _("Tagging"), 80)],
+    tabs=[
+        Tab(
+            "tagging",
+            _("Tagging"),
+            80,
+            needs=[["tags"]],
+            methods=[service.METHOD],
+            opens=_("Recaptures of tagged animals show where they move, and whether areas share one stock."),
+        )
+    ],
     hooks=[
         Nameable("experiment", _("Tagging experiments"), service.experiments),
         Panel(80, pages.summary_panel),

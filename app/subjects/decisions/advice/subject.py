@@ -12,6 +12,6 @@ SUBJECT = Subject(
     folder=Path(__file__).parent,
     api=api.router,
     pages=pages.router,
-    tabs=[Tab("advice", _("Advice"), 25)],
+    tabs=[Tab("advice", _("Advice"), 25, needs=[["catch", "export_classes", "catch_at_age"]])],
     hooks=[Panel(5, pages.bar_panel), Panel(90, pages.adopting_panel), RunPanel(pages.run_bar_panel)],
 )

@@ -13,7 +13,7 @@ SUBJECT = Subject(
     folder=Path(__file__).parent,
     api=api.router,
     pages=pages.router,
-    tabs=[Tab("life-history", _("Life history"), 50)],
+    tabs=[Tab("life-history", _("Life history"), 110, in_menu=True)],
     hooks=[
         Nameable("source", _("Sources of the life history"), service.sources),
         RunDefaults("mortality", service.mortality_defaults),

@@ -14,7 +14,7 @@ SUBJECT = Subject(
     folder=Path(__file__).parent,
     api=api.router,
     pages=pages.router,
-    tabs=[Tab("scenarios", _("Scenarios"), 40)],
+    tabs=[Tab("scenarios", _("Scenarios"), 120, needs=[["catch"]], in_menu=True)],
     hooks=[
         Nameable("scenario", _("Scenarios"), service.names),
         ResultPage("scenarios", pages.comparison_view),

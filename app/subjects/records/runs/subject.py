@@ -7,4 +7,6 @@ from app.subjects.records.runs import api, pages
 from app.subjects.subject import Subject
 from app.web.slots import Tab
 
-SUBJECT = Subject(folder=Path(__file__).parent, api=api.router, pages=pages.router, tabs=[Tab("runs", _("Runs"), 30)])
+SUBJECT = Subject(
+    folder=Path(__file__).parent, api=api.router, pages=pages.router, tabs=[Tab("runs", _("Runs"), 130, in_menu=True)]
+)

@@ -137,6 +137,7 @@ def test_in_the_browser_priors_and_a_scenario_lead_to_the_comparison(server, pag
     expect(page.locator("#priors")).to_contain_text("20% to 60% of unfished")
     assert draw_charts(page) == ["priors"]
 
+    page.locator(".more-menu summary").click()
     page.get_by_role("link", name="Scenarios").click()
     page.get_by_role("link", name="New scenario").click()
     page.get_by_label("Name").fill("Unreported")

@@ -1,0 +1,66 @@
+"""Which tabs a stock's data can fill, and which ones more data would open."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session, object_session
+
+from app.subjects.records.datasets import versions
+from app.subjects.records.runs.models import Run
+from app.subjects.records.stocks import strangers
+from app.subjects.records.stocks.models import Stock
+from app.web.slots import Tab
+
+# So many tabs fit beside "More" on a phone, in every language.
+PHONE_TABS = 3
+
+
+@dataclass(frozen=True)
+class Offered:
+    """A stock's tabs, by where they are shown."""
+
+    row: Sequence[Tab]
+    # Those of the row that a phone lists under "More".
+    folded: Sequence[Tab]
+    menu: Sequence[Tab]
+    closed: Sequence[Tab]
+
+
+def offered(tabs: Sequence[Tab], stock: Stock, current: str | None = None) -> Offered:
+    """Sort the tabs for a stock. The one at the path `current` is in the row whatever the data."""
+    session = object_session(stock)
+    assert session is not None
+    kinds, stranger = _kinds(session, stock), strangers.is_restricted(session)
+    ran = set(session.scalars(select(Run.method).where(Run.stock_id == stock.id, Run.parent_id.is_(None)).distinct()))
+
+    def is_open(tab: Tab) -> bool:
+        fed = all(any(kind in kinds for kind in group) for group in tab.needs)
+        return not ran.isdisjoint(tab.methods) or (fed and not (stranger and tab.methods))
+
+    row = [tab for tab in tabs if tab.path == current or (is_open(tab) and not tab.in_menu)]
+    kept = PHONE_TABS - any(tab.path == current for tab in row[PHONE_TABS:])
+    return Offered(
+        row=row,
+        folded=[tab for tab in row[kept:] if tab.path != current],
+        menu=[tab for tab in tabs if tab not in row and is_open(tab)],
+        closed=[tab for tab in tabs if not is_open(tab)],
+    )
+
+
+def _kinds(session: Session, stock: Stock) -> Collection[str]:
+    """The kinds in the current data. A version never changes, so each is loaded once for each audience."""
+    if (version := versions.latest(session, stock)) is None:
+        return ()
+    audience = strangers.publication(session, stock.id).fingerprint() if strangers.is_restricted(session) else ""
+    kept = _place_for(version.id, version.created_at, audience)
+    if not kept:
+        kept.append(versions.outline(version).kinds())
+    return kept[0]
+
+
+@lru_cache(maxsize=2000)
+def _place_for(_version: int, _made: datetime, _audience: str) -> list[Collection[str]]:
+    return []
