@@ -70,6 +70,8 @@ class Step:
     method: str
     settings: Mapping[str, Any] = field(default_factory=dict)
     sources: Mapping[str, str] = field(default_factory=dict)
+    # Only for pages to show while the other steps run. Nothing builds on it, so a run with no pages skips it.
+    preview: bool = False
 
 
 @dataclass(frozen=True)

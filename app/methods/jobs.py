@@ -31,6 +31,8 @@ KIND_NAMES: dict[Kind, Text] = {
     "export_classes": _("export classes"),
     "catch_at_age": _("catch at age"),
     "tags": _("tag recaptures"),
+    "lengths": _("length samples"),
+    "records": _("records of trips, tows or sets"),
 }
 
 
@@ -75,7 +77,7 @@ def prepare_step(step: Step, job: Job[Any]) -> Job[Any]:
 
 def run_here(method: Method[Any, Any], job: Job[Any]) -> Source:
     """Run a job and its steps one after another, in this process."""
-    steps = method.steps(job)
+    steps = [step for step in method.steps(job) if not step.preview]
     ready = run_steps(steps, job, parts=len(steps) + 1)
     outcome = method.run(replace(ready, progress=_part(job.progress, len(steps), len(steps) + 1)))
     return Source(method.name, job.settings, job.data, job.seed, outcome)

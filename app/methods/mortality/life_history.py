@@ -1,9 +1,9 @@
 """A stock's life history: what each study reported, and the means that analyses use."""
 
 from statistics import fmean, geometric_mean, stdev
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from app.core.errors import InputError
 from app.core.i18n import Text, _
@@ -239,6 +239,28 @@ class LifeHistory(Strict):
             mortality=formulas and formulas.model_copy(update={"warnings": []}),
             warnings=self.warnings(),
         )
+
+
+def _as_studies(given: object) -> object:
+    """Plain values, such as `{"linf": 80, "k": 0.2}`, count as one study."""
+    if not isinstance(given, dict):
+        return given
+    rest = dict(given)
+    for section, study in SECTIONS.items():
+        names = [name for name in study.model_fields if name != "source" and name in rest]
+        if names and section not in rest:
+            row = {name: value for name in names if (value := rest.pop(name)) is not None}
+            rest[section] = [row] if row else []
+    return rest
+
+
+# The type of a method's setting `life_history`.
+GivenLifeHistory = Annotated[LifeHistory | None, BeforeValidator(_as_studies)]
+
+
+def life_history_setting() -> Any:
+    """The setting `life_history`, which a stored stock fills from its record."""
+    return setting(None, _("Life history"), _("By default the stock's own."), widget="hidden")
 
 
 def snapper() -> LifeHistory:

@@ -43,6 +43,13 @@ def replace(session: Session, caller: Caller, stock: Stock, history: LifeHistory
     audit.record(session, caller, "life_history.saved", stock, life_history=content)
 
 
+def with_life_history(session: Session, stock: Stock, request: RunRequest) -> RunRequest:
+    """The request with the stock's life history as its setting `life_history`, unless it gives another."""
+    history = get(session, stock)
+    stored = {"life_history": history.model_dump(mode="json", exclude_defaults=True)} if history.values() else {}
+    return request.model_copy(update={"settings": stored | request.settings})
+
+
 def mortality_defaults(session: Session, stock: Stock, request: RunRequest) -> RunRequest:
     stored = get(session, stock).mortality_settings().model_dump(exclude_none=True)
     # A stored age at maturity would silently win over a length that was asked for.
