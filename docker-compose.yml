@@ -1,5 +1,5 @@
 # Put a secret in .env first:  echo "POSTGRES_PASSWORD=$(openssl rand -hex 24)" > .env
-# Any other setting can go there too; docs/operations.md lists them.
+# Any other setting can go there too; docs/reference/settings.md lists them.
 x-logging: &logging
   driver: local
 

@@ -146,5 +146,5 @@ def test_every_setting_is_documented_and_none_is_invented():
     def named(text):
         return set(re.findall(r"CARDUME_[A-Z_]+", text))
 
-    assert named((ROOT / "docs" / "operations.md").read_text()) == SETTINGS
+    assert named((ROOT / "docs/reference/settings.md").read_text()) == SETTINGS
     assert named(DOCKERFILE + (ROOT / "docker-compose.yml").read_text()) <= SETTINGS

@@ -11,8 +11,11 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import yaml
 
+from app import __version__
 from app.core.resources import EXAMPLES
+from app.subjects.admin.manual.service import anchor
 from tests.support.clients import ALBACORE
 from tests.support.processes import Installation
 
@@ -34,8 +37,8 @@ ADMINISTRATIVE = {
 }
 
 
-def scripts(page):
-    return re.findall(r"^```sh\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
+def scripts(page, language="sh"):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
 
 
 def analyses(page):
@@ -71,15 +74,15 @@ def write_users_files(folder):
 
 def anchors(path):
     headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+    return set(map(anchor, headings))
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", (ROOT / page).read_text()):
+    for target, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", (ROOT / page).read_text()):
         path = (ROOT / page).parent / target if target else ROOT / page
         assert path.exists(), target
-        assert not anchor or anchor in anchors(path), f"{target}#{anchor}"
+        assert not heading or heading in anchors(path), f"{target}#{heading}"
 
 
 @pytest.mark.slow
@@ -91,6 +94,20 @@ def test_commands_work(page, cardume, tmp_path, monkeypatch):
     for arguments in analyses(page):
         finished = cardume(*arguments)
         assert finished.status == 0, f"cardume {shlex.join(arguments)}\n{finished.err}"
+
+
+@pytest.mark.slow
+def test_the_scientists_first_page_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    names = {}
+    exec("".join(scripts("docs/scientists/start.md", "python")), names)
+    assert str(names["result"].sentences[0]) in capsys.readouterr().out
+    assert (tmp_path / "fox.npz").exists()
+
+
+def test_the_citation_is_of_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == __version__
 
 
 def test_the_readmes_curl_lines_work_on_postgresql_and_celery(postgres, broker, tmp_path):

@@ -20,12 +20,12 @@ commands.add_typer(token, name="token", help="Manage API tokens.")
 commands.add_typer(user, name="user", help="Manage users.")
 
 Stocks = Annotated[list[str] | None, typer.Option("--stock", help="Limit access to this slug. Repeat it for more.")]
-Email = Annotated[str, typer.Option()]
+Email = Annotated[str, typer.Option(help="The address that the user signs in with.")]
 
 
 @token.command("create")
 def create_token(
-    role: Annotated[Role, typer.Option()],
+    role: Annotated[Role, typer.Option(help="What is allowed.")],
     name: Annotated[str, typer.Option(help="What records of its actions will show.")] = "API token",
     stocks: Stocks = None,
     expires_in_days: Annotated[int | None, typer.Option(help="By default it lasts until it is revoked.")] = None,
@@ -63,8 +63,8 @@ def revoke_token(
 @user.command("create")
 def create_user(
     email: Email,
-    name: Annotated[str, typer.Option()],
-    role: Annotated[Role, typer.Option()],
+    name: Annotated[str, typer.Option(help="What records of their actions will show.")],
+    role: Annotated[Role, typer.Option(help="What is allowed.")],
     stocks: Stocks = None,
     invite: Annotated[bool, typer.Option("--invite", help="Print a link instead of asking for a password.")] = False,
     data_dir: DataDir = None,
@@ -91,10 +91,12 @@ def list_users(data_dir: DataDir = None) -> None:
 @user.command("change")
 def change_user(
     email: Email,
-    role: Annotated[Role | None, typer.Option()] = None,
+    role: Annotated[Role | None, typer.Option(help="What is allowed.")] = None,
     stocks: Stocks = None,
     all_stocks: Annotated[bool, typer.Option("--all-stocks", help="Lift the limit to some stocks.")] = False,
-    active: Annotated[bool | None, typer.Option("--enable/--disable", show_default=False)] = None,
+    active: Annotated[
+        bool | None, typer.Option("--enable/--disable", show_default=False, help="Disabling ends all access.")
+    ] = None,
     unlink: Annotated[bool, typer.Option("--unlink", help="Forget their single sign-on account.")] = False,
     data_dir: DataDir = None,
 ) -> None:

@@ -73,7 +73,7 @@ def adopt(
     year: Annotated[int, typer.Option(help="The year of the advice.")],
     tac: Annotated[float, typer.Option(help="The TAC that was decided, in tonnes.")],
     by: Annotated[str, typer.Option(metavar="PERSON", help="Who decided.")],
-    note: str = "",
+    note: Annotated[str, typer.Option(help="Kept with the decision.")] = "",
     procedure: Annotated[str | None, typer.Option(help="For a run of tac, mse or mse-study.")] = None,
     catch_series: Annotated[str | None, typer.Option(help="The series that counts against the TAC.")] = None,
     interim_catch: Annotated[float | None, typer.Option(help="Tonnes a year between the data and that year.")] = None,

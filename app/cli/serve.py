@@ -18,7 +18,7 @@ commands = typer.Typer()
 def serve(
     demo: Annotated[bool, typer.Option("--demo", help="Load and assess the example stocks.")] = False,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=1, max=65535)] = 8000,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8000,
     data_dir: DataDir = None,
 ) -> None:
     """Serve the pages and the API."""

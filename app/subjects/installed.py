@@ -3,6 +3,7 @@
 from app.subjects.admin.accounts.subject import SUBJECT as ACCOUNTS
 from app.subjects.admin.audit.subject import SUBJECT as AUDIT
 from app.subjects.admin.languages.subject import SUBJECT as LANGUAGES
+from app.subjects.admin.manual.subject import SUBJECT as MANUAL
 from app.subjects.admin.operations.subject import SUBJECT as OPERATIONS
 from app.subjects.admin.reference.subject import SUBJECT as REFERENCE
 from app.subjects.analyses.assessment.subject import SUBJECT as ASSESSMENT
@@ -62,4 +63,5 @@ SUBJECTS = [
     LANGUAGES,
     OPERATIONS,
     REFERENCE,
+    MANUAL,
 ]

@@ -107,7 +107,7 @@ def test_a_new_administrator_gets_from_the_printed_link_to_a_working_token(deplo
 @pytest.mark.slow
 @pytest.mark.skipif(not all(map(shutil.which, ("bash", "curl", "jq"))), reason="the examples need bash, curl and jq")
 def test_the_examples_in_the_docs_work(deployed):
-    examples = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
+    examples = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/administrators/api.md").read_text(), re.DOTALL)
     client = deployed.server.client()
     given = {"API": f"{deployed.url}/api/v1", "TOKEN": client.headers["Authorization"].split()[1]}
     environment = {"PATH": os.environ["PATH"], "CURL_CA_BUNDLE": str(deployed.pem), **given}
