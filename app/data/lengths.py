@@ -10,7 +10,7 @@ from app.core.tables import Table
 from app.data.series_tables import nested_table
 
 LengthUnit = Literal["mm", "cm", "in"]
-Measure = Literal["total", "fork", "standard", "carapace", "mantle", "other"]
+Measure = Literal["total", "fork", "standard", "carapace", "tail", "mantle", "other"]
 NotNegative = Annotated[float, Field(ge=0)]
 
 

@@ -31,6 +31,7 @@ _OF_CATCH = any_of(
 _MEASURES: dict[Measure, re.Pattern[str]] = {
     "fork": any_of(r"fork furcal horquilla fourche cagak fl lf cf lh"),
     "carapace": any_of(r"carapac\w+ cefalotora\w+ cephalothora\w+ caparazon karapas cl lc cc"),
+    "tail": any_of(r"tails? cauda cola abdom\w+ queue"),
     "mantle": any_of("mantle manto manteau mantel"),
     "standard": any_of("standard padrao estandar sl"),
     "total": any_of("total totale tl lt ct"),
