@@ -93,6 +93,10 @@ class Method(Generic[S, R]):
     sentences: Callable[[R], Sequence[Text]] = lambda _result: ()
     # Its own charts, for the PDFs and for Python.
     charts: Callable[[R], Sequence[Chart]] = lambda _result: ()
+    # Published sources, cited in full and never translated, for the technical report.
+    references: Sequence[str] = ()
+    # What the answer takes as given, in a few plain sentences for the advice sheet.
+    assumptions: Callable[[R], Sequence[Text]] = lambda _result: ()
     # None where the result must not be a stock's status, as when it did not converge.
     headline: Callable[[R], Headline | None] = no_headline
     # Runs that come first, each as a job of its own; `run` finds them in `job.sources`.
