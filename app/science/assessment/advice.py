@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.data.public import public
 from app.science.assessment.indices import agreeing
@@ -13,7 +14,7 @@ from app.science.biomass import advice as shared
 from app.science.biomass.advice import Advice, Plan
 from app.science.posterior import Posterior
 from app.science.projection import Future
-from app.science.results import Estimate, Result
+from app.science.results import Array, Estimate, Result
 from app.science.rounding import three_digits_down
 
 # The percentile of the allowed catch that is advised, and the B/B_MSY under which fishing is scaled down.
@@ -30,6 +31,31 @@ CURRENT_YEARS = 3
 # A cut of more than this share is steep, and can be spread over at most this many years.
 STEEP_CUT = 0.25
 MAX_PHASES = 3
+
+Flags = NDArray[np.bool_] | bool
+
+
+def recommended(limit: Array, b: Array, recent_catch: Array | float, *, steady: Flags, current: bool) -> Array:
+    """The rule, for one stock or many: a percentile of limit × min(1, b/0.5), over draws along the last axis.
+
+    The limit is the catch at F_MSY and b is B/B_MSY, both in the first TAC year. A steady stock keeps its recent catch
+    up to the median, so it is cut only if that catch is more likely than not too much.
+    """
+    allowed = limit * np.minimum(1, b / TRIGGER)
+    cautious, median = np.quantile(allowed, [PERCENTILE, shared.MAX_RISK], axis=-1, method="lower")
+    kept = np.minimum(recent_catch, median) * (steady & current)
+    return np.asarray(np.minimum(np.maximum(cautious, kept), recent_catch * (MAX_RISE if current else 1)))
+
+
+def is_steady(change: Array, b: Array, times: Array, years: int) -> Flags:
+    """From the median change in biomass over the last years, the median last B/B_MSY, and the index times."""
+    seen = np.unique(times[times >= years - 1 - STEADY_YEARS].astype(int))
+    return (len(seen) > 1) & (change >= 1 - STEADY_LOSS) & (b >= 1)
+
+
+def is_current(last_index_year: int | None, year: int) -> bool:
+    """Whether an index is new enough to raise the catch of this year."""
+    return last_index_year is not None and year - last_index_year <= CURRENT_YEARS
 
 
 @public("recent_catch last_index_year steady")
@@ -48,32 +74,23 @@ class Rule(Result):
         """Only indices that agree, and that have seen the last years, can show that a stock is steady."""
         times = np.concatenate([[], *(index.times for index in indices)])
         change = posterior.depletion[:, -1] / posterior.depletion[:, -1 - STEADY_YEARS :][:, 0]
-        seen = np.unique(times[times >= len(posterior.years) - 1 - STEADY_YEARS].astype(int))
-        held = len(seen) > 1 and np.median(change) >= 1 - STEADY_LOSS and len(agreeing(indices)) == 1
+        held = is_steady(np.median(change), np.median(posterior.b_over_bmsy[:, -1]), times, len(posterior.years))
         return cls(
             recent_catch=float(posterior.catch[0, -RECENT_YEARS:].mean()),
             last_index_year=posterior.years[0] + math.floor(times.max()) if indices else None,
-            steady=bool(held and np.median(posterior.b_over_bmsy[:, -1]) >= 1),
+            steady=bool(held and len(agreeing(indices)) == 1),
         )
 
     def catch(self, future: Future) -> float:
-        """Tonnes in the first TAC year: a percentile of MSY b min(1, b/0.5), with b = B/B_MSY.
-
-        A steady stock keeps its recent catch up to the median, so it is cut only if that catch is more likely than
-        not too much.
-        """
-        stock = future.posterior
-        allowed = future.catch_at_fmsy * np.minimum(1, future.start * stock.k / stock.bmsy / TRIGGER)
-        cautious, median = np.quantile(allowed, [PERCENTILE, shared.MAX_RISK], method="lower")
-        kept = min(self.recent_catch, median) if self.steady and self._current(future.years[0]) else 0.0
-        return three_digits_down(float(min(max(cautious, kept), self.most(future.years[0]))))
+        """Tonnes in the first TAC year."""
+        stock, current = future.posterior, is_current(self.last_index_year, future.years[0])
+        b = future.start * stock.k / stock.bmsy
+        tonnes = recommended(future.catch_at_fmsy, b, self.recent_catch, steady=self.steady, current=current)
+        return three_digits_down(float(tonnes))
 
     def most(self, year: int) -> float:
         """The most tonnes that can be advised for a year. A rise needs a current index."""
-        return self.recent_catch * (MAX_RISE if self._current(year) else 1)
-
-    def _current(self, year: int) -> bool:
-        return self.last_index_year is not None and year - self.last_index_year <= CURRENT_YEARS
+        return self.recent_catch * (MAX_RISE if is_current(self.last_index_year, year) else 1)
 
 
 @public("year catch p_overfishing")

@@ -3,9 +3,11 @@
 It starts and scales Stan's sampler, gives the correction its regressors, and stands in for Stan in quick refits.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.science.assessment import kalman
 from app.science.assessment.model import Model
@@ -17,8 +19,8 @@ MAX_ROUNDS = 15
 ENOUGH = 0.25
 # Each proposal is this much wider than the posterior that the round before it found.
 _WIDER = 1.25
-# The weights that shape the next proposal are tempered until they are worth this share of the points.
-_LEAST = 0.04
+# The weights that shape the next proposal are tempered until they are worth this share of the points, and this many.
+_LEAST, _LEAST_POINTS = 0.04, 16
 
 
 @dataclass(frozen=True)
@@ -44,41 +46,63 @@ def unscaled(model: Model, points: Array) -> Array:
     return mean[:, None] + sd[:, None] * points
 
 
-def resample(weights: Array, count: int) -> np.typing.NDArray[np.intp]:
+def resample(weights: Array, count: int) -> NDArray[np.intp]:
     """Positions that occur in proportion to their weights."""
     total = np.cumsum(weights)
     return np.asarray(np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1]))
 
 
 def approximate(model: Model) -> Approximation:
-    """Start from the prior, and move a normal proposal to the posterior. The same model gives the same points."""
-    size = len(model.prior[0])
-    half = np.random.default_rng(size).standard_normal((size, POINTS // 2))
+    """The same model gives the same points."""
+
+    def log_likelihood(_stocks: NDArray[np.intp], points: Array) -> Array:
+        return kalman.run(model, unscaled(model, points[0])).log_likelihood[None]
+
+    points, weights = importance(log_likelihood, stocks=1, size=len(model.prior[0]), count=POINTS)
+    return Approximation(model, points[0], weights[0])
+
+
+def importance(
+    log_likelihood: Callable[[NDArray[np.intp], Array], Array], *, stocks: int, size: int, count: int
+) -> tuple[Array, Array]:
+    """Start from a standard normal prior, and move a normal proposal to each stock's posterior.
+
+    It gives points (stocks by `size` by `count`) and their weights. `log_likelihood` gets the positions of the stocks
+    that are not yet settled, and their points.
+    """
+    half = np.random.default_rng(size).standard_normal((size, count // 2))
     normal = np.concatenate([half, -half], axis=1)
-    normal = np.linalg.solve(np.linalg.cholesky(normal @ normal.T / POINTS), normal)
-    centre, root = np.zeros(size), np.eye(size)
+    normal = np.linalg.solve(np.linalg.cholesky(normal @ normal.T / count), normal)
+    points, weights = np.empty((stocks, size, count)), np.empty((stocks, count))
+    left, proposed = np.arange(stocks), np.tile(normal, (stocks, 1, 1))
     for _round in range(MAX_ROUNDS):
-        points = centre[:, None] + root @ normal
-        logs = kalman.run(model, unscaled(model, points)).log_likelihood + (normal**2 - points**2).sum(axis=0) / 2
-        weights = tempered = np.exp(logs - logs.max())
-        if _worth(weights) >= ENOUGH:
+        logs = log_likelihood(left, proposed) + (normal**2 - proposed**2).sum(axis=1) / 2
+        logs -= logs.max(axis=1, keepdims=True)
+        points[left], weights[left] = proposed, np.exp(logs)
+        unsettled = _worth(weights[left]) < ENOUGH
+        left, logs = left[unsettled], logs[unsettled]
+        if not len(left):
             break
-        while _worth(tempered) < _LEAST:
-            logs *= 0.7
-            tempered = np.exp(logs - logs.max())
-        centre, root = _moments(points, tempered)
-        root *= _WIDER ** min(1, np.sqrt(6 / size))
-    return Approximation(model, points, weights / weights.sum())
+        tempered = weights[left]
+        while (sharp := _worth(tempered) < max(_LEAST, _LEAST_POINTS / count)).any():
+            logs[sharp] *= 0.7
+            tempered[sharp] = np.exp(logs[sharp])
+        centre, root = _moments(points[left], tempered)
+        proposed = centre[..., None] + root * _WIDER ** min(1, np.sqrt(6 / size)) @ normal
+    return points, weights / weights.sum(axis=1, keepdims=True)
 
 
-def _worth(weights: Array) -> float:
+def _worth(weights: Array) -> Array:
     """Kish's effective sample size, as a share of the points."""
-    return float(weights.mean() ** 2 / np.mean(weights**2))
+    return np.asarray(weights.mean(axis=-1) ** 2 / np.mean(weights**2, axis=-1))
 
 
 def _moments(points: Array, weights: Array) -> tuple[Array, Array]:
     """The covariance is drawn toward its diagonal by as much as few effective points call for."""
-    covariance = np.cov(points, aweights=weights, ddof=0)
-    shrink = len(points) / (len(points) + _worth(weights) * len(weights))
-    covariance = (1 - shrink) * covariance + shrink * np.diag(np.diag(covariance) + 0.01)
-    return np.average(points, axis=1, weights=weights), np.linalg.cholesky(covariance).astype(float)
+    (size, count), shares = points.shape[-2:], (weights / weights.sum(axis=-1, keepdims=True))[..., None, :]
+    mean = np.vecdot(points, shares)
+    apart = points - mean[..., None]
+    covariance = (apart * shares) @ apart.mT
+    shrink = size / (size + _worth(weights)[..., None, None] * count)
+    covariance = (1 - shrink) * covariance + shrink * np.eye(size) * (covariance + 0.01)
+    return mean, np.linalg.cholesky(covariance).astype(float)

@@ -4,6 +4,7 @@ Two quantities of the last catch year are corrected: x = ln B/B_MSY, and the log
 catch at F_MSY. `scripts/learn_assessment.py` learns `correction.json` from RAM Legacy stocks (Ricard et al. 2012).
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -50,9 +51,10 @@ class Correction(BaseModel):
     errors: tuple[list[float], list[float]]
     slope: float
 
-    def at(self, regressors: dict[str, float]) -> tuple[Array, Array]:
-        """The two shifts and the two scales."""
-        values = np.clip([regressors[name] for name in self.names], self.lowest, self.highest)
+    def at(self, regressors: Mapping[str, float | Array]) -> tuple[Array, Array]:
+        """The two shifts and the two scales, of one stock or of each."""
+        values = np.stack(np.broadcast_arrays(*(regressors[name] for name in self.names)), axis=-1)
+        values = np.clip(values, self.lowest, self.highest)
         return np.array([each(values) for each in self.shift]), np.exp([each(values) for each in self.log_scale])
 
 
@@ -72,35 +74,61 @@ def learned() -> Corrections:
 
 @dataclass(frozen=True)
 class Ends:
-    """x and the log limit in the last catch year, one value per draw."""
+    """x and the log limit in the last catch year, with the draw along the last axis."""
 
     x: Array
     log_limit: Array
 
 
+@dataclass(frozen=True)
+class Means:
+    """A fit's posterior means, of one stock or of each along a first axis."""
+
+    # By catch year, along the last axis.
+    x: Array
+    # The SD, between sets of parameters, of the last year's mean x.
+    x_sd: Array
+    log_msy: Array
+    log_process_sd: Array
+    # The first and last catch year with an index value, counted from 0. None with catches alone.
+    indexed: tuple[int, int] | None
+
+
 def regressors(fit: Approximation, facts: Facts) -> dict[str, float]:
+    """Those of one fit."""
+    model, parameters = fit.model, unscaled(fit.model, fit.points)
+    years, indexed = len(model.catch), None
+    paths = kalman.paths(model, parameters)[:years]
+    x = paths @ fit.weights
+    if model.indices:
+        first, last = np.clip(model.timeline.times[model.timeline.moment[[0, -1]]].astype(int), 0, years - 1)
+        indexed = first, last
+    log_msy, log_process_sd = parameters[[LOG_MSY, LOG_PROCESS_SD]] @ fit.weights
+    means = Means(x, np.sqrt((paths[-1] - x[-1]) ** 2 @ fit.weights), log_msy, log_process_sd, indexed)
+    return {name: float(value) for name, value in regressors_of(model.catch, means, facts).items()}
+
+
+def regressors_of(tonnes: Array, means: Means, facts: Facts) -> dict[str, Array]:
     """What the correction knows of a stock: the fit's mean path, the shape of the catches, and the stated facts.
 
     None has a unit, a date or a place, so that none can tell one fishery's size or era from another's.
     """
-    model, parameters = fit.model, unscaled(fit.model, fit.points)
-    catch, years = model.catch / model.catch.max(), len(model.catch)
-    paths = kalman.paths(model, parameters)[:years]
-    x, logs = paths @ fit.weights, np.log(catch + _SMALL_CATCH)
+    catch, years, x = tonnes / tonnes.max(axis=-1, keepdims=True), tonnes.shape[-1], means.x[..., -1]
+    logs = np.log(catch + _SMALL_CATCH)
 
-    def level(some: Array) -> float:
-        return float(np.log(some.mean() + _SMALL_CATCH))
+    def level(some: Array) -> Array:
+        return np.asarray(np.log(some.mean(axis=-1) + _SMALL_CATCH))
 
-    roughness, recent = np.log(np.abs(np.diff(logs)).mean() + 0.02), level(catch[-3:])
+    roughness, recent = np.log(np.abs(np.diff(logs)).mean(axis=-1) + 0.02), level(catch[..., -3:])
     effort = {True: 1, False: -1, None: 0}[facts.effort_reduced]
     found = {
-        "x": x[-1],
-        "log_limit": x[-1] + parameters[LOG_MSY] @ fit.weights - np.log(model.catch.max()),
-        "x_sd": np.sqrt((paths[-1] - x[-1]) ** 2 @ fit.weights),
-        "first_catches": level(catch[:3]),
-        "last_catch": logs[-1],
+        "x": x,
+        "log_limit": x + means.log_msy - np.log(tonnes.max(axis=-1)),
+        "x_sd": means.x_sd,
+        "first_catches": level(catch[..., :3]),
+        "last_catch": logs[..., -1],
         "last_3_catches": recent,
-        "last_10_catches": level(catch[-10:]),
+        "last_10_catches": level(catch[..., -10:]),
         "all_catches": level(catch),
         "roughness": roughness,
         # A fall means less in catches that always jump about.
@@ -112,34 +140,34 @@ def regressors(fit: Approximation, facts: Facts) -> dict[str, float]:
         "effort_kept": effort == -1,
         "effort_by_fall": effort * recent,
     }
-    if model.indices:
-        first, last = np.clip(model.timeline.times[model.timeline.moment[[0, -1]]].astype(int), 0, years - 1)
-        seen, harvest = x[first:], (logs - x)[first:]
+    if means.indexed:
+        first, last = means.indexed
+        seen, harvest = means.x[..., first:], (logs - means.x)[..., first:]
         found |= {
-            "from_highest": x[-1] - seen.max(),
-            "from_mean": x[-1] - seen.mean(),
-            "from_lowest": x[-1] - seen.min(),
-            "harvest_from_highest": harvest[-3:].mean() - np.sort(harvest)[-3:].mean(),
-            "log_process_sd": parameters[LOG_PROCESS_SD] @ fit.weights,
+            "from_highest": x - seen.max(axis=-1),
+            "from_mean": x - seen.mean(axis=-1),
+            "from_lowest": x - seen.min(axis=-1),
+            "harvest_from_highest": harvest[..., -3:].mean(axis=-1) - np.sort(harvest)[..., -3:].mean(axis=-1),
+            "log_process_sd": means.log_process_sd,
             "share_indexed": (last - first + 1) / years,
-            "share_since_peak": 1 - catch.argmax() / years,
+            "share_since_peak": 1 - catch.argmax(axis=-1) / years,
         }
-    return {name: float(value) for name, value in found.items()}
+    return {name: np.asarray(value, dtype=float) for name, value in found.items()}
 
 
-def correct(fitted: Ends, correction: Correction, known: dict[str, float], further: Array) -> Ends:
+def correct(fitted: Ends, correction: Correction, known: Mapping[str, float | Array], further: Array) -> Ends:
     """Give the draws the corrected centre and the errors seen on real stocks. Each keeps its rank in the fit.
 
     `further` is added to the two learned shifts.
     """
     shift, scale = correction.at(known)
-    shift = shift + further
-    apart = fitted.log_limit - np.polyfit(fitted.x, fitted.log_limit, 1)[0] * fitted.x
+    shift, scale, count = (shift + further)[..., None], scale[..., None], fitted.x.shape[-1]
+    x, log_limit = fitted.x.mean(axis=-1, keepdims=True), fitted.log_limit.mean(axis=-1, keepdims=True)
+    slope = np.vecdot(fitted.x - x, fitted.log_limit) / np.vecdot(fitted.x - x, fitted.x - x)
     own, rest = (
-        np.interp((np.argsort(np.argsort(values)) + 0.5) / len(values), LEVELS, errors)
-        for values, errors in zip((fitted.x, apart), correction.errors, strict=True)
+        np.interp((np.arange(count) + 0.5) / count, LEVELS, errors)[np.argsort(np.argsort(values))]
+        for values, errors in zip(
+            (fitted.x, fitted.log_limit - slope[..., None] * fitted.x), correction.errors, strict=True
+        )
     )
-    return Ends(
-        fitted.x.mean() + shift[0] + scale[0] * own,
-        fitted.log_limit.mean() + shift[1] + scale[1] * (correction.slope * own + rest),
-    )
+    return Ends(x + shift[0] + scale[0] * own, log_limit + shift[1] + scale[1] * (correction.slope * own + rest))

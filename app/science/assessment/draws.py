@@ -22,7 +22,7 @@ RESILIENCE_WEIGHT = 0.5
 # A draw that the correction moves far would be expected to rise or fall faster than its path does. Its F_MSY is
 # lowered, so that this drift in x stays under this much a year.
 MAX_DRIFT = 0.1
-_DRIFT_YEARS = 10
+DRIFT_YEARS = 10
 # The further error in x = ln B/B_MSY at the start of a record with no index.
 START_SD = 0.8
 # Where management is weak, stocks have about half the abundance (Hilborn et al. 2020). One answer is weak evidence of
@@ -129,8 +129,8 @@ def _corrected(
 
 def _balance(x: Array, log_msy: Array, catch: Array) -> Array:
     """The mean of 1 - x - F/F_MSY in the last years. Times F_MSY, it is the yearly change in x that is expected."""
-    recent = x[: len(catch)][-_DRIFT_YEARS:]
-    return np.asarray(np.mean(1 - recent - catch[-_DRIFT_YEARS:, None] / np.exp(recent + log_msy), axis=0))
+    recent = x[: len(catch)][-DRIFT_YEARS:]
+    return np.asarray(np.mean(1 - recent - catch[-DRIFT_YEARS:, None] / np.exp(recent + log_msy), axis=0))
 
 
 def _size_weights(x: Array, depletion: Depletion | None) -> Array:

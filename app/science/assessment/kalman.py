@@ -9,6 +9,7 @@ The state is x and each index's ln q. `stan_models/assessment.stan` computes the
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,19 @@ class Filtered:
 
 def log_catches(model: Model) -> Array:
     """At each moment of the timeline."""
-    return np.log(np.maximum(model.timeline.catch, _NO_CATCH * float(model.catch.max())), dtype=float)
+    return floored_log(model.timeline.catch, model.catch.max())
+
+
+def floored_log(catch: Array, largest: Array | float) -> Array:
+    """The logarithm of catches of which some may be zero."""
+    return np.log(np.maximum(catch, _NO_CATCH * largest), dtype=float)
+
+
+def step(x: Any, asked: Any, fmsy: Any, length: float) -> tuple[Any, Any]:
+    """The expected x after `length` years at the harvest rate `asked`, and its slope on x. For arrays or numbers."""
+    damping = 1 / (1 + (asked / HARVEST_CEILING) ** 2)
+    harvest = asked * np.sqrt(damping)
+    return x + length * (fmsy * (1 - x) - harvest), 1 + length * (harvest * damping - fmsy)
 
 
 def run(model: Model, parameters: Array, log_q: Array | None = None) -> Filtered:
@@ -85,11 +98,7 @@ def run(model: Model, parameters: Array, log_q: Array | None = None) -> Filtered
             shared = slope * covariance[0]
             update(np.log1p(odds), shared, BOUND_VARIANCE + slope * shared[0])
         mean, variance = state[0].copy(), covariance[0, 0].copy()
-        harvest = np.exp(log_rate + log_catch - mean)
-        damping = 1 / (1 + (harvest / HARVEST_CEILING) ** 2)
-        harvest *= np.sqrt(damping)
-        slope = 1 + length * (harvest * damping - fmsy)
-        state[0] += length * (fmsy * (1 - mean) - harvest)
+        state[0], slope = step(mean, np.exp(log_rate + log_catch - mean), fmsy, length)
         covariance[0] *= slope
         covariance[:, 0] *= slope
         covariance[0, 0] += length * process

@@ -56,6 +56,16 @@ class Priors(NamedTuple):
 UNINFORMED = Priors()
 
 
+def prior_of(catch: Array, given: Priors, indices: int) -> tuple[Array, Array]:
+    """Each parameter's mean and SD, for catches along the last axis. MSY is about 0.7 of the five largest's mean."""
+    largest = np.sort(catch)[..., -5:]
+    rows = [given.logit_fmsy, lognormal(1, 0.6), PROCESS_SD, given.log_power, given.creep]
+    mean, sd = np.array(rows + [OBSERVATION_SD] * indices).T
+    mean = np.tile(mean, (*catch.shape[:-1], 1))
+    mean[..., LOG_MSY] = np.log(0.7 * (largest.sum(axis=-1) / np.count_nonzero(largest, axis=-1)))
+    return mean, sd
+
+
 @dataclass(frozen=True)
 class Index:
     """Positive values as logarithms, at increasing times in years from the start of the first catch year."""
@@ -96,12 +106,8 @@ class Model:
 
     @cached_property
     def prior(self) -> tuple[Array, Array]:
-        """The mean and SD of each parameter. MSY is about 0.7 of the mean of the five largest catches."""
-        log_msy = lognormal(0.7 * float(np.sort(self.catch[self.catch > 0])[-5:].mean()), 0.6)
-        given = self.priors
-        rows = [given.logit_fmsy, log_msy, PROCESS_SD, given.log_power, given.creep]
-        mean, sd = np.array(rows + [OBSERVATION_SD] * len(self.indices)).T
-        return mean, sd
+        """The mean and SD of each parameter."""
+        return prior_of(self.catch, self.priors, len(self.indices))
 
     @cached_property
     def timeline(self) -> Timeline:

@@ -1,0 +1,36 @@
+"""The procedure `Cardume`: assess the simulated data as `assessment` does, and apply its advice rule."""
+
+import numpy as np
+
+from app.science.assessment import advice
+from app.science.assessment.facts import NO_FACTS, Facts
+from app.science.mse.procedures import Observed
+from app.science.mse.refits import refit
+from app.science.results import Array
+
+# Simulations are assessed this many at a time, so that their draws stay in the processor's cache.
+CHUNK = 64
+
+
+def advise(seen: Observed, *, survey: bool = False, facts: Facts = NO_FACTS) -> Array:
+    """The recommended catch of each simulation. The index is NaN in the years, the same in all, that have no value."""
+    return recommended(seen.catches.T, seen.index.T, getattr(seen, "lag", 0), survey=survey, facts=facts)
+
+
+def recommended(catch: Array, index: Array, lag: int, *, survey: bool = False, facts: Facts = NO_FACTS) -> Array:
+    """From series by stock and year, for the year `lag` + 1 after their last. A stock never fished gets nothing."""
+    fished, found = np.flatnonzero(catch.any(axis=1)), np.zeros(len(catch))
+    for start in range(0, len(fished), CHUNK):
+        some = fished[start : start + CHUNK]
+        found[some] = _recommended(catch[some], index[some], lag, survey, facts)
+    return found
+
+
+def _recommended(catch: Array, index: Array, lag: int, survey: bool, facts: Facts) -> Array:
+    years, recent = catch.shape[1], catch[:, -advice.RECENT_YEARS :].mean(axis=1)
+    fits = refit(catch, index, survey=survey, facts=facts, interim_catch=recent, interim_years=lag)
+    x, indexed = fits.means.x, fits.means.indexed
+    change = np.exp(x[:, -1] - x[:, -1 - advice.STEADY_YEARS :][:, 0])
+    steady = advice.is_steady(change, np.median(fits.last_b, axis=1), np.flatnonzero(index[0] > 0), years)
+    current = advice.is_current(indexed[1] if indexed else None, years + lag)
+    return advice.recommended(fits.msy * fits.b, fits.b, recent, steady=steady, current=current)

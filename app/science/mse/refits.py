@@ -1,0 +1,135 @@
+"""The usual assessment of many simulated stocks at once, in a fraction of a millisecond each.
+
+The priors, the sampler, the regressors and the correction are those of `app/science/assessment/`. There are fewer
+points and draws, and only the last year of each path is drawn.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.science import curves
+from app.science.assessment import correction, draws, kalman
+from app.science.assessment.approximation import importance, resample
+from app.science.assessment.correction import Ends, Means
+from app.science.assessment.facts import Facts
+from app.science.assessment.model import CREEP, LOG_MSY, LOG_POWER, LOG_PROCESS_SD, LOGIT_FMSY, fmsy_of, prior_of
+from app.science.mse import filtering
+from app.science.results import Array
+
+POINTS = 512
+# The draws are a Korobov lattice with this many points and this generator, which is even in its first dimensions.
+DRAWS, _GENERATOR = 509, 125
+MIN_INDEX_VALUES = 2
+# A collapsed stock keeps this share of k, as in `app/science/projection.py`.
+_REMNANT = 1e-4
+
+
+@dataclass(frozen=True)
+class Refits:
+    """The corrected draws, by stock and draw, and the fit's means."""
+
+    # B/B_MSY in the last catch year, and at the start of the TAC year.
+    last_b: Array
+    b: Array
+    msy: Array
+    means: Means
+
+
+@dataclass(frozen=True)
+class _Fit:
+    means: Means
+    # By row, stock and set; the rows of `filtered` are those of `filtering.run`.
+    parameters: Array
+    filtered: Array
+    weights: Array
+
+
+def refit(
+    catch: Array, index: Array, *, survey: bool, facts: Facts, interim_catch: Array, interim_years: int
+) -> Refits:
+    """Series are by stock and year. Every stock has some catch, and all lack the same index years, which are NaN."""
+    fit = _fit(catch, index, survey, facts)
+    learned = correction.learned().with_index if fit.means.indexed else correction.learned().catch_alone
+    known = plain = correction.regressors_of(catch, fit.means, facts)
+    if facts.resilience:
+        plain = correction.regressors_of(
+            catch, _fit(catch, index, survey, replace(facts, resilience=None)).means, facts
+        )
+    moved = np.array([known[name] - plain[name] for name in correction.TARGETS])
+
+    # Sets are taken in order of MSY, so that the lattice spreads its noise evenly over them.
+    order = np.argsort(fit.parameters[LOG_MSY])
+    chosen = np.array([each[resample(own[each], DRAWS)] for each, own in zip(order, fit.weights, strict=True)])
+    chosen += POINTS * np.arange(len(catch))[:, None]
+    parameters = fit.parameters[: LOG_PROCESS_SD + 1].reshape(LOG_PROCESS_SD + 1, -1).take(chosen, axis=1)
+    mean, variance, next_mean, slope = fit.filtered[filtering.X :].reshape(4, -1).take(chosen, axis=1)
+    sigma, normal = np.exp(parameters[LOG_PROCESS_SD]), _lattice(2 + interim_years)
+    last = mean + np.sqrt(variance) * normal[0]
+    change = next_mean + slope * (last - mean) + sigma * normal[1] - last
+
+    fitted = Ends(last, last + parameters[LOG_MSY])
+    ends = correction.correct(fitted, learned, plain, (draws.RESILIENCE_WEIGHT - 1) * moved)
+    x, msy = ends.x, np.exp(ends.log_limit - ends.x)
+    if facts.limit_enforced is False:
+        x = x + draws.UNMANAGED_SHIFT * np.minimum(1, x.var(axis=1, keepdims=True) / draws.STOCKS_SD**2)
+    last_b, b = np.exp(x), np.exp(x + change)
+    if interim_years:
+        fmsy = _lowered(fmsy_of(parameters), fitted, x, msy * last_b, catch * np.exp(fit.means.x[:, -1:] - fit.means.x))
+        for noise in normal[2:]:
+            grown = b + np.e * curves.surplus(b / np.e, fmsy, curves.FOX) - fmsy * interim_catch[:, None] / msy
+            b = np.maximum(grown, np.e * _REMNANT) * np.exp(sigma * noise)
+    return Refits(last_b, b, msy, fit.means)
+
+
+def _fit(catch: Array, index: Array, survey: bool, facts: Facts) -> _Fit:
+    priors, (stocks, years) = facts.priors(), catch.shape
+    seen = np.flatnonzero(index[0] > 0)
+    logs, indexed = np.full((stocks, years), np.nan), None
+    mean, sd = prior_of(catch, priors, 1)
+    free = [LOGIT_FMSY, LOG_MSY, LOG_PROCESS_SD]
+    if len(seen) >= MIN_INDEX_VALUES:
+        values = np.log(index[:, seen])
+        logs[:, seen], indexed = values - values.mean(axis=1, keepdims=True), (int(seen[0]), int(seen[-1]))
+        free = [row for row in range(len(sd)) if not (survey and row in (LOG_POWER, CREEP))]
+    if survey:
+        mean[:, [LOG_POWER, CREEP]] = 0
+    log_catch = np.ascontiguousarray(kalman.floored_log(catch, catch.max(axis=1, keepdims=True)))
+    start, scales = np.array(priors.log_start), np.diag(sd)[:, free]
+    parameters, filtered = np.empty((stocks, len(sd), POINTS)), np.empty((stocks, len(filtering.ROWS), POINTS))
+
+    def log_likelihood(some: NDArray[np.intp], points: Array) -> Array:
+        """The last round of each stock is kept."""
+        tried, found = mean[some, :, None] + scales @ points, filtered[some]
+        filtering.run(log_catch[some], logs[some], start, tried, found)
+        parameters[some], filtered[some] = tried, found
+        return found[:, filtering.LOG_LIKELIHOOD]
+
+    _points, weights = importance(log_likelihood, stocks=stocks, size=len(free), count=POINTS)
+    path = filtering.smooth(log_catch, logs, start, parameters, filtered[:, filtering.LOG_Q].copy(), weights)
+    x_sd = np.sqrt(np.vecdot((filtered[:, filtering.X] - path[:, -1:]) ** 2, weights))
+    log_msy, log_process_sd = (np.vecdot(parameters[:, row], weights) for row in (LOG_MSY, LOG_PROCESS_SD))
+    means = Means(path, x_sd, log_msy, log_process_sd, indexed)
+    return _Fit(means, parameters.swapaxes(0, 1), filtered.swapaxes(0, 1), weights)
+
+
+def _lowered(fmsy: Array, fitted: Ends, x: Array, limit: Array, taken: Array) -> Array:
+    """F_MSY, held down as `draws.py` holds it, with each draw's path taken as parallel to the mean path.
+
+    `taken` is what each year's harvest rate would take from the last year's biomass.
+    """
+    recent = taken[:, -draws.DRIFT_YEARS :].mean(axis=1, keepdims=True)
+    drift = fmsy * (fitted.x - x + recent * (np.exp(-fitted.log_limit) - 1 / limit))
+    most = draws.MAX_HARVEST * limit / taken.max(axis=1, keepdims=True)
+    return np.asarray(np.minimum(fmsy / np.hypot(1, drift / draws.MAX_DRIFT), most))
+
+
+@cache
+def _lattice(dimensions: int) -> Array:
+    """Standard normal values by dimension and draw, spread evenly over each other and over the order of the draws."""
+    steps = [pow(_GENERATOR, 1 + power, DRAWS) for power in range(dimensions)]
+    normal = np.array([NormalDist().inv_cdf((rank + 0.5) / DRAWS) for rank in range(DRAWS)])
+    return normal[np.outer(steps, np.arange(DRAWS)) % DRAWS]
