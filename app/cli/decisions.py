@@ -77,6 +77,8 @@ def adopt(
     procedure: Annotated[str | None, typer.Option(help="For a run of tac, mse or mse-study.")] = None,
     catch_series: Annotated[str | None, typer.Option(help="The series that counts against the TAC.")] = None,
     interim_catch: Annotated[float | None, typer.Option(help="Tonnes a year between the data and that year.")] = None,
+    season_start: Annotated[int | None, typer.Option(help="The quota year's first month, from 1.")] = None,
+    closing_share: Annotated[float | None, typer.Option(help="The share of the TAC that closes the fishery.")] = None,
     data_dir: DataDir = None,
 ) -> None:
     """Adopt a year's official advice. It can never be changed, only superseded."""
@@ -87,12 +89,14 @@ def adopt(
     from app.subjects.records.stocks import service as stocks
 
     given = {"run_id": run, "year": year, "tac": tac, "decided_by": by, "note": note}
+    given |= {"season_start": season_start, "closing_share": closing_share}
     decision = parse(
         service.Decision, given | {"procedure": procedure, "catch_series": catch_series, "interim_catch": interim_catch}
     )
     with transaction(data_dir) as session:
-        basis = service.basis_of(service.adopt(session, SYSTEM, stocks.get(session, SYSTEM, slug), decision))
-    said = _("The adopted TAC for {year} is {tac} t", year=year, tac=tonnes(tac))
+        adopted = service.adopt(session, SYSTEM, stocks.get(session, SYSTEM, slug), decision)
+        basis, season = service.basis_of(adopted), adopted.season
+    said = _("The adopted TAC for {year} is {tac} t", year=season, tac=tonnes(tac))
     typer.echo("\n".join(map(str, [said, *basis.sentences, *basis.cautions])))
 
 

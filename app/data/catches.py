@@ -1,7 +1,7 @@
 """Choosing the catch history to analyse: one of a stock's series, or a splice of several."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Self
 
@@ -10,9 +10,14 @@ from numpy.typing import NDArray
 from pydantic import model_validator
 
 from app.core.errors import InputError
-from app.core.i18n import _
+from app.core.i18n import Text, _
 from app.core.validation import Strict, setting
+from app.data import seasons
+from app.data.observations import Observations
 from app.data.public import public
+
+# The settings that name the series, which a comparison of catch scenarios sets by itself.
+SERIES_SETTINGS = ("catch_series", "catch_scenario")
 
 
 @public("source first_year last_year multiplier")
@@ -31,7 +36,7 @@ class Splice(Strict):
         return self
 
 
-@public("catch_series catch_scenario")
+@public("catch_series catch_scenario season_start split_yearly_catches")
 class CatchChoice(Strict):
     """The settings of every method that reads catches."""
 
@@ -41,14 +46,29 @@ class CatchChoice(Strict):
     catch_scenario: list[Splice] | None = setting(
         None, _("Catch scenario"), _("Rows that splice the catch series; later rows win."), advanced=True
     )
+    season_start: int = setting(
+        1,
+        _("First month of the season"),
+        _("5 sums the monthly catches from May to April. 1 keeps calendar years."),
+        advanced=True,
+        ge=1,
+        le=12,
+    )
+    split_yearly_catches: bool = setting(
+        False,
+        _("Split years that have no months"),
+        _("Share their catch between seasons as the nearest years with months do."),
+        advanced=True,
+    )
 
 
 @dataclass(frozen=True)
 class CatchHistory:
-    """Tonnes in consecutive years."""
+    """Tonnes in consecutive years or seasons, and what a result must say of how they were summed."""
 
     years: list[int]
     tonnes: NDArray[np.float64]
+    notes: Sequence[Text] = ()
 
 
 def year_ranges(years: Iterable[int]) -> str:
@@ -75,8 +95,66 @@ def splice(series: Mapping[str, Mapping[int, float]], rows: Sequence[Splice]) ->
     return {year: tonnes for year, tonnes in sorted(spliced.items()) if tonnes is not None}
 
 
+def stock_catches(data: Observations, choice: CatchChoice, *, min_years: int) -> CatchHistory:
+    """The chosen catches of a stock's whole years or, if the choice has a season, of its whole seasons."""
+    yearly = data.complete().catch
+    if choice.season_start == 1:
+        return catch_history(yearly, choice, min_years=min_years)
+    summed: dict[str, dict[int, float]] = {}
+    notes = [
+        _(
+            "Catches are summed by seasons that start in {month}. A year stands for the season that starts in it, "
+            "in the indices too.",
+            month=seasons.MONTHS[choice.season_start],
+        )
+    ]
+    for row in choice.catch_scenario or [Splice()]:
+        name = _chosen_name(yearly, row.source or choice.catch_series)
+        summed[name], said = _by_season(data, name, row, choice)
+        notes += said
+    history = catch_history(yearly | summed, choice.model_copy(update={"season_start": 1}), min_years=min_years)
+    return replace(history, notes=list(dict.fromkeys(notes)))
+
+
+def _by_season(data: Observations, name: str, row: Splice, choice: CatchChoice) -> tuple[dict[int, float], list[Text]]:
+    """One series by season, and what was assumed or left out within the row's years."""
+    start, known, totals = choice.season_start, seasons.known_months(data, name), data.complete().catch[name]
+    first, last = row.first_year or min(totals) - 1, row.last_year or max(totals) + 1
+    notes, shares = [], {year: seasons.pattern(known, year) for year in totals if year not in known}
+    if lacking := [year for year in shares if first <= year <= last + 1]:
+        values = {"name": name, "years": year_ranges(lacking)}
+        if not any(shares.values()):
+            message = _(
+                "“{name}” has no whole year of monthly catches, so it cannot be summed by season. "
+                "Add its months, or set “season_start” to 1.",
+                name=name,
+            )
+            raise InputError(message)
+        if not choice.split_yearly_catches:
+            message = _(
+                "“{name}” has no months that add up to its catch in {years}, so it cannot be summed by season. "
+                "Add them, or set “split_yearly_catches” to share those years as the nearest ones are.",
+                **values,
+            )
+            raise InputError(message)
+        known |= {year: {m: totals[year] * each for m, each in enumerate(shares[year] or (), 1)} for year in lacking}
+        notes.append(
+            _("“{name}” has no months in {years}. They were split as the nearest years with months.", **values)
+        )
+    whole, fished = seasons.whole_seasons(known, start), seasons.seasons_fished(known, start)
+    if partial := [seasons.season_name(each, start) for each in sorted(fished - whole.keys()) if first <= each <= last]:
+        notes.append(_("Only part of these seasons is known, so they are left out: {seasons}.", seasons=partial))
+    # A season that lies mostly outside the data must not pass for a year without fishing.
+    summed = {each: sum(tonnes) for each, tonnes in whole.items() if each in fished or {each, each + 1} <= known.keys()}
+    if not summed:
+        raise InputError(_("“{name}” has no whole season. Add its months, or set “season_start” to 1.", name=name))
+    return summed, notes
+
+
 def catch_history(series: Mapping[str, Mapping[int, float]], choice: CatchChoice, *, min_years: int) -> CatchHistory:
     """The chosen catches, refused if they have a gap, are too few or are all zero."""
+    if choice.season_start != 1:
+        raise InputError(_("This analysis cannot sum catches by season. Set “season_start” to 1."))
     if choice.catch_scenario:
         rows = [row.model_copy(update={"source": row.source or choice.catch_series}) for row in choice.catch_scenario]
         catches: Mapping[int, float] = splice(series, rows)
@@ -108,6 +186,10 @@ def catch_history(series: Mapping[str, Mapping[int, float]], choice: CatchChoice
 
 
 def _named(series: Mapping[str, Mapping[int, float]], name: str | None) -> Mapping[int, float]:
+    return series[_chosen_name(series, name)]
+
+
+def _chosen_name(series: Mapping[str, Mapping[int, float]], name: str | None) -> str:
     names = [key for key, values in series.items() if values]
     if not names:
         raise InputError(_("The data have no catches. Add a column of catches by year."))
@@ -115,4 +197,4 @@ def _named(series: Mapping[str, Mapping[int, float]], name: str | None) -> Mappi
         raise InputError(_("There are several catch series: {names}. Choose one with “catch_series”.", names=names))
     if name is not None and name not in names:
         raise InputError(_("There is no catch series “{name}”. The choices are: {names}.", name=name, names=names))
-    return series[name or names[0]]
+    return name or names[0]

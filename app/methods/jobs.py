@@ -17,6 +17,7 @@ from app.core.errors import AnalysisError, CardumeError, InputError
 from app.core.i18n import STORED, Text, _
 from app.core.validation import parse
 from app.data.observations import Kind, Observations
+from app.data.seasons import for_analysis
 from app.methods.base import Job, Method, Outcome, Progress, Source, Step
 from app.science.results import Draws
 
@@ -52,7 +53,7 @@ def prepare(
     """A checked job, or an `InputError`. Its steps are checked as far as they can be before any has run."""
     if isinstance(seed, bool) or not isinstance(seed, Integral) or not 0 <= seed <= MAX_SEED:
         raise InputError(_("The seed must be a whole number from 0 to {most}.", most=str(MAX_SEED)))
-    job = Job(data.complete(), parse(method.settings, settings), int(seed), sources or {})
+    job = Job(for_analysis(data), parse(method.settings, settings), int(seed), sources or {})
     if missing := lacking(method, job.data.kinds()):
         raise InputError(_("The method “{name}” needs {kinds}, which the data lack.", name=method.name, kinds=missing))
     method.check(job)

@@ -8,7 +8,9 @@ from pydantic import Field
 from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.core.tables import Cell, Column, Table, significant, sureness
+from app.data.catches import year_ranges
 from app.data.public import public
+from app.data.seasons import MONTHS
 from app.methods.advice.quota import tonnes, weight_style
 from app.methods.advice.years import advice_for, advice_sentences, reaches
 from app.methods.base import Outcome
@@ -40,6 +42,9 @@ class AdviceYear(Result):
     tac: float | None = None
     catch: float | None = None
     complete: bool = Field(True, description="False while the catch is only that of part of the year.")
+    season_start: int | None = Field(
+        None, exclude_if=lambda month: month is None, description="The first month, where it is not January."
+    )
 
 
 def procedures(result: object) -> dict[str, Described]:
@@ -144,12 +149,18 @@ def record_table(record: Sequence[AdviceYear]) -> Table:
         for each in record
     ]
     partial = [each.year for each in record if each.catch is not None and not each.complete]
+    notes = [_("The catch of {years} is for part of the year.", years=partial)] if partial else []
+    for start in sorted({each.season_start for each in record if each.season_start}):
+        years = year_ranges(each.year for each in record if each.season_start == start)
+        notes.append(
+            _("In {years}, a year is the season that starts in its {month}.", years=years, month=MONTHS[start])
+        )
     return Table(
         "advice_record",
         _("Advice, TAC and catch"),
         [Column(_("Year"), "year"), *columns, Column(_("Catch over TAC"), "ratio")],
         rows,
-        _("The catch of {years} is for part of the year.", years=partial) if partial else "",
+        " ".join(map(str, notes)),
     )
 
 

@@ -29,8 +29,11 @@ def quota_by_month(quota: Quota) -> Chart:
         traces.append(theme.line([], expected, _("Expected"), 1, hovertemplate=_TONNES) | {"x": names})
     limit = {"color": theme.INK, "width": 1.4, "dash": "dot"}
     traces.append(theme.line([], [quota.tac] * 12, _("TAC"), line=limit, hovertemplate=_TONNES) | {"x": names})
+    if quota.closing_share < 1:
+        look = {"line": {"color": theme.MUTED, "width": 1.4, "dash": "dash"}, "hovertemplate": _TONNES}
+        traces.append(theme.line([], [quota.closes_at] * 12, _("Closure")) | {"x": names, **look})
     x, y = theme.axis(type="category", showgrid=False), theme.axis(_("Tonnes"), rangemode="tozero")
-    title = _("Landings in {year} against the TAC", year=quota.year)
+    title = _("Landings in {year} against the TAC", year=quota.name)
     return Chart("quota", title, " ".join(map(str, sentences(quota))), theme.figure(traces, x, y))
 
 

@@ -57,6 +57,7 @@ def assess(job: Job[AssessmentSettings]) -> Outcome[AssessmentResult]:
         **summary,
         diagnostics=status.diagnose(worst, remedy=remedy, warnings=[each.text for each in warned]),
         checks=[status.convergence_check(worst, remedy=remedy), *units],
+        notes=list(setup.notes),
         answer=answer,
         indices=evidence.scaled_indices(setup, posterior),
     )

@@ -2,13 +2,14 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from app.core.errors import InputError
 from app.core.i18n import Text, _
-from app.data.catches import catch_history, year_ranges
+from app.data.catches import stock_catches, year_ranges
 from app.methods.assessment.results import Evidence
 from app.methods.assessment.settings import AssessmentSettings
 from app.methods.base import Job, Step
@@ -36,6 +37,7 @@ class Setup:
     index_years: list[list[int]]
     zeros: list[list[int]]
     unused: list[Evidence]
+    notes: Sequence[Text] = ()
 
 
 def named_survey(name: str) -> bool:
@@ -55,7 +57,7 @@ def steps(job: Job[AssessmentSettings]) -> list[Step]:
 def build(job: Job[AssessmentSettings]) -> Setup:
     """The evidence, or an `InputError`."""
     data, settings = job.data, job.settings
-    history = catch_history(data.catch, settings, min_years=MIN_YEARS)
+    history = stock_catches(data, settings, min_years=MIN_YEARS)
     years = history.years
     plan = advice.plan(settings, years[-1], history.tonnes.tolist(), job.seed)
     for place, given in (("indices", settings.indices), ("surveys", settings.surveys)):
@@ -85,7 +87,7 @@ def build(job: Job[AssessmentSettings]) -> Setup:
         unused.append(Evidence(kind="sizes", name=SIZES, used=False, years=[], finding=depletion))
         depletion = None
     stock = Stock(years[0], history.tonnes, indices, plan.interim_catch, settings.facts(), depletion)
-    return Setup(stock, years, plan, names, [sorted(data.index[name]) for name in names], zeros, unused)
+    return Setup(stock, years, plan, names, [sorted(data.index[name]) for name in names], zeros, unused, history.notes)
 
 
 def _unusable(name: str, values: dict[int, float], settings: AssessmentSettings, last: int) -> Text | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from app.core.i18n import Text, _
 from app.core.tables import percent
+from app.data.catches import stock_catches
 from app.methods.base import Job, Outcome, Progress
 from app.methods.biomass import cautions, status
 from app.methods.catch_only import conflict
@@ -71,7 +72,7 @@ def assess(job: Job[CatchOnlySettings]) -> Outcome[CatchOnlyResult]:
             _guesses(setup),
             *flagged,
         ],
-        notes=notes,
+        notes=[*stock_catches(job.data, job.settings, min_years=1).notes, *notes],
         priors=setup.priors,
         smoothed_catch=setup.shape.smoothed.tolist(),
         process_sd=Estimate.of(posterior.sigma),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.core.validation import setting
-from app.data.catches import CatchChoice, catch_history, year_ranges
+from app.data.catches import CatchChoice, stock_catches, year_ranges
 from app.data.observations import Observations
 from app.methods.biomass.advice import AdviceSettings
 from app.methods.catch_only.priors import PriorSettings, Setup, set_up
@@ -30,7 +30,7 @@ class CatchOnlySettings(AdviceSettings, PriorSettings, CatchChoice):
 
 def prepare(data: Observations, settings: CatchOnlySettings) -> Setup:
     """The chosen catches with their priors, or an `InputError`."""
-    history = catch_history(data.catch, settings, min_years=MIN_YEARS)
+    history = stock_catches(data, settings, min_years=MIN_YEARS)
     if len(history.years) > MAX_YEARS:
         raise InputError(
             _("The catches span {years}, more than {most} years.", years=year_ranges(history.years), most=MAX_YEARS)

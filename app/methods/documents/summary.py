@@ -33,6 +33,7 @@ class QuotaUse(BaseModel):
 
     year: int
     tac: float
+    season_start: int = 1
     landed: float | None = None
     share: float | None = None
     state: quota.State = "unknown"

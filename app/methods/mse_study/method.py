@@ -2,7 +2,7 @@
 
 from app.core.errors import AnalysisError, InputError
 from app.core.i18n import Text, _
-from app.data.catches import CatchChoice, Splice, catch_history
+from app.data.catches import SERIES_SETTINGS, CatchChoice, Splice, catch_history
 from app.methods.base import Job, Method, Outcome, Step
 from app.methods.mse import assessment, charts
 from app.methods.mse.conditioning import resolve
@@ -32,7 +32,7 @@ def _check(job: Job[StudySettings]) -> None:
         raise InputError(_("A study takes at most {most} catch scenarios, not {n}.", most=MAX_SCENARIOS, n=len(names)))
     if any(name.endswith(_EVALUATED) for name in (*names, *job.sources)):
         raise InputError(_("A scenario's name cannot end in “{ending}”. Rename it.", ending=_EVALUATED))
-    if given := [name for name in CatchChoice.model_fields if settings.settings.get(name)]:
+    if given := [name for name in SERIES_SETTINGS if settings.settings.get(name)]:
         raise InputError(_("Setting “settings”: the scenarios choose the catches, so remove {names}.", names=given))
     for name, rows in _to_assess(job).items():
         try:

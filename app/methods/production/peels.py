@@ -5,6 +5,7 @@ from app.core.i18n import Text, _
 from app.core.tables import Cell, Column, Table
 from app.core.validation import Strict, setting
 from app.data.public import public
+from app.data.seasons import for_analysis
 from app.methods.base import Job, Outcome, Source
 from app.methods.biomass.report import checks_table
 from app.methods.biomass.retrospective import PEELS, retrospective_check, retrospective_table
@@ -50,7 +51,7 @@ def assessment_of(job: Job[ChecksSettings]) -> Source:
 def run_checks(job: Job[ChecksSettings]) -> Outcome[ChecksResult]:
     """Run `production-checks`."""
     source = assessment_of(job)
-    model, _notes = build(source.data.complete(), source.settings)
+    model, _notes = build(for_analysis(source.data), source.settings)
     ends = range(model.years[-1] - 1, model.years[-1] - 1 - job.settings.peels, -1)
     posteriors: dict[int, Posterior | None] = {}
     forecasts: dict[int, dict[str, float]] = {}

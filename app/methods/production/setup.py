@@ -8,7 +8,7 @@ import numpy as np
 
 from app.core.errors import InputError
 from app.core.i18n import Text, _
-from app.data.catches import catch_history, year_ranges
+from app.data.catches import stock_catches, year_ranges
 from app.data.observations import Observations
 from app.methods.biomass import advice
 from app.methods.production.priors import describe
@@ -22,12 +22,12 @@ MIN_YEARS = 5
 
 def build(data: Observations, settings: ProductionSettings) -> tuple[Model, list[Text]]:
     """The model, and notes on what was left out or filled in."""
-    history = catch_history(data.catch, settings, min_years=MIN_YEARS)
+    history = stock_catches(data, settings, min_years=MIN_YEARS)
     years = history.years
     if negative := [year for year, tonnes in zip(years, history.tonnes, strict=True) if tonnes < 0]:
         raise InputError(_("The catch is negative in {years}. Correct it.", years=year_ranges(negative)))
     advice.plan(settings, years[-1], history.tonnes.tolist(), 0)
-    notes: list[Text] = []
+    notes = list(history.notes)
     indices = _indices(data, settings, years, notes)
     priors = preset_priors(settings, float(history.tonnes.max()))
     andrade = settings.preset == "andrade2015"

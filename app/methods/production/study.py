@@ -8,7 +8,7 @@ from app.core.errors import AnalysisError
 from app.core.i18n import Text, _
 from app.core.tables import Cell, Column, Table
 from app.core.validation import Strict, setting
-from app.data.catches import catch_history
+from app.data.catches import stock_catches
 from app.data.public import public
 from app.methods.base import Job, Outcome, Step
 from app.methods.biomass.cautions import out_of_scale
@@ -110,7 +110,7 @@ def steps(job: Job[StudySettings]) -> list[Step]:
 
 
 def _k_bounds(job: Job[StudySettings]) -> list[float]:
-    largest = float(catch_history(job.data.catch, job.settings, min_years=MIN_YEARS).tonnes.max())
+    largest = float(stock_catches(job.data, job.settings, min_years=MIN_YEARS).tonnes.max())
     return [largest, _K_SPAN * largest]
 
 

@@ -9,7 +9,7 @@ from app.core.errors import AnalysisError, InputError
 from app.core.i18n import Text, _
 from app.core.tables import significant, sureness
 from app.core.validation import Strict, setting
-from app.data.catches import CatchChoice, Splice
+from app.data.catches import SERIES_SETTINGS, Splice
 from app.data.observations import Observations
 from app.data.public import public
 from app.methods.base import Job, Source, Step
@@ -38,7 +38,7 @@ class ScenarioSettings(Strict):
     @field_validator("settings")
     @classmethod
     def _no_catches(cls, settings: dict[str, Any]) -> dict[str, Any]:
-        if given := [name for name in CatchChoice.model_fields if settings.get(name)]:
+        if given := [name for name in SERIES_SETTINGS if settings.get(name)]:
             raise ValueError(_("the scenarios choose the catches, so remove {names}.", names=given))
         return settings
 

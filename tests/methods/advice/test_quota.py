@@ -117,3 +117,40 @@ def test_zeros_for_months_to_come_do_not_become_reports_as_time_passes():
     assert (found.last_month, found.forecast.date_reached) == (6, date(2026, 9, 30))
     assert "The zeros after June are not taken as reports." in quota.sentences(found)
     assert track({2026: months}, tac=90, today=date(2027, 2, 1), incomplete=()).last_month == 12
+
+
+# May to January.
+LOBSTER = dict.fromkeys((1, *range(5, 13)), 100.0)
+
+
+def season(months, tac, today=date(2026, 11, 3), incomplete=(2026,), **totals):
+    catch = {year: sum(each.values()) for year, each in months.items()} | {int(k[1:]): v for k, v in totals.items()}
+    data = Observations(catch={"C": catch}, monthly_catch={"C": months}, incomplete_years=list(incomplete))
+    return quota.track(data, year=2026, tac=tac, series=None, today=today, season_start=5, closing_share=0.95)
+
+
+def test_a_season_leaves_out_the_january_before_and_closes_in_the_next():
+    found = season({2024: LOBSTER, 2025: LOBSTER, 2026: first(LOBSTER, 10)}, tac=900)
+    assert (found.landed, found.closes_at, found.state, found.last_month) == (600, 855, "under", 10)
+    assert [each.month for each in found.months] == [*range(5, 13), *range(1, 5)]
+    # 800 t by the end of December, and 55 of January's 100 t take 17.05 of its 31 days.
+    assert (found.forecast.date_reached, found.forecast.pattern_years) == (date(2027, 1, 18), [2024, 2025])
+    said = " ".join(quota.sentences(found))
+    assert "in the 2026/27 season, to October, are 600 t" in said
+    assert "closes at 95% of the TAC, which is 855 t. At this pace, it will close about 18 January 2027" in said
+    assert "will stay open" in " ".join(quota.sentences(season({2025: LOBSTER, 2026: first(LOBSTER, 10)}, tac=1000)))
+
+
+def test_a_season_is_reached_at_its_threshold_and_complete_only_when_it_is_over():
+    months = {2025: LOBSTER, 2026: LOBSTER, 2027: {1: 55.0}}
+    for today, complete in ((date(2027, 4, 30), False), (date(2027, 5, 1), True)):
+        found = season(months, tac=900, today=today, incomplete=[2027])
+        assert (found.state, found.month_reached, found.remaining, found.complete) == ("reached", 1, 45, complete)
+    assert season(months | {2027: {1: 54.9}}, tac=900, incomplete=[2027]).state == "near"
+
+
+def test_a_season_is_not_counted_from_yearly_totals_or_before_it_starts():
+    for found in (season({}, tac=900, y2026=500), season({2026: LOBSTER}, tac=900, y2027=80)):
+        assert (found.state, found.landed) == ("unknown", None)
+        assert "counted from landings by month" in found.notes[0]
+    assert "No landings are reported for 2026/27" in quota.sentences(season({2026: {1: 90.0}}, tac=900))[0]

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.core.errors import InputError
 from app.core.validation import Strict, parse
-from app.data.catches import CatchChoice, catch_history
+from app.data.catches import CatchChoice, stock_catches
 from app.methods import suggestion
 from app.methods.assessment.method import METHOD
 from app.methods.biomass.advice import MAX_INTERIM_YEARS
@@ -56,8 +56,8 @@ def _first_tac_year(session: Session, stock: Stock, request: runs.RunRequest) ->
     # Whatever is wrong with the catches or the settings, the method's own check says so.
     with suppress(InputError):
         choice = parse(CatchChoice, {name: given[name] for name in CatchChoice.model_fields if name in given})
-        catches = versions.observations(session, stock, request.data_version).complete().catch
-        last, deadline = catch_history(catches, choice, min_years=1).years[-1], given.get("target_year")
+        data = versions.observations(session, stock, request.data_version)
+        last, deadline = stock_catches(data, choice, min_years=1).years[-1], given.get("target_year")
         if last < year <= last + 1 + MAX_INTERIM_YEARS and not (isinstance(deadline, int) and deadline < year):
             return year
     return None

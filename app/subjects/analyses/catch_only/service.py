@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from app.core.validation import parse
 from app.data.publication import NAMEABLE, SUMMED
+from app.data.seasons import for_analysis
 from app.methods.catch_only.priors import Setup
 from app.methods.catch_only.settings import CatchOnlySettings, prepare
 from app.subjects.records.datasets import versions
@@ -16,7 +17,7 @@ from app.subjects.records.stocks.models import Stock
 
 def setup(session: Session, stock: Stock, settings: Mapping[str, Any]) -> Setup:
     """The catches and priors that a catch-only run with these settings would use."""
-    return prepare(versions.observations(session, stock).complete(), parse(CatchOnlySettings, settings))
+    return prepare(for_analysis(versions.observations(session, stock)), parse(CatchOnlySettings, settings))
 
 
 def sees_only_part(session: Session, stock: Stock) -> bool:

@@ -34,7 +34,8 @@ def _percentage(share: float) -> str:
     return f"{share * 100:.10g}"
 
 
-def _share(form: Values, name: str, title: Text) -> float | None:
+def read_share(form: Values, name: str, title: Text) -> float | None:
+    """A typed percentage as a share, or None for an empty field."""
     if not (typed := str(form.get(name, "")).strip()):
         return None
     try:
@@ -54,7 +55,7 @@ def objective_values(plan: Plan) -> Values:
 
 def read_objectives(form: Values) -> dict[str, Any]:
     """An empty field, or 0, is no objective."""
-    floors = {metric: _share(form, metric, title) for metric, title in METRIC_NAMES.items()}
+    floors = {metric: read_share(form, metric, title) for metric, title in METRIC_NAMES.items()}
     if not any(floors.values()):
         raise InputError(_("Give at least one objective."))
     return {"objectives": [{"metric": metric, "at_least": floor} for metric, floor in floors.items() if floor]}
@@ -71,7 +72,9 @@ def rule_values(rule: Rule | None) -> Values:
 def read_rule(form: Values) -> dict[str, Any]:
     """The fields of a `Rule`."""
     typed = {name: form[name] for name in ("name", "base", "multiplier", "interval") if form.get(name)}
-    return typed | {name: _share(form, name, title) for name, title in _PERCENTAGES.items()} | {"tune": "tune" in form}
+    return (
+        typed | {name: read_share(form, name, title) for name, title in _PERCENTAGES.items()} | {"tune": "tune" in form}
+    )
 
 
 def option_values(plan: Plan) -> Values:

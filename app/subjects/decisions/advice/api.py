@@ -38,6 +38,8 @@ class AdoptionOut(BaseModel):
     stock: str
     year: int
     tac: float
+    season_start: int
+    closing_share: float
     run_id: int
     method: str
     procedure: str | None

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import CheckConstraint, ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from app.data.seasons import season_name
 from app.platform.database import Base, now
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks.models import Stock
@@ -24,6 +25,9 @@ class Adoption(Base):
     run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"))
     procedure: Mapped[str | None]
     catch_series: Mapped[str | None]
+    # The quota year is the twelve months from this one of `year`, and its fishery closes at this share of the TAC.
+    season_start: Mapped[int] = mapped_column(default=1, server_default="1")
+    closing_share: Mapped[float] = mapped_column(default=1.0, server_default="1")
     # A `Basis`, kept so that no later software can reword what was advised.
     basis: Mapped[dict[str, Any]]
     note: Mapped[str]
@@ -33,3 +37,8 @@ class Adoption(Base):
 
     stock: Mapped[Stock] = relationship()
     run: Mapped[Run] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def season(self) -> str:
+        """`2026`, or `2026/27`."""
+        return season_name(self.year, self.season_start)

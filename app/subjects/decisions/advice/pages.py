@@ -11,15 +11,18 @@ from app.core.errors import InputError
 from app.core.i18n import _
 from app.core.validation import parse
 from app.data.observations import Observations
+from app.data.seasons import MONTHS
 from app.methods.advice import decisions, quota
 from app.methods.advice import quota_charts as charts
 from app.methods.biomass.result import BiomassResult
+from app.subjects.analyses.mse.forms import read_share
 from app.subjects.decisions.advice import earlier, quotas, service
 from app.subjects.decisions.advice.models import Adoption
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs import outcomes, usual
 from app.subjects.records.runs import service as runs
 from app.subjects.records.runs.models import Run
+from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.dependencies import ReadableStock, WritableStock
 from app.subjects.records.stocks.models import Stock
 from app.subjects.records.stocks.strangers import for_strangers
@@ -53,7 +56,7 @@ def bar_panel(db: Session, stock: Stock, status: Run | None) -> Fragment | None:
     context = {
         "stock": stock,
         "status": status,
-        "standing": [_standing(db, each, data, monthly=False) for each in shown],
+        "standing": [_standing(db, each, data, monthly=not strangers.is_restricted(db)) for each in shown],
         "status_adopted": status is not None and bool(service.resting_on(status, history)),
         "before": earlier.usual_before(db, status) if status else None,
         "due": None if due in years else due,
@@ -95,15 +98,19 @@ def _form(db: Session, stock: Stock, run: Run, typed: Mapping[str, Any]) -> dict
         basis = None
     if "tac" not in typed and basis and basis.advised is not None:
         values["tac"] = f"{basis.advised:.12g}"
-    series = list(versions.observations(db, stock).catch)
+    series, history = list(versions.observations(db, stock).catch), service.history(db, stock)
+    last = service.usual_season(history)
+    start = last["season_start"] if history else run.settings.get("season_start", 1)
+    season = {"season_start": start, "closing_percent": f"{100 * last['closing_share']:.10g}"}
     return {
         "stock": stock,
         "run": run,
-        "values": {"catch_series": run.settings.get("catch_series"), **values},
+        "values": {"catch_series": run.settings.get("catch_series"), **season, **values},
+        "months": MONTHS,
         "basis": basis,
         "asked": asked if basis else None,
         "projects": isinstance(outcomes.result(run), BiomassResult),
-        "standing": service.in_force(service.history(db, stock)).get(asked.year) if basis else None,
+        "standing": service.in_force(history).get(asked.year) if basis else None,
         "procedures": {name: _("{name}: {title}", name=name, title=each.title) for name, each in offered.items()},
         "series": {name: name for name in series} if len(series) > 1 else {},
         **_WORDS,
@@ -126,7 +133,7 @@ def advice_page(
             "headline": outcomes.headline(adoption.run),
             "method": methods.get(adoption.run.method),
             "years": service.in_force(history),
-            "this_year": service.today().year,
+            "has_ended": service.has_ended,
             "history": [(each, service.successor(each, history)) for each in reversed(history)],
             "said": quota.sentences(used),
             "several_series": len(data.catch) > 1,
@@ -191,10 +198,12 @@ def adopt(
     run_id: Annotated[runs.Number, Form()],
     form: Posted,
 ) -> Response:
-    typed = {name: str(form[name]) for name in service.Decision.model_fields if name in form}
+    names = service.Decision.model_fields
+    typed = {name: str(form[name]) for name in (*names, "closing_percent") if name in form}
     run = service.adoptable(db, stock, run_id)
     try:
-        adoption = service.adopt(db, caller, stock, parse(service.Decision, _proposal(typed, *typed)))
+        closing = {"closing_share": read_share(form, "closing_percent", _("Close at (% of the TAC)"))}
+        adoption = service.adopt(db, caller, stock, parse(service.Decision, closing | _proposal(typed, *names)))
     except InputError as error:
         return _adopt_page(request, db, stock, run, typed, error)
     return redirect(request, "/stocks", stock.slug, "advice", year=adoption.year)

@@ -2,19 +2,35 @@
 
 from collections.abc import Sequence
 
+from sqlalchemy.orm import Session
+
+from app.core.i18n import _
 from app.data.observations import Observations
 from app.methods.advice import decisions, quota
 from app.methods.advice.decisions import AdviceYear
 from app.methods.advice.quota import Quota
+from app.platform.caller import Caller
 from app.subjects.decisions.advice import service
 from app.subjects.decisions.advice.models import Adoption
+from app.subjects.records.stocks.models import Stock
 
 
 def track(adoption: Adoption, data: Observations, *, monthly: bool = True) -> Quota:
     """The use of one TAC. Strangers see only yearly totals, so they get none of it `monthly`."""
-    if not monthly:
-        data = data.model_copy(update={"monthly_catch": {}})
-    return quota.track(data, year=adoption.year, tac=adoption.tac, series=adoption.catch_series, today=service.today())
+    if monthly:
+        return service.tracked(adoption, data)
+    used = service.tracked(adoption, data.model_copy(update={"monthly_catch": {}}))
+    if adoption.season_start != 1:
+        used.notes = [_("A season is counted from landings by month, which are not public.")]
+    return used
+
+
+def announce_landings(session: Session, caller: Caller, stock: Stock, old: Observations, new: Observations) -> None:
+    """Put what new data do to the running quotas, and to the last one that ended, in the feed of changes."""
+    decided = list(service.in_force(service.history(session, stock)).values())
+    ended = sum(map(service.has_ended, decided))
+    for adoption in decided[max(ended - 1, 0) :]:
+        service.announce(session, caller, adoption, track(adoption, old), track(adoption, new))
 
 
 def record(adoptions: Sequence[Adoption], data: Observations) -> list[AdviceYear]:
@@ -23,10 +39,14 @@ def record(adoptions: Sequence[Adoption], data: Observations) -> list[AdviceYear
     series = quota.counted_series(data.catch, adoptions[-1].catch_series if adoptions else None)
     years = decisions.catch_record(data.catch[series] if series else {}, data.incomplete_years)
     for year, adoption in decided.items():
-        used = track(adoption, data, monthly=False)
-        advised = service.basis_of(adoption).advised
+        used = track(adoption, data)
         years[year] = AdviceYear(
-            year=year, advised=advised, tac=adoption.tac, catch=used.landed, complete=used.complete
+            year=year,
+            advised=service.basis_of(adoption).advised,
+            tac=adoption.tac,
+            catch=used.landed,
+            complete=used.complete,
+            season_start=adoption.season_start if adoption.season_start != 1 else None,
         )
     return [years[year] for year in sorted(years)]
 

@@ -13,13 +13,15 @@ from app.core.errors import InputError, NotFoundError
 from app.core.i18n import _
 from app.core.validation import Strict
 from app.data import public
+from app.data.observations import Observations
+from app.data.seasons import for_analysis, known_months, whole_seasons
 from app.methods import jobs
-from app.methods.advice import decisions
+from app.methods.advice import decisions, quota
 from app.methods.advice.decisions import Basis
 from app.methods.advice.years import year_to_advise
 from app.methods.biomass.advice import Tonnes
 from app.methods.biomass.result import BiomassResult
-from app.methods.changes.revisions import assessed
+from app.methods.changes.revisions import differences
 from app.platform import audit
 from app.platform.caller import Caller
 from app.subjects.analyses.mse import service as mse
@@ -35,7 +37,8 @@ from app.subjects.records.stocks import service as stocks
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
 
-_AUDITED = ("year", "tac", "run_id", "procedure", "decided_by")
+_AUDITED = ("year", "tac", "run_id", "procedure", "decided_by", "season_start", "closing_share")
+_ANNOUNCED = {"year", "season_start", "tac", "closes_at", "landed", "share", "state"}
 Year = Annotated[int, Field(ge=1800, le=2200)]
 Person = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=r"^[^\x00]*$")]
 
@@ -61,6 +64,12 @@ class Decision(Proposal):
     catch_series: Label | None = Field(
         default=None, description="The series that counts against the TAC. By default the run's, or the only one."
     )
+    season_start: int | None = Field(
+        default=None, ge=1, le=12, description="The quota year's first month. By default the last decision's, or 1."
+    )
+    closing_share: float | None = Field(
+        default=None, gt=0, le=1, description="The fishery closes at this share of the TAC. By default as last, or 1."
+    )
 
 
 def _public_basis(adoption: Adoption, stored: dict[str, Any], session: Session) -> dict[str, Any] | None:
@@ -79,7 +88,7 @@ def _public_series(adoption: Adoption, name: str | None, session: Session) -> st
 
 strangers.public_columns(
     Adoption,
-    "id stock_id year tac run_id created_at",
+    "id stock_id year tac season_start closing_share run_id created_at",
     basis=_public_basis,
     catch_series=_public_series,
     procedure=lambda row, name, session: name and strangers.publication(session, row.stock_id).words(name),
@@ -112,10 +121,21 @@ def successor(adoption: Adoption, adoptions: Sequence[Adoption]) -> Adoption | N
     return next((each for each in adoptions if each.year == adoption.year and each.id > adoption.id), None)
 
 
+def has_ended(adoption: Adoption) -> bool:
+    """Whether the decision's quota year is over."""
+    return quota.has_ended(adoption.year, adoption.season_start, today())
+
+
+def usual_season(adoptions: Sequence[Adoption]) -> dict[str, float]:
+    """The first month and the closing share of the last decision, which the next one keeps unless it says otherwise."""
+    usual = {"season_start": 1, "closing_share": 1.0}
+    return {name: getattr(adoptions[-1], name) for name in usual} if adoptions else usual
+
+
 def current(adoptions: Sequence[Adoption]) -> Adoption | None:
     """This year's advice; failing that, the nearest to come; failing that, the last that there was."""
     years = in_force(adoptions)
-    coming = [each for year, each in years.items() if year >= today().year]
+    coming = [each for each in years.values() if not has_ended(each)]
     return coming[0] if coming else next(reversed(years.values()), None)
 
 
@@ -208,8 +228,14 @@ def news(session: Session, run: Run) -> News:
     latest = versions.latest(session, run.stock)
     if latest is None or latest.number == run.data_version:
         return News(newer_data=False, data_changed=False)
-    then, since = outcomes.data(session, run), versions.observations(session, run.stock).complete()
-    return News(newer_data=True, data_changed=assessed(then) != assessed(since))
+    then, since = outcomes.data(session, run), for_analysis(versions.outline(latest))
+    start = run.settings.get("season_start", 1)
+    changed = bool(differences(then, since)) or (start != 1 and _by_season(then, start) != _by_season(since, start))
+    return News(newer_data=True, data_changed=changed)
+
+
+def _by_season(data: Observations, start: int) -> dict[str, dict[int, list[float]]]:
+    return {name: whole_seasons(known_months(data, name), start) for name in data.monthly_catch}
 
 
 def adopt(session: Session, caller: Caller, stock: Stock, decision: Decision) -> Adoption:
@@ -222,7 +248,9 @@ def adopt(session: Session, caller: Caller, stock: Stock, decision: Decision) ->
         "catch_series": _series(session, stock, decision),
     }
     versions.lock(session, stock)
-    standing = in_force(history(session, stock)).get(decision.year)
+    earlier = history(session, stock)
+    values |= {name: usual for name, usual in usual_season(earlier).items() if values[name] is None}
+    standing = in_force(earlier).get(decision.year)
     if standing and all(getattr(standing, name) == value for name, value in values.items()):
         return standing
     adoption = Adoption(stock=stock, created_by=caller.name, **values)
@@ -230,7 +258,30 @@ def adopt(session: Session, caller: Caller, stock: Stock, decision: Decision) ->
     session.flush()
     facts = {"advice_id": adoption.id, "supersedes": standing.id if standing else None}
     audit.record(session, caller, "tac.adopted", stock, **facts, **{name: values[name] for name in _AUDITED})
+    announce(session, caller, adoption, None, tracked(adoption, versions.outline(versions.latest(session, stock))))
     return adoption
+
+
+def tracked(adoption: Adoption, data: Observations) -> quota.Quota:
+    """The landings against a decision's TAC."""
+    terms = {name: getattr(adoption, name) for name in ("year", "tac", "season_start", "closing_share")}
+    return quota.track(data, series=adoption.catch_series, today=today(), **terms)
+
+
+def announce(
+    session: Session, caller: Caller, adoption: Adoption, before: quota.Quota | None, now: quota.Quota
+) -> None:
+    """Put a quota's use in the feed of changes if it has moved, and its closing level once that is reached."""
+
+    def facts(used: quota.Quota) -> dict[str, object]:
+        closing = used.forecast.date_reached if used.forecast else None
+        return used.model_dump(include=_ANNOUNCED) | {"advice_id": adoption.id, "closing_date": closing}
+
+    if (now.complete if before is None else facts(before) == facts(now)) or (now.landed is None and before is None):
+        return
+    audit.record(session, caller, "quota.updated", adoption.stock, **facts(now))
+    if now.state == "reached" and not (before and before.state == "reached"):
+        audit.record(session, caller, "quota.reached", adoption.stock, **facts(now))
 
 
 def _series(session: Session, stock: Stock, decision: Decision) -> str | None:

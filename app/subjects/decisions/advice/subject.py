@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from app.core.i18n import _
-from app.subjects.decisions.advice import api, pages
+from app.subjects.decisions.advice import api, pages, quotas
+from app.subjects.records.datasets.versions import DataAdded
 from app.subjects.records.runs.hooks import Panel, RunPanel
 from app.subjects.subject import Subject
 from app.web.slots import Tab
@@ -13,5 +14,10 @@ SUBJECT = Subject(
     api=api.router,
     pages=pages.router,
     tabs=[Tab("advice", _("Advice"), 25, needs=[["catch", "export_classes", "catch_at_age"]])],
-    hooks=[Panel(5, pages.bar_panel), Panel(90, pages.adopting_panel), RunPanel(pages.run_bar_panel)],
+    hooks=[
+        Panel(5, pages.bar_panel),
+        Panel(90, pages.adopting_panel),
+        RunPanel(pages.run_bar_panel),
+        DataAdded(quotas.announce_landings),
+    ],
 )

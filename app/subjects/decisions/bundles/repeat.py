@@ -14,6 +14,7 @@ from app.core.errors import AnalysisError, CardumeError
 from app.core.i18n import Text, _, speaking
 from app.core.validation import parse
 from app.data.observations import Observations
+from app.data.seasons import for_analysis
 from app.methods import jobs
 from app.methods.base import Outcome, Progress, Source
 from app.subjects.decisions.bundles import differences
@@ -56,7 +57,7 @@ class Contents:
                 draws = jobs.unpack_draws(bundle.members[record.draws_path])
                 outcome = Outcome(method.result.model_validate(result), draws, record.engine or "")
                 settings, data = method.settings.model_validate(record.settings), self.data[record.data_version]
-                self.stored[record.id] = Source(method.name, settings, data.complete(), record.seed, outcome)
+                self.stored[record.id] = Source(method.name, settings, for_analysis(data), record.seed, outcome)
         if not self.records:
             raise KeyError(self.manifest.run)
 

@@ -108,8 +108,8 @@ def _public_parts(session: Session, rows: list[dict[str, Any]]) -> Iterator[dict
         publication = publications[row["stock_id"]]
         if row["withheld"]:
             row |= {"run_id": None, "headline": None}
-        if row["quota"] and publication.withheld("catch"):
-            row["quota"] = {name: row["quota"][name] for name in ("year", "tac")}
+        if upkeep.hides_landings(row["quota"], publication):
+            row["quota"] = {name: row["quota"][name] for name in ("year", "tac", "season_start")}
         yield row | {"headline": row["headline"] and public.project(Headline, row["headline"], publication)}
 
 

@@ -15,6 +15,7 @@ from sqlalchemy import Row, Select, bindparam, case, delete, event, func, insert
 from sqlalchemy.orm import ORMExecuteState, Session
 
 from app import __version__, methods
+from app.data.observations import Observations
 from app.data.publication import Publication
 from app.methods.advice import quota
 from app.methods.documents.summary import ATTENTION, Attention, QuotaUse
@@ -23,6 +24,7 @@ from app.subjects.decisions.advice import service as advice
 from app.subjects.decisions.advice.models import Adoption
 from app.subjects.decisions.summary import ranking
 from app.subjects.decisions.summary.models import StockSummary, changed_stocks
+from app.subjects.records.datasets import versions
 from app.subjects.records.datasets.models import DataVersion
 from app.subjects.records.runs import service as runs
 from app.subjects.records.runs.models import UNFINISHED, Run
@@ -46,7 +48,7 @@ _STATE = select(_ANY_CHANGE, _STORED_BASIS.scalar_subquery(), select(Stock.id).e
 def refresh(session: Session) -> None:
     """Bring all summaries up to date. It writes, and takes a lock, only if one is behind."""
     today = advice.today()
-    rules = (__version__, list(ATTENTION), list(ranking.COLOURS), today.year, advice.due_year(today))
+    rules = (__version__, list(ATTENTION), list(ranking.COLOURS), today.year, today.month)
     basis = f"{zlib.crc32(repr(rules).encode()):08x}"
     changed, stored, any_stock = session.execute(_STATE).one()
     if not changed and (stored == basis or not any_stock):
@@ -86,14 +88,17 @@ def _refresh_own_changes(session: Session) -> None:
 def _rewrite(session: Session, ids: Sequence[int], today: date, basis: str) -> None:
     decided: dict[int, dict[int, Any]] = defaultdict(dict)
     decisions = select(Adoption.stock_id, Adoption.year, Adoption.tac, Adoption.catch_series)
+    decisions = decisions.add_columns(Adoption.season_start, Adoption.closing_share)
     # Oldest first, so that a later decision takes an earlier one's place.
-    decisions = decisions.where(Adoption.year >= today.year, Adoption.stock_id.in_(ids)).order_by(Adoption.id)
+    decisions = decisions.where(Adoption.year >= today.year - 1, Adoption.stock_id.in_(ids)).order_by(Adoption.id)
     for decision in session.execute(decisions):
         decided[decision.stock_id][decision.year] = decision
     facts, publications = session.execute(_facts(), {"ids": ids}).all(), strangers.publications(session, ids)
     withheld = withheld_among(session, [row.run_id for row in facts if row.run_id], publications)
     rows: list[dict[str, Any]] = [
-        _summary(row, decided[row.id], today) | {"basis": basis, "withheld": row.run_id in withheld} for row in facts
+        _summary(row, decided[row.id], _quota(session, row, decided[row.id], today), today)
+        | {"basis": basis, "withheld": row.run_id in withheld}
+        for row in facts
     ]
     for row in rows:
         row["public_urgency"] = _public_urgency(row, publications[row["stock_id"]])
@@ -122,7 +127,7 @@ def _facts() -> Select[Any]:
     )
     status = select(Run).where(Run.id == found.c.run_id)
     return (
-        select(*found.c["id", "slug", "name", "description", "simulated", "run_id", "busy"])
+        select(*found.c["id", "slug", "name", "description", "simulated", "run_id", "version_id", "busy"])
         .add_columns(status.with_only_columns(Run.headline).scalar_subquery().label("headline"))
         .add_columns(status.with_only_columns(Run.data_version).scalar_subquery().label("data_version"))
         .add_columns(DataVersion.number, DataVersion.last_year, DataVersion.last_catch)
@@ -131,10 +136,9 @@ def _facts() -> Select[Any]:
     )
 
 
-def _summary(row: Row[Any], decided: Mapping[int, Row[Any]], today: date) -> dict[str, Any]:
+def _summary(row: Row[Any], decided: Mapping[int, Row[Any]], used: QuotaUse | None, today: date) -> dict[str, Any]:
     headline = row.headline or {}
     year, colour = row.last_year or headline.get("year"), headline.get("colour", "none")
-    used = _quota(row, decided[min(decided)]) if decided else None
     tagging_only = bool(row.tagged) and year is None and not row.failed
     settled = row.number in (None, row.data_version) or tagging_only
     needs: dict[Attention, bool] = {
@@ -159,16 +163,28 @@ def _summary(row: Row[Any], decided: Mapping[int, Row[Any]], today: date) -> dic
 
 
 def _public_urgency(summary: Mapping[str, Any], publication: Publication) -> int:
-    hidden = {"red": summary["withheld"], "quota": publication.withheld("catch")}
+    hidden = {"red": summary["withheld"], "quota": hides_landings(summary["quota"], publication)}
     attention = [kind for kind in ranking.attention_of(summary["urgency"]) if not hidden.get(kind)]
     return ranking.urgency(attention, "none" if summary["withheld"] else ranking.colour_of(summary["urgency"]))
 
 
-def _quota(row: Row[Any], decision: Row[Any]) -> QuotaUse:
-    reported = row.last_catch if row.last_year == decision.year else {}
-    series = quota.counted_series(reported, decision.catch_series)
-    if series is None:
-        return QuotaUse(year=decision.year, tac=decision.tac)
-    landed, tac = reported[series], decision.tac
-    share = landed / tac if tac else None
-    return QuotaUse(year=decision.year, tac=tac, landed=landed, share=share, state=quota.state_of(landed, tac))
+def hides_landings(used: Mapping[str, Any] | None, publication: Publication) -> bool:
+    """Whether strangers get only the TAC of a stored quota. A season's landings are months, which are not public."""
+    return used is not None and bool(publication.withheld("catch") or used.get("season_start", 1) != 1)
+
+
+def _quota(session: Session, row: Row[Any], decided: Mapping[int, Row[Any]], today: date) -> QuotaUse | None:
+    running = (
+        each for _year, each in sorted(decided.items()) if not quota.has_ended(each.year, each.season_start, today)
+    )
+    if (decision := next(running, None)) is None:
+        return None
+    terms = {name: getattr(decision, name) for name in ("year", "tac", "season_start", "closing_share")}
+    if decision.season_start == 1:
+        # The year's totals are at hand, so thousands of stocks need not have their data read.
+        totals = row.last_catch if row.last_year == decision.year else {}
+        data = Observations(catch={name: {decision.year: tonnes} for name, tonnes in totals.items()})
+    else:
+        data = versions.outline(session.get(DataVersion, row.version_id) if row.version_id else None)
+    used = quota.track(data, series=decision.catch_series, today=today, **terms)
+    return QuotaUse(**{name: getattr(used, name) for name in QuotaUse.model_fields})

@@ -11,7 +11,7 @@ from app import methods
 from app.core.errors import ConflictError, InputError
 from app.core.i18n import _
 from app.core.validation import parse
-from app.data.catches import CatchChoice, Splice, splice, year_ranges
+from app.data.catches import SERIES_SETTINGS, Splice, splice, year_ranges
 from app.methods import jobs
 from app.methods.biomass import charts as biomass
 from app.methods.biomass import kobe
@@ -38,7 +38,7 @@ _COLUMNS = list(Splice.model_fields)
 
 
 def _fields(method: str) -> list[forms.Input]:
-    return [each for each in forms.inputs(methods.get(method).settings) if each.key not in CatchChoice.model_fields]
+    return [each for each in forms.inputs(methods.get(method).settings) if each.key not in SERIES_SETTINGS]
 
 
 def _tab(request: Request, db: Session, stock: Stock, method: str, values: forms.Values, **context: Any) -> Response:

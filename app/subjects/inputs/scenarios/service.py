@@ -12,7 +12,7 @@ from app.core.errors import ConflictError, InputError, NotFoundError
 from app.core.i18n import Text, _
 from app.core.validation import Strict
 from app.data import public
-from app.data.catches import CatchChoice, Splice, splice
+from app.data.catches import SERIES_SETTINGS, Splice, splice
 from app.data.observations import Observations
 from app.methods import jobs
 from app.methods.base import Method
@@ -173,7 +173,7 @@ def usual_settings(session: Session, stock: Stock, method: str) -> dict[str, Any
     earlier = runs.of_stock(stock).filter_by(method=method, exploratory=False).where(Run.state != "failed")
     last = session.scalar(earlier.order_by(Run.id.desc()).limit(1))
     given = last.given_settings if last else {}
-    return {name: value for name, value in given.items() if name not in CatchChoice.model_fields}
+    return {name: value for name, value in given.items() if name not in SERIES_SETTINGS}
 
 
 def comparison_defaults(session: Session, stock: Stock, request: runs.RunRequest) -> runs.RunRequest:

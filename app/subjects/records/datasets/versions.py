@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from copy import deepcopy
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from sqlalchemy import Select, select, update
@@ -17,6 +18,14 @@ from app.subjects.records.datasets.models import DataVersion, PackedRecords, Upl
 from app.subjects.records.datasets.privacy import without_exporters
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
+from app.subjects.subject import Hook, hooks
+
+
+@dataclass(frozen=True)
+class DataAdded(Hook):
+    """Is told of each new version, in its transaction, with the data before and after."""
+
+    call: Callable[[Session, Caller, Stock, Observations, Observations], None]
 
 
 def latest(session: Session, stock: Stock) -> DataVersion | None:
@@ -125,4 +134,6 @@ def add(
     known = strangers.publication(session, stock.id)
     stock.inventory = known.inventory.updated(data, number, known.names).model_dump(mode="json")
     session.flush()
+    for hook in hooks(DataAdded):
+        hook.call(session, caller, stock, old, data)
     return version

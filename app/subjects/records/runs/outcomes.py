@@ -10,6 +10,7 @@ from app import methods
 from app.core.errors import ConflictError
 from app.core.i18n import Text, _, load_text
 from app.data.observations import Observations
+from app.data.seasons import for_analysis
 from app.methods import jobs
 from app.methods.base import Outcome, Source
 from app.methods.results import Headline
@@ -65,7 +66,9 @@ def outcome(session: Session, run: Run) -> Outcome[Any]:
 def data(session: Session, run: Run) -> Observations:
     """The data that the run was given."""
     return (
-        versions.observations(session, run.stock, run.data_version).complete() if run.data_version else Observations()
+        for_analysis(versions.observations(session, run.stock, run.data_version))
+        if run.data_version
+        else Observations()
     )
 
 
