@@ -8,6 +8,7 @@ from app.methods.advice.years import advice_for, reaches
 from app.methods.base import Outcome
 from app.methods.biomass import status
 from app.methods.biomass.advice import Advice
+from app.methods.biomass.report import OWN_CATCH
 from app.methods.biomass.result import BiomassResult, TacRow
 from app.science.assessment.advice import AssessmentAdvice
 from app.science.rounding import three_digits
@@ -43,6 +44,7 @@ def catch_options(
     named = (
         (tac, _("Adopted TAC")),
         (advice.recommended_catch, _("Recommended catch")),
+        (advice.adopted.own_catch if advice.adopted else None, OWN_CATCH),
         *(() if isinstance(advice, AssessmentAdvice) else other_rules),
         (result.series.catch[-1], _("As in {year}", year=last)),
         (0.0, _("No fishing")),

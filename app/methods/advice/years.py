@@ -1,22 +1,31 @@
 """A finished assessment's advice for another year than its own, from the same draws."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from app.core.i18n import Text, _
-from app.methods.assessment import report as assessment_report
 from app.methods.assessment.results import AssessmentResult
 from app.methods.base import Outcome
-from app.methods.biomass import report as biomass_report
 from app.methods.biomass import status
 from app.methods.biomass.advice import MAX_INTERIM_YEARS, Advice, AdviceSettings
+from app.methods.biomass.report import advice_sentences as advice_sentences
+from app.methods.biomass.report import other_rules as other_rules
+from app.methods.biomass.report import provisos as provisos
 from app.methods.biomass.result import BiomassResult
-from app.science.assessment.advice import AssessmentAdvice
+from app.science.biomass.advice import Adopted
 from app.science.posterior import Posterior
 from app.science.projection import TacRow
 
 # Catches that end more than this many years before the advice are called old.
 OLD_AFTER_YEARS = 3
+
+
+@dataclass(frozen=True)
+class RuleTac:
+    """The tonnes that an adopted rule sets for some year."""
+
+    name: str
+    tac: float
 
 
 def reaches(result: BiomassResult, year: int) -> bool:
@@ -63,23 +72,19 @@ def recommended_projection(outcome: Outcome[Any], advice: Advice) -> TacRow:
     return advice.future(Posterior.from_draws(outcome.draws)).row(advice.limit)
 
 
-def advice_sentences(advice: Advice) -> list[Text]:
-    """The advice in its own rule's words, the recommended catch first."""
-    if isinstance(advice, AssessmentAdvice):
-        return assessment_report.advice_sentences(advice)
-    return biomass_report.advice_sentences(advice)
-
-
-def provisos(advice: Advice) -> list[Text]:
-    """What goes with the recommended catch: the phased way to it, and the catch that was assumed since the data."""
-    if isinstance(advice, AssessmentAdvice):
-        return advice_sentences(advice)[1:]
-    return advice_sentences(advice)[-1:] if advice.interim_years else []
-
-
-def other_rules(advice: Advice) -> list[Text]:
-    """How a single model's catch stands beside other rules. The usual assessment names no other catch."""
-    return [] if isinstance(advice, AssessmentAdvice) else advice_sentences(advice)
+def under_rule(outcome: Outcome[Any], rule: RuleTac | None) -> Outcome[Any]:
+    """The outcome with a rule's TAC as the recommended catch of its advice's year. The assessment gives the risk."""
+    if rule is None:
+        return outcome
+    advice, table = outcome.result.advice, outcome.result.tac_table
+    future = advice.future(Posterior.from_draws(outcome.draws))
+    own = Adopted(rule=rule.name, own_catch=advice.limit, own_p_overfishing=advice.p_overfishing)
+    changes = {"recommended_catch": rule.tac, "p_overfishing": future.p_overfishing(rule.tac), "adopted": own}
+    # Phases lead to the assessment's own catch.
+    advice = advice.model_copy(update=changes | ({"phases": []} if hasattr(advice, "phases") else {}))
+    rows = {row.catch: row for row in [*table, future.row(rule.tac)]}
+    shown = {"advice": advice, "tac_table": [rows[catch] for catch in sorted(rows)]}
+    return replace(outcome, result=outcome.result.model_copy(update=shown))
 
 
 def age_caution(result: BiomassResult, due: int) -> Text | None:

@@ -45,16 +45,26 @@ def status_sentence(result: AssessmentResult) -> Text:
     return _("{size}. {fishing}.", size=size, fishing=fishing)
 
 
+@shared.advice_sentences.register
 def advice_sentences(advice: AssessmentAdvice) -> list[Text]:
     """The one recommended catch, the phased way to it, and the years since the data."""
-    said = [
-        _(
-            "The recommended catch for {year} is {catch:,.12g} t. The risk that this is overfishing is {p}.",
-            year=advice.first_tac_year,
-            catch=advice.recommended_catch,
-            p=percent(advice.p_overfishing),
-        )
-    ]
+    first = _(
+        "The recommended catch for {year} is {catch:,.12g} t. The risk that this is overfishing is {p}.",
+        year=advice.first_tac_year,
+        catch=advice.recommended_catch,
+        p=percent(advice.p_overfishing),
+    )
+    return [first, *_provisos(advice)]
+
+
+@shared.other_rules.register
+def _no_other_rules(_advice: AssessmentAdvice) -> list[Text]:
+    return []
+
+
+@shared.provisos.register
+def _provisos(advice: AssessmentAdvice) -> list[Text]:
+    said = shared.alternative(advice)
     if advice.phases:
         steps = [_("{catch:,.12g} t in {year}", catch=each.catch, year=each.year) for each in advice.phases]
         risk = percent(advice.phases[0].p_overfishing)
@@ -100,6 +110,8 @@ def _advice_table(advice: AssessmentAdvice) -> Table:
     rows: list[list[Cell]] = [
         [_("Recommended catch"), advice.first_tac_year, advice.recommended_catch, advice.p_overfishing],
     ]
+    if own := advice.adopted:
+        rows.append([shared.OWN_CATCH, advice.first_tac_year, own.own_catch, own.own_p_overfishing])
     rows += [[_("Phased instead"), each.year, each.catch, each.p_overfishing] for each in advice.phases]
     columns = [Column(_("Rule"), "text"), Column(_("Year"), "year"), Column(_("Catch"), unit="t")]
     return Table("advice", _("Catch advice"), [*columns, Column(_("Risk of overfishing"), "percent")], rows)

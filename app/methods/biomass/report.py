@@ -1,6 +1,7 @@
 """Any biomass result in sentences and tables."""
 
 from collections.abc import Mapping, Sequence
+from functools import singledispatch
 
 from app.core.i18n import Text, _
 from app.core.tables import Cell, Column, Style, Table, percent, sureness
@@ -24,6 +25,7 @@ DOUBTS: dict[Doubt, Text] = {
     "conflicting_indices": _("the indices contradict each other"),
     "zero_index": _("a recent index value is zero"),
 }
+OWN_CATCH = _("The assessment's own")
 VERDICTS = {"pass": _("Pass"), "warning": _("Warning"), "fail": _("Fail")}
 # The label, unit and rounding of each field of `Estimates`.
 QUANTITIES: dict[str, tuple[Text, str, Style]] = {
@@ -69,8 +71,42 @@ def status_sentence(status: Status) -> Text:
     }[status.quadrant]
 
 
+@singledispatch
 def advice_sentences(advice: Advice) -> list[Text]:
-    """The recommended catch, the largest that meets the target, the ICES rule, and any interim catch."""
+    """The recommended catch, the largest that meets the target, the ICES rule, and any interim catch.
+
+    A method with its own kind of advice registers its own words for this, `provisos` and `other_rules`.
+    """
+    return [*other_rules(advice), *provisos(advice)]
+
+
+@singledispatch
+def provisos(advice: Advice) -> list[Text]:
+    """What goes with the recommended catch: its alternative, and the catch that was assumed since the data."""
+    said = alternative(advice)
+    if advice.interim_years:
+        years, interim = year_ranges(advice.interim_years), three_digits(advice.interim_catch)
+        said.append(_("This assumes {catch:,.12g} t a year in {years}.", catch=interim, years=years))
+    return said
+
+
+def alternative(advice: Advice) -> list[Text]:
+    """Where an adopted rule gives the recommended catch, that and the assessment's own."""
+    if advice.adopted is None:
+        return []
+    said = _(
+        "The adopted rule, {name}, sets the recommended catch. The assessment by itself would advise {catch:,.12g} t, "
+        "with a risk of overfishing of {p}.",
+        name=advice.adopted.rule,
+        catch=advice.adopted.own_catch,
+        p=sureness(max(advice.adopted.own_p_overfishing, 0.001)),
+    )
+    return [said]
+
+
+@singledispatch
+def other_rules(advice: Advice) -> list[Text]:
+    """How the recommended catch stands beside the target and the ICES rule."""
     target = {"p": percent(advice.target_probability), "year": advice.target_year}
     if advice.largest_catch is None:
         first = _(
@@ -96,14 +132,8 @@ def advice_sentences(advice: Advice) -> list[Text]:
             year=advice.first_tac_year,
         ),
     ]
-    if advice.catch_ceiling is not None:
-        # The other figures take the status at its word.
-        said = _recommendation(advice)
-    if advice.interim_years:
-        years = year_ranges(advice.interim_years)
-        interim = three_digits(advice.interim_catch)
-        said.append(_("This assumes {catch:,.12g} t a year in {years}.", catch=interim, years=years))
-    return said
+    # The other figures take the status at its word.
+    return said if advice.catch_ceiling is None else _recommendation(advice)
 
 
 def _recommendation(advice: Advice) -> list[Text]:
@@ -111,7 +141,7 @@ def _recommendation(advice: Advice) -> list[Text]:
         return []
     values = {"year": advice.first_tac_year, "catch": advice.recommended_catch}
     # The model's risk is as doubtful as its status.
-    if advice.catch_ceiling is not None:
+    if advice.catch_ceiling is not None and advice.adopted is None:
         said = _(
             "The recommended catch for {year} is {catch:,.12g} t: no more than recent catches, "
             "because the status is in doubt.",
@@ -250,6 +280,8 @@ def _advice_table(advice: Advice) -> Table:
     ]
     if advice.recommended_catch is not None:
         rows.insert(0, [_("Recommended catch for {year}", year=advice.first_tac_year), advice.recommended_catch])
+    if advice.adopted:
+        rows.insert(1, [OWN_CATCH, advice.adopted.own_catch])
     if advice.interim_years:
         rows.append([_("Interim catch in {years}", years=year_ranges(advice.interim_years)), advice.interim_catch])
     return Table("advice", _("Catch advice"), [Column(_("Rule"), "text"), Column(_("Catch"), unit="t")], rows)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from pydantic import Field
 
 from app.data.public import public
 from app.science.posterior import Posterior
@@ -44,7 +45,16 @@ class Plan(Result):
         )
 
 
-@public("largest_catch p_green projection ices_catch recommended_catch p_overfishing")
+@public("rule own_catch own_p_overfishing")
+class Adopted(Result):
+    """The adopted rule that gives the recommended catch, and the assessment's own catch as the alternative."""
+
+    rule: str
+    own_catch: float
+    own_p_overfishing: float
+
+
+@public("largest_catch p_green projection ices_catch recommended_catch p_overfishing adopted")
 class Advice(Plan):
     """`largest_catch` is None when even no fishing misses the target; `projection` is then that of no fishing."""
 
@@ -57,11 +67,18 @@ class Advice(Plan):
     # Results of release 0.1.0 have neither.
     recommended_catch: float | None = None
     p_overfishing: float | None = None
+    # Never stored: it is set where a stock's status is shown.
+    adopted: Adopted | None = Field(default=None, exclude_if=lambda adopted: adopted is None)
 
     @property
     def limit(self) -> float:
         """The tonnes that pages and sheets advise. Release 0.1.0 advised the largest catch."""
         return (self.largest_catch or 0.0) if self.recommended_catch is None else self.recommended_catch
+
+    @property
+    def own_limit(self) -> float:
+        """The same, whatever rule was adopted."""
+        return self.adopted.own_catch if self.adopted else self.limit
 
     def again(self, future: Future, chosen: Plan) -> "Advice":
         """The advice of the same rule under another plan. A method with its own rule overrides this."""

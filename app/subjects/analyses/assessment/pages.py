@@ -107,7 +107,7 @@ def switch_page(request: Request, db: Db, stock: WritableStock) -> Response:
 
 
 def _side(db: Session, run: Run) -> dict[str, Any]:
-    found = due.result(db, run)
+    found = due.result(db, run, own=True)
     result = found if isinstance(found, BiomassResult) else None
     return {
         "run": run,

@@ -126,7 +126,7 @@ def _comparison(
 ) -> Response:
     try:
         chosen = service.chosen_runs(db, caller, ids)
-        results = {label: service.current(db, run) for label, run in chosen.items()}
+        results = {label: service.current(db, run, own=True) for label, run in chosen.items()}
     except InputError as error:
         return render(request, "biomass/compare.html", stock=stock, error=error)
     return render(

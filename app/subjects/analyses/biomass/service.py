@@ -1,7 +1,7 @@
 """Questions that a stored biomass assessment can answer with no new run."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pydantic import BaseModel, Field
 from sqlalchemy.orm import Session
@@ -41,10 +41,10 @@ def result(run: Run) -> BiomassResult:
     return found
 
 
-def current(session: Session, run: Run) -> BiomassResult:
-    """The same, advising on the year that is due."""
+def current(session: Session, run: Run, *, own: bool = False) -> BiomassResult:
+    """The same, advising on the year that is due; with the run's `own` catch even where a rule is adopted."""
     result(run)
-    found: BiomassResult = due.result(session, run)
+    found: BiomassResult = due.result(session, run, own=own)
     return found
 
 
@@ -90,6 +90,8 @@ def what_if(session: Session, run: Run, catch: float | None, settings: AdviceSet
         advice = years.advice_for(outcome, found.advice.first_tac_year, None)[0]
     else:
         advice = status.advise_again(outcome.draws, found, settings)
+    moved = replace(outcome, result=found.model_copy(update={"advice": advice}))
+    advice = years.under_rule(moved, due.rule_tac(session, run, advice.first_tac_year)).result.advice
     if catch is None:
         return years.recommended_projection(outcome, advice), advice
     return status.what_if(outcome.draws, found, catch, settings), advice

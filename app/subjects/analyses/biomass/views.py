@@ -45,7 +45,7 @@ def assessment(
     """The answer, the charts and the catch options. A run's page adds the checklist and the method's `details`."""
     result = service.current(session, run)
     own = (hook.view for hook in hooks(AnswerParts) if hook.method == run.method and run.headline)
-    year = result.advice.first_tac_year
+    shown = (result.advice.first_tac_year, result.advice.limit, result.advice.adopted and result.advice.adopted.rule)
     context = {
         "run": run,
         "result": result,
@@ -57,7 +57,7 @@ def assessment(
         "parts": next((view(session, run, overview) for view in own), Parts()),
         "checklist": service.checklist(session, run, result.checks),
         "estimates": None if overview else biomass_report.tables(result)[0],
-        "findings": CachedFragment("biomass/findings.html", run, lambda: _findings(session, run, result), year),
+        "findings": CachedFragment("biomass/findings.html", run, lambda: _findings(session, run, result), shown),
     }
     return Fragment("biomass/assessment.html", context)
 

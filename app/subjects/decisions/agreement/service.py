@@ -45,7 +45,7 @@ def side_by_side(session: Session, stock: Stock) -> SideBySide | None:
         return None
     said = {
         run: agreement.answer(
-            str(methods.get(run.method).title), run.method, due.result(session, run), outcomes.headline(run)
+            str(methods.get(run.method).title), run.method, due.result(session, run, own=True), outcomes.headline(run)
         )
         for run in latest
     }

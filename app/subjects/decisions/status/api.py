@@ -187,7 +187,7 @@ def compare(db: Db, caller: Reader, ids: RunIds) -> ComparisonOut:
     """Biomass assessments side by side."""
     chosen, compared = service.chosen_runs(db, caller, ids), []
     for label, run in chosen.items():
-        result = service.current(db, run)
+        result = service.current(db, run, own=True)
         parts = {name: getattr(result, name) for name in ("estimates", "status", "diagnostics", "advice")}
         compared.append(Compared(**dict(_origin(db, run)), label=label, **parts))
     return ComparisonOut(runs=compared, differing_settings=service.differing_settings(chosen))
@@ -197,5 +197,5 @@ def compare(db: Db, caller: Reader, ids: RunIds) -> ComparisonOut:
 @for_strangers
 def download_comparison(db: Db, caller: Reader, ids: RunIds, kind: spreadsheets.Format) -> Response:
     """The comparison as a spreadsheet."""
-    results = {label: service.current(db, run) for label, run in service.chosen_runs(db, caller, ids).items()}
+    results = {label: service.current(db, run, own=True) for label, run in service.chosen_runs(db, caller, ids).items()}
     return download_table(biomass_report.comparison(results), "comparison", kind)

@@ -1,6 +1,7 @@
 """The year that advice is due for, and a stored assessment as it advises on that year."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 from typing import Any
@@ -15,10 +16,18 @@ from app.platform.database import now
 from app.subjects.records.runs import outcomes
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks import strangers
+from app.subjects.subject import Hook, hooks
 
 # From this month on, next year's advice is due.
 DUE_FROM_MONTH = 10
 _REMEMBERED = 256
+
+
+@dataclass(frozen=True)
+class AdoptedTac(Hook):
+    """Answers `rule_tac`."""
+
+    find: Callable[[Session, Run, int], years.RuleTac | None]
 
 
 def today() -> date:
@@ -36,8 +45,16 @@ def this_due_year() -> int:
     return due_year(today())
 
 
-def result(session: Session, run: Run, year: int | None = None) -> Any:
-    """A run's result. The advice and the TAC table of a biomass assessment start in `year`, by default the one due."""
+def rule_tac(session: Session, run: Run, year: int) -> years.RuleTac | None:
+    """The TAC that an adopted rule sets for a year, if the run is its stock's status."""
+    return next((found for hook in hooks(AdoptedTac) if (found := hook.find(session, run, year))), None)
+
+
+def result(session: Session, run: Run, year: int | None = None, *, own: bool = False) -> Any:
+    """A run's result. The advice and the TAC table of a biomass assessment start in `year`, by default the one due.
+
+    An adopted rule sets the recommended catch of a stock's status, unless the run's `own` is asked for.
+    """
     stored = outcomes.result(run)
     advises = isinstance(stored, BiomassResult) and stored.diagnostics.converged
     if year is not None and not (advises and years.reaches(stored, year)):
@@ -45,11 +62,12 @@ def result(session: Session, run: Run, year: int | None = None) -> Any:
     if not advises:
         return stored
     year = year or years.year_to_advise(stored, this_due_year())
-    if year == stored.advice.first_tac_year and stored.advice.recommended_catch is not None:
+    rule = None if own else rule_tac(session, run, year)
+    if year == stored.advice.first_tac_year and stored.advice.recommended_catch is not None and rule is None:
         return stored
-    moved = _remembered(run.id, run.ended_at, year, strangers.is_restricted(session))
+    moved = _remembered(run.id, run.ended_at, year, rule, strangers.is_restricted(session))
     if not moved:
-        found = years.advised_for(outcomes.outcome(session, run), year).result
+        found = years.under_rule(years.advised_for(outcomes.outcome(session, run), year), rule).result
         moved.update(advice=found.advice, tac_table=found.tac_table)
     return stored.model_copy(update=moved)
 

@@ -61,6 +61,13 @@ class StrangerResult(Hook):
     hide: Callable[[Any, Stock], Any]
 
 
+@dataclass(frozen=True)
+class StatusChanged(Hook):
+    """Is told of a run that has become its stock's status, in the transaction that ends it."""
+
+    call: Callable[[Session, Run], None]
+
+
 def with_defaults(session: Session, stock: Stock, request: RunRequest) -> RunRequest:
     """The request, filled from what is stored for the stock."""
     complete = {hook.method: hook.complete for hook in hooks(RunDefaults)}.get(request.method)
@@ -116,6 +123,8 @@ def record_end(session: Session, run: Run) -> None:
     if run.role == "main":
         is_status = run.status_rank is not None and status(session, run.stock) is run
         audit.record(session, SYSTEM, f"run.{run.state}", run.stock, **_facts(run), is_status=is_status)
+        for hook in hooks(StatusChanged) if is_status else ():
+            hook.call(session, run)
 
 
 def _facts(run: Run) -> dict[str, object]:
