@@ -1,0 +1,1 @@
+"""Standardised catch rates: generalised linear models of trips, tows or sets."""
