@@ -52,4 +52,12 @@ METHOD = Method(
     follow_ups=_follow_ups,
     warm_up=_warm_up,
     rests_on_priors=True,
+    assumptions=lambda _result: [
+        _("The stock's pace of recovery and its first and last size lie within their priors.")
+    ],
+    references=(
+        "Froese, R., Winker, H., Coro, G., Palomares, M.L.D., et al. (2023). New developments in the analysis of catch "
+        "time series as the basis for fish stock assessments: the CMSY++ method. Acta Ichthyologica et Piscatoria 53: "
+        "173-189.",
+    ),
 )

@@ -1,4 +1,4 @@
-// Lays out the blocks of app/reports/pdf.py. They arrive as JSON, and a string is never read as markup or code.
+// Lays out the blocks of pdf.py. They arrive as JSON, and a string is never read as markup or code.
 #let doc = json(bytes(sys.inputs.document))
 
 #let (ink, muted, rule, accent, soft) = ("#16303a", "#536872", "#d5dfe3", "#0b6e86", "#e9f3f5").map(rgb)
@@ -72,7 +72,7 @@
   } else if kind == "heading" {
     heading(level: item.level, terms(item.text))
   } else if kind == "text" {
-    par(if item.small { small(terms(item.text)) } else { terms(item.text) })
+    par(if item.small { small(terms(item.text)) } else if item.bold { strong(terms(item.text)) } else { terms(item.text) })
   } else if kind == "list" {
     list(spacing: 0.65em, tight: false, ..item.items.map(terms))
   } else if kind == "answer" {

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from app import __version__
@@ -17,6 +18,7 @@ from app.methods.biomass.result import BiomassResult
 from app.methods.charts.theme import Chart
 from app.methods.documents import pdf
 from app.methods.documents.pdf import Block, RichCell
+from app.methods.mse.results import Described, Verdict
 from app.methods.results import Check, Headline
 
 _MARKS = {"fail": ("red", "×"), "warning": ("yellow", "!"), "pass": ("green", "✓")}
@@ -24,11 +26,17 @@ _MARKS = {"fail": ("red", "×"), "warning": ("yellow", "!"), "pass": ("green", "
 
 @dataclass(frozen=True)
 class Analysis:
-    """A finished run with its method, and the charts that are that method's own."""
+    """A finished run with its method."""
 
     method: Method[Any, Any]
     source: Source
-    charts: Sequence[Chart] = ()
+    run_id: int | None = None
+    data_version: int | None = None
+
+    @cached_property
+    def charts(self) -> Sequence[Chart]:
+        """Those that are the method's own."""
+        return self.method.charts(self.result)
 
     @property
     def result(self) -> Any:
@@ -61,6 +69,19 @@ class Adopted:
 
 
 @dataclass(frozen=True)
+class Tested:
+    """A strategy evaluation. `procedures` is without the references, and `own` names the manager's own rules."""
+
+    run_id: int
+    verdict: Verdict
+    procedures: Mapping[str, Described]
+    own: Sequence[str]
+    years: int
+    simulations: int
+    stale: bool = False
+
+
+@dataclass(frozen=True)
 class Dossier:
     """`adopted` is the decision that the document is about, and `record` the stock's years of advice and catch."""
 
@@ -77,7 +98,13 @@ class Dossier:
     data_version: int | None = None
     link: str = ""
     follow_ups: Sequence[Analysis] = ()
+    # The runs that it builds on, and for the stock's status the latest run of each other method.
+    others: Sequence[Analysis] = ()
+    is_status: bool = False
+    tested: Tested | None = None
     adopted: Adopted | None = None
+    # The year that should have advice on the day of printing.
+    due: int | None = None
     # The first year of the catch options and the catch until then, where they are not the run's own.
     year: int | None = None
     interim_catch: float | None = None
@@ -169,6 +196,8 @@ def _series(source: Source) -> Iterator[Text]:
         yield _("export classes, {years}", years=_years(data.export_classes))
     if data.catch_at_age:
         yield _("catch at age, {years}", years=_years(data.catch_at_age))
+    if data.lengths:
+        yield _("lengths, {years}", years=_years(data.lengths))
     if data.tags:
         yield _("{n:,} tag recaptures", n=sum(map(len, data.tags.values())))
 

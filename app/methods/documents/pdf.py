@@ -78,9 +78,9 @@ def heading(words: str, level: int = 2) -> Block:
     return {"kind": "heading", "text": words, "level": level}
 
 
-def text(*sentences: str, small: bool = False) -> Block:
+def text(*sentences: str, small: bool = False, bold: bool = False) -> Block:
     """A paragraph."""
-    return {"kind": "text", "text": joined(sentences), "small": small}
+    return {"kind": "text", "text": joined(sentences), "small": small, "bold": bold}
 
 
 def joined(sentences: Iterable[str]) -> str:

@@ -12,12 +12,14 @@ from app.methods.advice.years import recommended_projection
 from app.methods.biomass import charts as biomass
 from app.methods.biomass.report import checks_table
 from app.methods.charts.theme import Chart
-from app.methods.documents import pdf, sheet
+from app.methods.documents import answer, measures, pdf, sheet
 from app.methods.documents.dossier import Analysis, Dossier, checklist, compiled, head, sources
 from app.methods.documents.pdf import Block
 
 # Longer tables are for a spreadsheet.
 _MOST_ROWS = 250
+# Of each other method.
+_MOST_CHARTS = 12
 
 
 def technical_report(dossier: Dossier) -> bytes:
@@ -28,9 +30,9 @@ def technical_report(dossier: Dossier) -> bytes:
 
 def _body(dossier: Dossier) -> Iterator[Block]:
     analysis, result = dossier.analysis, dossier.analysis.biomass
-    yield from sheet.verdict(dossier)
-    if result and (said := sheet.remarks(analysis)):
-        yield pdf.bullets(said)
+    yield from answer.advice(dossier)
+    yield from answer.status(dossier)
+    yield from answer.trust(dossier)
     yield pdf.heading(_("Sources"))
     yield sources(dossier)
     yield pdf.heading(_("Contents"), 3)
@@ -40,13 +42,15 @@ def _body(dossier: Dossier) -> Iterator[Block]:
         yield pdf.heading(_("The stock through time"))
         advised = recommended_projection(dossier.analysis.source.outcome, dossier.advice(result))
         ahead = [biomass.projection(result, advised), biomass.chances(advised, result.advice.target_probability)]
-        yield from pdf.charts([*sheet.main_charts(dossier), biomass.ratio_band(result, "y_over_msy")])
-        yield from sheet.options(dossier)
+        yield from pdf.charts([*answer.main_charts(dossier), biomass.ratio_band(result, "y_over_msy")])
+        yield from measures.catch_options(dossier, ratios=True)
         yield pdf.heading(_("Under a catch of {catch:,.12g} t a year", catch=advised.catch), 3)
         yield from pdf.charts(ahead)
-    yield from sheet.record(dossier)
+    yield from measures.tested(dossier)
+    yield from measures.record(dossier)
+    yield from sheet.assumed(analysis)
     if dossier.checks:
-        yield pdf.heading(_("Can it be trusted?"))
+        yield pdf.heading(_("Quality checks"))
         yield checklist(dossier.checks, explained=True)
     if drawn := list(_charts(analysis.charts)):
         yield pdf.heading(_("The model and its fit"))
@@ -57,6 +61,8 @@ def _body(dossier: Dossier) -> Iterator[Block]:
         yield pdf.heading(each.method.title)
         yield from _charts(each.charts)
         yield from _tables(own_tables(each))
+    for each in dossier.others:
+        yield from _other(each, dossier)
     if given := data_tables(analysis.source.data):
         yield pdf.heading(_("Data"))
         yield from _tables(given)
@@ -64,6 +70,40 @@ def _body(dossier: Dossier) -> Iterator[Block]:
         yield pdf.heading(_("Settings"))
         yield pdf.text(_("Those that are not listed were left to the method."), small=True)
         yield from pdf.table(settings_table(analysis), titled=False)
+    if cited := references(dossier):
+        yield pdf.heading(_("References"))
+        yield from (pdf.text(each, small=True) for each in cited)
+
+
+def _other(other: Analysis, dossier: Dossier) -> Iterator[Block]:
+    """Another method's findings, from what it declares."""
+    origin = [_("Run {id}, on data version {number}.", id=other.run_id, number=other.data_version)]
+    if other.data_version != dossier.data_version:
+        origin.append(_("Those are not the data of the answer above."))
+    yield pdf.heading(other.method.title)
+    yield pdf.text(other.method.summary, *(origin if other.data_version else ()), small=True)
+    if other.headline:
+        yield pdf.text(_("By itself it finds: {status}", status=other.headline.sentence))
+    if said := answer.remarks(other):
+        yield pdf.bullets(said)
+    if doubtful := [check for check in getattr(other.result, "checks", ()) if check.verdict != "pass"]:
+        yield checklist(doubtful)
+    yield from _charts(other.charts[:_MOST_CHARTS])
+    if left := [each.title for each in other.charts[_MOST_CHARTS:]]:
+        yield pdf.text(_("These charts are only on the run's page: {titles}.", titles=left), small=True)
+    yield from _tables([each for each in _other_tables(other) if not each.detail])
+
+
+def _other_tables(other: Analysis) -> list[Table]:
+    """Another assessment's catch advice is left out, so that the report holds one recommended catch."""
+    tables = own_tables(other)
+    return [each for each in tables if not (other.biomass and each.name.partition("_")[0] in ("advice", "tac"))]
+
+
+def references(dossier: Dossier) -> list[str]:
+    """The published sources of every method in the report, by author."""
+    analyses = (dossier.analysis, *dossier.follow_ups, *dossier.others)
+    return sorted({source for each in analyses for source in each.method.references}, key=str.casefold)
 
 
 def _charts(charts: Sequence[Chart]) -> Iterator[Block]:
@@ -118,6 +158,7 @@ def all_tables(dossier: Dossier) -> list[Table]:
     tables = own_tables(dossier.analysis)
     tables += [checks_table(dossier.checks)] if dossier.checks else []
     tables += [table for each in dossier.follow_ups for table in own_tables(each)]
+    tables += [table for each in dossier.others for table in _other_tables(each)]
     tables += [decisions.record_table(dossier.record)] if any(each.tac is not None for each in dossier.record) else []
     tables += data_tables(dossier.analysis.source.data)
     return [*tables, settings_table(dossier.analysis)] if dossier.lists_settings else tables

@@ -44,4 +44,13 @@ METHOD = Method(
     headline=biomass_report.headline,
     follow_ups=_follow_ups,
     warm_up=_warm_up,
+    assumptions=lambda _result: [_("Each index rises and falls in step with the stock.")],
+    references=(
+        "Andrade, H.A. (2015). Stock assessment of the red spiny lobster (Panulirus argus) caught in the tropical "
+        "southwestern Atlantic.",
+        "Pella, J.J. and Tomlinson, P.K. (1969). A generalized stock production model. Inter-American Tropical Tuna "
+        "Commission Bulletin 13: 419-496.",
+        "Winker, H., Carvalho, F. and Kapur, M. (2018). JABBA: Just Another Bayesian Biomass Assessment. Fisheries "
+        "Research 204: 275-288.",
+    ),
 )

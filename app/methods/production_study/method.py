@@ -3,6 +3,7 @@
 from app.core.i18n import _
 from app.methods.base import Method
 from app.methods.production import figures
+from app.methods.production.method import METHOD as PRODUCTION
 from app.methods.production.study import StudyResult, StudySettings, compare, steps, tables
 
 METHOD = Method(
@@ -17,4 +18,5 @@ METHOD = Method(
     tables=tables,
     charts=lambda result: [chart for charts in figures.study_charts(result).values() for chart in charts],
     sentences=lambda result: [*result.findings, *result.notes],
+    references=PRODUCTION.references,
 )

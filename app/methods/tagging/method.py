@@ -19,4 +19,10 @@ METHOD: Method[TaggingSettings, TaggingResult] = Method(
     sentences=report.sentences,
     warm_up=geodesy.ellipsoid,
     preference=3,
+    references=(
+        "Fonteles-Filho, A.A. and Ivo, C.T.C. Migratory behaviour of the spiny lobster Panulirus argus (Latreille), "
+        "off Ceará State, Brazil. Laboratório de Ciências do Mar, Universidade Federal do Ceará.",
+        "Jones, R. (1966). Manual of methods for fish stock assessment. Part IV: marking. FAO Fisheries Technical "
+        "Paper 51, Supplement 1.",
+    ),
 )

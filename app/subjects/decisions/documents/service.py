@@ -21,11 +21,12 @@ from app.subjects.analyses.biomass import service as biomass
 from app.subjects.decisions.advice import quotas
 from app.subjects.decisions.advice import service as advice
 from app.subjects.decisions.advice.models import Adoption
+from app.subjects.decisions.documents import related
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs import due, outcomes
 from app.subjects.records.runs import service as runs
 from app.subjects.records.runs.models import Run
-from app.subjects.records.stocks import strangers
+from app.subjects.records.stocks import examples, strangers
 from app.subjects.records.stocks.models import Stock
 
 Document = Literal["sheet.pdf", "report.pdf", "tables.xlsx"]
@@ -33,17 +34,14 @@ Document = Literal["sheet.pdf", "report.pdf", "tables.xlsx"]
 
 def write(dossier: Dossier, document: Document) -> tuple[bytes, str]:
     """A document and its media type."""
-    result = None if dossier.adopted else dossier.analysis.biomass
-    if result and (age := years.age_caution(result, due.due_year(dossier.made_on))):
-        dossier = replace(dossier, cautions=[age, *dossier.cautions])
+    dossier = replace(dossier, due=due.due_year(dossier.made_on))
     if document == "tables.xlsx":
         return spreadsheets.to_xlsx(technical.all_tables(dossier)), spreadsheets.MEDIA_TYPES["xlsx"]
     return (sheet.advice_sheet if document == "sheet.pdf" else technical.technical_report)(dossier), pdf.MEDIA_TYPE
 
 
 def _analysis(source: Source) -> Analysis:
-    method = methods.get(source.method)
-    return Analysis(method, source, method.charts(source.outcome.result))
+    return Analysis(methods.get(source.method), source)
 
 
 def of_saved(path: Path, stock: str | None = None) -> Dossier:
@@ -58,7 +56,11 @@ def of_saved(path: Path, stock: str | None = None) -> Dossier:
 
 
 def of_stock(session: Session, caller: Caller, stock: Stock) -> Dossier:
-    """The stock's latest status."""
+    """The stock's latest status. Data that can give none, such as tags, have their latest analysis in its place."""
+    if runs.status(session, stock) is None and not runs.has_withheld_status(session, stock):
+        statusless = methods.names_where(lambda method: method.preference and not method.gives_status)
+        if run := runs.latest(session, stock, *statusless, succeeded=True):
+            return of_run(session, caller, run)
     return of_run(session, caller, biomass.status_run(session, stock))
 
 
@@ -99,17 +101,21 @@ def _dossier(
     stock, data = run.stock, versions.observations(session, run.stock)
     slow = [child for child in runs.children(session, run) if child.role == "follow_up"]
     this_year = advice.in_force(history).get(advice.today().year)
+    is_status = run is runs.status(session, stock)
     dossier = Dossier(
-        stock=stock.name,
+        stock=examples.shown(stock.slug, stock.name),
         analysis=_analysis(_visible(caller, run, outcomes.source(session, run))),
         made_on=advice.today(),
-        description=stock.description,
+        description=examples.shown(stock.slug, stock.description),
         simulated=stock.simulated,
         run_id=run.id,
         run_on=run.ended_at.date() if run.ended_at else None,
         software=run.software or "",
         data_version=run.data_version,
         follow_ups=[_analysis(outcomes.source(session, each)) for each in slow if each.state == "succeeded"],
+        others=related.others(session, caller, run, is_status=is_status),
+        is_status=is_status,
+        tested=related.tested(session, run, adoption, is_status=is_status),
         adopted=_adopted(caller, adoption, history) if adoption else None,
         year=adoption.year if adoption else None,
         interim_catch=advice.basis_of(adoption).interim_catch if adoption else None,

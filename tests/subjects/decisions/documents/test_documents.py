@@ -9,12 +9,12 @@ from pypdf import PdfReader
 from app.core import i18n
 from app.core.resources import EXAMPLES
 from app.methods import jobs
-from app.methods.documents import sheet
+from app.methods.documents import measures, sheet, technical
 from app.platform.caller import SYSTEM
 from app.subjects.decisions.documents import service
 from app.subjects.records.stocks import service as stocks
 from tests.support.assessed import adopt, albacore, assess, assessed_stock, pdf_pages, put, set_today
-from tests.support.clients import add_stock, ok
+from tests.support.clients import ALBACORE, add_stock, ok
 
 API = "/api/v1/stocks/albacore"
 MARKUP = '#panic("x") *bold* $x^2$ <label> @ref \\ // ] } `raw` _it_'
@@ -38,9 +38,15 @@ def test_the_sheet_has_the_runs_numbers_on_two_pages_with_vector_charts(site):
     content = site.manager.get(f"{API}/sheet.pdf").content
     first, second = pdf_pages(content)
     assert f"Up to {advice['largest_catch']:,.0f} t a year from 2026" in first
-    for words in (status["sentence"], "Not adopted", "Kobe plot", f"Run {run}", "2010"):
+    for words in (status["sentence"], "Not adopted", "Biomass", f"Run {run}", "2010", "checks pass"):
         assert words in first
-    for words in ("Catch options from 2026", "The sampler converged", "index “CPUE”, 2003–2025", f"/runs/{run}"):
+    for words in (
+        "Catch options from 2026",
+        "in step with the stock",
+        "has been tested",
+        "index “CPUE”, 2003–2025",
+        f"/runs/{run}",
+    ):
         assert words in second
     assert re.search(rf"meets the target {advice['largest_catch']:,.0f} .*? {advice['p_green']:.0%}", second)
     later = {"year": 2027, "interim_catch": 5000}
@@ -75,7 +81,8 @@ def test_the_sheet_stays_two_pages_and_loses_nothing_however_much_is_said(site):
     adopt(site.manager, assessed_stock(site, name="W" * 200, description="word " * 400), note="word " * 400)
     with site.database.session() as session:
         dossier = service.of_stock(session, SYSTEM, stocks.get(session, SYSTEM, "albacore"))
-    dossier.analysis.result.checks *= 5
+    doubtful = [each.model_copy(update={"verdict": "warning"}) for each in dossier.analysis.result.checks]
+    dossier.analysis.result.checks = 3 * doubtful
     long = replace(dossier, cautions=[i18n.Text.verbatim("Atenção às capturas. " * 90)])
     with i18n.speaking("pt_BR"):
         content = sheet.advice_sheet(long)
@@ -90,7 +97,7 @@ def test_a_run_that_did_not_converge_gives_no_advice(site):
     stuck = assess(site, "albacore", converged=False)
     printed = " ".join(pages(site.manager, f"/api/v1/runs/{stuck}/sheet.pdf"))
     assert "did not converge" in printed
-    assert not any(words in printed for words in ("Up to", "probable", "Catch options", "Kobe"))
+    assert not any(words in printed for words in ("Up to", "probable", "Catch options", "Biomass, B"))
     assert "did not converge" in pages(site.manager, f"/api/v1/runs/{stuck}/report.pdf")[0]
 
 
@@ -100,6 +107,7 @@ def test_the_report_and_the_spreadsheet_hold_every_table(site):
     printed = " ".join(pages(site.manager, f"{API}/report.pdf"))
     for words in ("Estimates for 2025", "Fit to CPUE", "Catches and indices", 'curve "schaefer"', "seed 1"):
         assert words in printed
+    assert all(words in printed for words in ("Kobe plot", "The sampler converged", "Winker, H., Carvalho"))
     book = openpyxl.load_workbook(io.BytesIO(site.manager.get(f"{API}/tables.xlsx").content))
     sheets = {name.split(" ", 1)[1]: book[name] for name in book.sheetnames}
     assert {"estimates", "tac", "checks", "series", "advice_record", "data", "settings"} <= set(sheets)
@@ -149,3 +157,43 @@ def test_the_command_line_writes_from_a_saved_run_or_an_installation(site, cardu
         [out, "-o", out],
     ):
         assert cardume("sheet", *arguments).status == 2
+
+
+def test_advice_for_a_year_long_past_is_not_given_as_due(site):
+    add_stock(site.manager, "albacore", ALBACORE)
+    site.work()
+    first, _second = pages(site.manager, f"{API}/sheet.pdf")
+    assert all(words in first for words in ("This is no advice for 2026", "For 1990, the recommended catch would"))
+    assert "The recommended catch for 1990 is" not in first
+
+
+def test_the_documents_tell_of_the_measures_tested_and_of_every_other_method(site, monkeypatch):
+    add_stock(site.manager, "albacore")
+    put(site, "albacore", albacore())
+    assess(site, "albacore")
+    assess(site, "albacore", "assessment")
+    fish = {"m": 0.3, "linf": 120, "k": 0.2, "l50": 85}
+    tried = site.run("albacore", "mse", {"simulations": 20, "years": 6, "life_history": fish})
+    result = tried["result"]
+    monkeypatch.setattr(measures, "MOST_MEASURES", 2)
+    first, second = pages(site.manager, f"{API}/sheet.pdf")
+    assert all(words in first for words in ("The evidence is", "real stocks", "CPUE: CPUE"))
+    assert all(words in second for words in ("What was assumed", "make us surer", f"From run {tried['id']}"))
+    assert len(re.findall(r"% . ?(?:Met|Not met)", second)) == 2
+    best = result["verdict"]["recommended"] or next(iter(result["verdict"]["met"]))
+    assert f"{result['verdict']['standing'][best]['pmsy']:.0%}" in second.partition(best)[2]
+
+    monkeypatch.setattr(technical, "_MOST_CHARTS", 1)
+    printed = " ".join(pages(site.manager, f"{API}/report.pdf"))
+    for words in ("By itself it finds", "Fit to CPUE", "Procedures, safest first", "only on the run's", "Winker, H."):
+        assert words in printed
+    # The other assessment's own catch would be a second answer.
+    assert "Up to" not in printed
+
+
+def test_a_stock_with_only_tags_gets_a_sheet(site):
+    add_stock(site.manager, "tags", EXAMPLES / "lobster-tags-simulated.csv")
+    site.work()
+    first, second = pages(site.manager, "/api/v1/stocks/tags/sheet.pdf")
+    assert ok(site.manager.get("/api/v1/stocks/tags/dispersion"))["meaning"][0] in first
+    assert "tag recaptures" in second

@@ -1,0 +1,110 @@
+"""What could be done, and what was: other catches, the measures that were simulated, and past decisions."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from app.core.i18n import Text, _
+from app.core.tables import percent, show, sureness
+from app.methods.advice import decisions, options
+from app.methods.advice.quota import rounded_tonnes, tonnes
+from app.methods.assessment.results import AssessmentResult
+from app.methods.documents import pdf
+from app.methods.documents.dossier import Dossier, Tested
+from app.methods.documents.pdf import Block, RichCell
+
+MOST_MEASURES = 7
+
+
+def _shaded(chance: float) -> RichCell:
+    return {"text": sureness(chance), "shade": min(int(10 * chance), 9)}
+
+
+def catch_options(dossier: Dossier, *, ratios: bool) -> Iterator[Block]:
+    """A biomass assessment's catch options, for the adopted year if there is one. `ratios` adds F and B against MSY."""
+    outcome, tac = dossier.analysis.source.outcome, dossier.adopted.tac if dossier.adopted else None
+    advice, offered = options.catch_options(outcome, year=dossier.year, tac=tac, interim_catch=dossier.interim_catch)
+    first, target = advice.first_tac_year, advice.target_year
+    years = sorted({first, (first + target) // 2, target})
+    rows = []
+    for option in offered:
+        row, end = option.row, option.row.years.index(target)
+        cells: list[RichCell] = [
+            {"text": "; ".join(map(str, option.names)), "bold": option.chosen},
+            {"text": tonnes(row.catch) if option.chosen else rounded_tonnes(row.catch), "bold": option.chosen},
+        ]
+        if ratios:
+            cells += [show(row.f_over_fmsy.median[0], "ratio"), show(row.b_over_bmsy.median[end], "ratio")]
+        rows.append(cells + [_shaded(row.p_green[row.years.index(year)]) for year in years])
+    titles = [_("F/F_MSY in {year}", year=first), _("B/B_MSY in {year}", year=target)] if ratios else []
+    titles = [_("Catch (t)"), *titles, *(_("Healthy in {year}", year=year) for year in years)]
+    note: str = _(
+        "Each row is one catch, kept every year. Healthy is the chance of being neither overfished nor under "
+        "overfishing."
+    )
+    if not isinstance(outcome.result, AssessmentResult):
+        note = pdf.joined([note, _("The target is {p} in {year}.", p=percent(advice.target_probability), year=target)])
+    yield pdf.heading(_("Catch options from {year}", year=first))
+    yield pdf.grid([(_("Option"), 2.6, True), *((title, 1.0, False) for title in titles)], rows, note)
+
+
+def tested(dossier: Dossier) -> Iterator[Block]:
+    """How the main measures did in simulation. Their own TACs are left out, so that the sheet holds one catch."""
+    found = dossier.tested
+    if found is None:
+        if dossier.is_status and dossier.analysis.biomass:
+            yield pdf.heading(_("The measures tested"))
+            yield pdf.text(_("No rule, size limit or closed season has been tested on this stock yet."))
+        return
+    verdict, names = found.verdict, _main_measures(found, dossier.adopted.procedure if dossier.adopted else None)
+    rows: list[list[RichCell]] = []
+    for name in names:
+        figures, met = verdict.standing[name], name in verdict.met
+        title = pdf.shortened(str(found.procedures[name].title), 140)
+        rows.append(
+            [
+                {"text": title if name in title else f"{title} ({name})", "bold": name == verdict.recommended},
+                _shaded(figures.pnof),
+                _shaded(figures.p50),
+                show(figures.pmsy, "percent"),
+                {"text": _("Met") if met else _("Not met"), "colour": "green" if met else "red"},
+            ]
+        )
+    titles = (_("Years with no overfishing"), _("Years above half of B_MSY"), _("Mean catch against MSY"))
+    columns = [(_("Measure"), 4.2, True), *((title, 1.25, False) for title in titles), (_("Objectives"), 1.4, True)]
+    yield pdf.heading(_("The measures tested"))
+    yield pdf.text(*_conclusion(found))
+    origin = _(
+        "From run {id}, which followed {total} measures for {years} years on {n:,} simulated stocks.",
+        id=found.run_id,
+        years=found.years,
+        n=found.simulations,
+        total=len(found.procedures),
+    )
+    yield pdf.grid(columns, rows, origin)
+
+
+def _main_measures(found: Tested, adopted: str | None) -> list[str]:
+    """The adopted and the recommended one, the manager's own, then the best yields that are safe, then the safest."""
+    verdict = found.verdict
+    ranked = dict.fromkeys([adopted, verdict.recommended, *found.own, *verdict.met, *verdict.standing])
+    return [name for name in ranked if name in found.procedures][:MOST_MEASURES]
+
+
+def _conclusion(found: Tested) -> Iterator[Text]:
+    verdict = found.verdict
+    if found.stale:
+        yield _("These tests used other data or settings than the stock now has.")
+    yield _("The objectives are {objectives}.", objectives=[each.described() for each in verdict.objectives])
+    if verdict.recommended:
+        yield _("Of the measures that meet them and can be applied, {name} catches most.", name=verdict.recommended)
+    else:
+        yield _("No measure is recommended.")
+    yield from verdict.cautions[:1]
+
+
+def record(dossier: Dossier, years: int | None = None) -> Iterator[Block]:
+    """Past advice, TAC and catch, and this year's quota."""
+    if decided := [each for each in dossier.record if each.tac is not None]:
+        found = decisions.record_table(decided[-years:] if years else decided)
+        yield pdf.heading(found.title)
+        yield from pdf.table(replace(found, note=pdf.joined([found.note, *dossier.quota])), titled=False)
