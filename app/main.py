@@ -6,10 +6,12 @@ from functools import partial
 from operator import attrgetter
 
 from fastapi import Depends, FastAPI, Response
-from sqlalchemy import text
+from sqlalchemy import case, func, select, text, update
+from sqlalchemy.orm import Session
 
 from app import __version__
 from app.core.resources import STATIC
+from app.platform.caller import SYSTEM
 from app.platform.database import Database
 from app.platform.settings import Settings
 from app.subjects.admin.accounts.idempotency import IdempotencyKeys
@@ -23,6 +25,8 @@ from app.subjects.admin.reference import pages as reference
 from app.subjects.installed import SUBJECTS
 from app.subjects.records.overview import tabs
 from app.subjects.records.runs import service as runs
+from app.subjects.records.runs.models import Priority, Run
+from app.subjects.records.stocks import examples
 from app.web import problems, rendering
 from app.web.addresses import PathPrefix
 from app.web.concurrency import ConcurrencyLimit, RequestQueue
@@ -32,6 +36,15 @@ from app.web.headers import SafeHeaders
 from app.web.http_methods import HeadAsGet
 from app.web.static import TypedStaticFiles
 from worker.dispatch import broker_answers, dispatching
+
+
+def load_examples(session: Session) -> None:
+    """Add the examples that are missing. Their runs wait behind any user's, and each one's first answer goes first."""
+    for load in filter(None, (subject.demo for subject in SUBJECTS)):
+        newest = session.scalar(select(func.max(Run.id))) or 0
+        load(session)
+        later = case((Run.priority < Priority.BATCH, Priority.BATCH.value), else_=Priority.BATCH_FOLLOW_UP.value)
+        session.execute(update(Run).where(Run.id > newest, Run.created_by == SYSTEM.name).values(priority=later))
 
 
 def create_app(settings: Settings, database: Database, access: AccessSettings | None = None) -> FastAPI:
@@ -57,6 +70,7 @@ def create_app(settings: Settings, database: Database, access: AccessSettings | 
     app.state.provider = Provider(access) if access.oidc_issuer else None
     app.state.tabs = sorted((tab for subject in SUBJECTS for tab in subject.tabs), key=attrgetter("order"))
     app.state.tabs_of = partial(tabs.offered, app.state.tabs)
+    app.state.shown = examples.shown
     app.state.links = sorted((link for subject in SUBJECTS for link in subject.links), key=attrgetter("order"))
     app.state.slug_of_run = runs.slug_of
     app.state.broker_answers = lambda: broker_answers(settings)

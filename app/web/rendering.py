@@ -188,6 +188,8 @@ def templates() -> Environment:
         "csrf_token": lambda: cookies.csrf_token(_request.get()),
         "fragment": _fragment,
         "navigation": _navigation,
+        "name_of": lambda stock: _request.get().app.state.shown(stock.slug, stock.name),
+        "description_of": lambda stock: _request.get().app.state.shown(stock.slug, stock.description),
         "tabs": lambda stock, current: _request.get().app.state.tabs_of(stock, current),
     }
     environment.globals["ui"] = environment.get_template("ui.html").module

@@ -2,6 +2,7 @@
 
 from sqlalchemy.orm import Session
 
+from app.core.i18n import _
 from app.core.resources import EXAMPLES
 from app.data.catches import Splice
 from app.intake import File
@@ -11,15 +12,18 @@ from app.subjects.inputs.life_histories import service as life_histories
 from app.subjects.inputs.scenarios import service as scenarios
 from app.subjects.records.overview import publishing
 from app.subjects.records.runs import service as runs
+from app.subjects.records.runs.models import Priority
+from app.subjects.records.stocks import examples
 from app.subjects.records.stocks import service as stocks
 from app.subjects.records.uploads.service import load_file
 
-SNAPPER = stocks.NewStock(
+SNAPPER = examples.example(
     slug="southern-red-snapper",
-    name="Southern red snapper (simulated catches)",
-    description="Example: the catches are simulated, and say nothing about the real stock. "
-    "The life history and the priors are those of Feltrim and Dias (2025).",
-    public=True,
+    name=_("Southern red snapper (simulated catches)"),
+    description=_(
+        "Example: the catches are simulated, and say nothing about the real stock. "
+        "The life history and the priors are those of Feltrim and Dias (2025)."
+    ),
     simulated=True,
     species="Lutjanus purpureus",
     group="snappers_groupers",
@@ -43,6 +47,9 @@ def load(session: Session) -> None:
     for name, rows in (spliced | {"Rival +30%": [*rival, unreported]}).items():
         scenarios.save(session, SYSTEM, stock, scenarios.NewScenario(name=name, rows=rows))
     publishing.name_everything(session, SYSTEM, stock)
-    runs.start(session, SYSTEM, stock, runs.RunRequest(method="catch-only", settings=_SETTINGS))
+    # The newest assessment is the status, so the paper's comes first, though it can wait.
+    paper = runs.RunRequest(method="catch-only", settings=_SETTINGS)
+    runs.start(session, SYSTEM, stock, paper, priority=Priority.BATCH)
     runs.start(session, SYSTEM, stock, runs.RunRequest(method="assessment", settings=_KNOWN))
-    runs.start(session, SYSTEM, stock, runs.RunRequest(method="scenarios", settings={"method": "catch-only"}))
+    compared = runs.RunRequest(method="scenarios", settings={"method": "catch-only"})
+    runs.start(session, SYSTEM, stock, compared, priority=Priority.BATCH)

@@ -2,16 +2,18 @@
 
 from sqlalchemy.orm import Session
 
+from app.core.i18n import _
 from app.subjects.analyses.method_tab.service import add_example
 from app.subjects.records.runs.service import RunRequest
-from app.subjects.records.stocks.service import NewStock
+from app.subjects.records.stocks.examples import example
 
-_TAGS = NewStock(
+_TAGS = example(
     slug="lobster-tags-simulated",
-    name="Lobster tags off Ceará (simulated)",
-    description="Example: simulated recaptures. Only the release sites and dates are those of Fonteles-Filho and "
-    "Ivo's three experiments of 1964–1965, whose recaptures are not published.",
-    public=True,
+    name=_("Lobster tags off Ceará (simulated)"),
+    description=_(
+        "Example: simulated recaptures. Only the release sites and dates are those of Fonteles-Filho and "
+        "Ivo's three experiments of 1964–1965, whose recaptures are not published."
+    ),
     simulated=True,
 )
 

@@ -17,6 +17,7 @@ from app.methods.documents import summary
 from app.methods.results import Headline
 from app.subjects.decisions.summary import ranking, service
 from app.subjects.decisions.summary.api import Filtered
+from app.subjects.records.stocks import examples
 from app.web.dependencies import Anyone, Db
 from app.web.rendering import address, render, templates
 
@@ -28,7 +29,8 @@ MOST_POINTS = 1000
 @lru_cache(maxsize=16)  # Drawing takes a third of the page's time, and the points seldom change.
 def _kobe(points: tuple[Row[Any], ...], link: str, _language: str) -> Markup:
     # The plot needs only a headline's two ratios, which the row has.
-    chart = kobe_of_stocks([Position(row.name, link + row.slug, cast(Headline, row)) for row in points[:MOST_POINTS]])
+    named = [(examples.shown(row.slug, row.name), row) for row in points[:MOST_POINTS]]
+    chart = kobe_of_stocks([Position(name, link + row.slug, cast(Headline, row)) for name, row in named])
     if len(points) > MOST_POINTS:
         title = _("The list's first {n:,} assessed stocks on one Kobe plot", n=MOST_POINTS)
         caption = _("They are not a sample of all stocks. Search or filter to see the others.")
@@ -45,11 +47,13 @@ def front_page(
     pages = max(1, math.ceil(found.size / PER_PAGE))
     page, usual = min(page, pages), asdict(service.Filters())
     points = tuple(found.points(MOST_POINTS + 1))
+    entries = found.entries((page - 1) * PER_PAGE, PER_PAGE)
     return render(
         request,
         "summary/front.html",
         found=found,
-        entries=found.entries((page - 1) * PER_PAGE, PER_PAGE),
+        entries=entries,
+        waiting=service.first_answers(db, entries),
         page=page,
         pages=pages,
         filters=filters,

@@ -15,9 +15,10 @@ from app.platform.caller import Caller
 from app.subjects.decisions.summary import ranking, upkeep
 from app.subjects.decisions.summary.models import StockSummary
 from app.subjects.decisions.summary.ranking import Colour
-from app.subjects.records.runs.models import Run
+from app.subjects.records.runs import service as runs
+from app.subjects.records.runs.models import UNFINISHED, Run
+from app.subjects.records.stocks import examples, strangers
 from app.subjects.records.stocks import service as stocks
-from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
 
 All = Literal[""]
@@ -113,8 +114,20 @@ def _public_parts(session: Session, rows: list[dict[str, Any]]) -> Iterator[dict
         yield row | {"headline": row["headline"] and public.project(Headline, row["headline"], publication)}
 
 
-def _entry(stock_id: int, urgency: int, **fields: Any) -> Entry:
-    return Entry(**fields, attention=ranking.attention_of(urgency))
+def _entry(stock_id: int, urgency: int, slug: str, name: str, **fields: Any) -> Entry:
+    return Entry(slug=slug, name=examples.shown(slug, name), **fields, attention=ranking.attention_of(urgency))
+
+
+def first_answers(session: Session, entries: Sequence[Entry]) -> dict[str, tuple[str, float]]:
+    """For each stock that waits for its first status, by slug: the state of its next run and the share done."""
+    slugs = [each.slug for each in entries if each.busy and not each.headline]
+    if not slugs:
+        return {}
+    unfinished = select(Stock.slug, Run).join(Run).where(Stock.slug.in_(slugs), Run.state.in_(UNFINISHED))
+    found = session.execute(unfinished.where(Run.role == "main").order_by(Run.priority.desc(), Run.id.desc()))
+    # The last one of each stock stays, and it is the first to be served.
+    coming = {slug: run for slug, run in found}  # noqa: C416  (a result has `keys`)
+    return {slug: (run.public_state, runs.progress(session, run)) for slug, run in coming.items()}
 
 
 def list_stocks(session: Session, caller: Caller, filters: Filters) -> StockList:
