@@ -39,14 +39,24 @@ def pytest_collection_finish():
     # The libraries stay loaded, so the collector need not walk through them in every test.
     gc.collect()
     gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _shared_fits(tmp_path_factory):
+def _folder_of_fits(tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     folder = (base.parent if base.name.startswith("popen-") else base) / "fits"
     folder.mkdir(exist_ok=True)
     os.environ["CARDUME_TEST_FITS"] = str(folder)
+
+
+@pytest.fixture
+def shared_fits():
+    """Stan samples each request once in a session. See `tests.support.fits`."""
+    from tests.support.fits import sampling_once
+
+    with sampling_once():
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -87,7 +87,7 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if analyses(page)])
-def test_commands_work(page, cardume, tmp_path, monkeypatch):
+def test_commands_work(page, cardume, shared_fits, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "examples").symlink_to(EXAMPLES)
     write_users_files(tmp_path)
@@ -97,7 +97,7 @@ def test_commands_work(page, cardume, tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-def test_the_scientists_first_page_runs(tmp_path, monkeypatch, capsys):
+def test_the_scientists_first_page_runs(shared_fits, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "examples").symlink_to(EXAMPLES)
     names = {}

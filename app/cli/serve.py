@@ -24,12 +24,11 @@ def serve(
     """Serve the pages and the API."""
     import uvicorn
 
-    from app.main import create_app
+    from app.main import create_app, load_examples
     from app.platform import logs, settings
     from app.platform.schema import open_database
     from app.subjects.admin.accounts.service import create_setup_link
     from app.subjects.admin.accounts.settings import AccessSettings
-    from app.subjects.installed import SUBJECTS
 
     configured, access = settings.load(data_dir=data_dir), AccessSettings.load()
     logs.configure(configured.log_level, configured.log_format)
@@ -37,9 +36,8 @@ def serve(
     database = open_database(configured)
     with database.session() as session:
         secret = create_setup_link(session)
-        for subject in SUBJECTS:
-            if demo and subject.demo:
-                subject.demo(session)
+        if demo:
+            load_examples(session)
     base = (configured.public_url or f"http://{'localhost' if host in ('0.0.0.0', '::') else host}:{port}").rstrip("/")
     typer.echo(f"Cardume is at {base}")
     if secret:

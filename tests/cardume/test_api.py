@@ -131,7 +131,7 @@ def test_a_result_is_saved_pickled_and_translated(fox, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_worked_example_runs(tmp_path, monkeypatch, capsys):
+def test_the_worked_example_runs(shared_fits, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "examples").symlink_to(EXAMPLES)
     runpy.run_path(str(EXAMPLES / "albacore.py"))

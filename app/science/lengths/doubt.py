@@ -69,7 +69,9 @@ def draw(biology: Biology, doubt: Doubt, edges: Array, counts: Array, fits: Fits
         grid.append(refit(other, edges, counts, Fishing(sl50, sl95, np.maximum(total / other.mk - 1, 0.05))))
     logs = np.log(np.array(grid) + _OFFSETS)
     sooner_and_later = doubt.applied(biology, 0, 0, np.array([[-1.0], [1.0]]))
-    by_maturity = np.diff(np.log(fit.estimates(sooner_and_later, Fishing(sl50, sl95, effort), edges) + _OFFSETS), axis=0)
+    by_maturity = np.diff(
+        np.log(fit.estimates(sooner_and_later, Fishing(sl50, sl95, effort), edges) + _OFFSETS), axis=0
+    )
 
     # A Latin hypercube, so that the medians hardly depend on the seed.
     rng = np.random.default_rng([seed, 5])

@@ -11,7 +11,7 @@ from app.data.observations import Observations
 from app.methods import jobs
 from app.science.stan import retry
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("shared_fits")]
 
 
 def scaled(series, factor):

@@ -13,7 +13,7 @@ from tests.support.clients import ok
 API = "/api/v1/stocks/albacore"
 
 
-def test_a_real_change_is_shared_out_and_shown(site):
+def test_a_real_change_is_shared_out_and_shown(site, shared_fits):
     before = assessed_stock(site, data=albacore(last=2023), public=True)
     put(site, "albacore", albacore())
     middle = assess(site, "albacore")
