@@ -101,6 +101,7 @@ def main():
             page, _faults = watched_page(browser)
             server.sign_in(page)
             page.goto(f"{server.url}/stocks/warm")
+            page.click("#what-if summary")
             draw_charts(page)
             page.locator("#projection").scroll_into_view_if_needed()
             slides = [page.evaluate(_SLIDE, 1000 * step) for step in range(1, 12)]

@@ -1,16 +1,16 @@
 """A manager's first day and next year, in a browser and in Portuguese."""
 
-import io
 import re
 
-import pypdf
 import pytest
 from playwright.sync_api import Error, expect
 
 from app.core.i18n import _, speaking
+from app.subjects.admin.accounts.service import create_setup_link
 from app.web.cookies import SESSION
+from tests.support.assessed import pdf_pages
 from tests.support.browser import served, watched_page
-from tests.support.clients import ALBACORE, PASSWORD
+from tests.support.clients import ALBACORE, PASSWORD, ok
 from tests.support.inspection import barriers, faults_of
 
 
@@ -32,7 +32,10 @@ def landings(last_year):
 
 class Walk:
     def __init__(self, page):
-        self.page, self.faults = page, {}
+        self.page, self.faults, self.clicks = page, {}, []
+        # The browser counts the clicks, so that no step of the test can make one unseen.
+        page.expose_function("clicked", lambda tag: self.clicks.append(tag))
+        page.add_init_script("addEventListener('pointerdown', (event) => clicked(event.target.tagName))")
 
     def look(self, name):
         self.page.wait_for_load_state()
@@ -46,22 +49,42 @@ class Walk:
             self.page.get_by_role(role, name=name, exact=True).first.click()
 
     def drop(self, file):
+        with self.page.expect_file_chooser() as chooser:
+            self.page.locator(".drop").first.click()
         with self.page.expect_navigation():
-            self.page.locator("input[type=file]").first.set_input_files(file)
+            chooser.value.set_files(file)
+
+    def wait_for(self, site):
+        """The page shows the run's progress, and then the result by itself."""
+        expect(self.page.locator("progress")).to_be_visible()
+        with self.page.expect_navigation():
+            site.work()
+
+    def sheet(self):
+        with self.page.expect_download() as download:
+            self.page.locator("a[href$='sheet.pdf']").first.click()
+        return pdf_pages(download.value.path().read_bytes())
 
 
-def test_from_first_start_to_next_years_update(server, browser):
+@pytest.fixture
+def address(site):
+    with served(site) as url:
+        yield url
+
+
+def test_from_first_start_to_next_years_update(site, address, browser):
     page, console = watched_page(browser, locale="pt-BR")
     walk = Walk(page)
 
-    page.goto(re.search(r"http\S+/setup/\S+", server.web.log.read_text())[0])
+    with site.database.session() as session:
+        secret = create_setup_link(session)
+    page.goto(f"{address}/setup/{secret}")
     walk.look("setup")
     for name, value in {"name": "Gestão", "email": "gestao@example.org", "password": PASSWORD}.items():
         page.fill(f"[name={name}]", value)
     walk.press("Create the account")
     walk.look("no stocks")
 
-    walk.press("Add a stock", "link")
     page.fill("[name=name]", "Albacora do Atlântico Sul")
     walk.press("Add the stock")
     walk.look("no data")
@@ -72,9 +95,15 @@ def test_from_first_start_to_next_years_update(server, browser):
     walk.press("Albacora")
     walk.look("preview")
     walk.press("Confirm as version {n}", n=1)
+    walk.wait_for(site)
     expect(page.locator(".answer h2")).to_contain_text("sobrepesca")
+    assert "sobrepesca" in walk.sheet()[0]
+    # Even with a file that raises a question, and with no method chosen.
+    assert len(walk.clicks) == 6
+    assert page.locator(".tabs a, .more-menu").count() <= 5
     expect(page.locator(".stats").first).to_contain_text("25.900")
     expect(page.locator("#tac table").first).to_contain_text("1998")
+    page.click("#what-if summary")
     walk.look("status")
 
     page.fill("#catch", "400000")
@@ -83,18 +112,21 @@ def test_from_first_start_to_next_years_update(server, browser):
     page.locator("#questions summary").click()
     page.select_option("#questions [name=start_state]", '"unfished"')
     walk.press("Update the answer")
+    walk.wait_for(site)
     expect(page.locator("#questions details [name=start_state]")).to_have_value('"unfished"')
 
     page.goto(f"{stock}/life-history/edit?example=true")
     page.evaluate("document.querySelectorAll('[name$=\".source\"]').forEach((field) => (field.value = 'Simulado'))")
     walk.press("Save the life history")
+    ok(site.manager.patch(f"/api/v1{stock.removeprefix(address)}/strategies/plan", json={"simulations": 20}))
     walk.press("Strategies", "link")
     walk.press("Evaluate the procedures")
+    walk.wait_for(site)
     expect(page.locator(".answer h2")).to_be_visible()
     walk.look("strategies")
 
     walk.press("Overview", "link")
-    page.locator("#adopt").scroll_into_view_if_needed()
+    walk.press("Adopt advice", "link")
     page.fill("#adopt [name=tac]", "12500")
     page.fill("#adopt [name=note]", "Portaria de teste")
     walk.press("Adopt this advice")
@@ -102,11 +134,7 @@ def test_from_first_start_to_next_years_update(server, browser):
     walk.look("advice")
 
     walk.press("Overview", "link")
-    sheet = page.request.get(
-        server.url + page.locator("a[href$='sheet.pdf']").first.get_attribute("href"),
-        headers={"Accept-Language": "pt-BR"},
-    )
-    pages = [each.extract_text() for each in pypdf.PdfReader(io.BytesIO(sheet.body())).pages]
+    pages = walk.sheet()
     assert len(pages) == 2
     assert all(words in pages[0] for words in ("Albacora do Atlântico Sul", "12.500", "sobrepesca"))
 
@@ -114,6 +142,7 @@ def test_from_first_start_to_next_years_update(server, browser):
     walk.press("Data", "link")
     walk.drop(landings(1989))
     walk.press("Confirm as version {n}", n=2)
+    walk.wait_for(site)
     expect(page.locator(".plot[data-name=y_over_msy]")).to_have_attribute("aria-label", re.compile("Em 1989"))
     expect(page.locator(".advice-bar")).to_contain_text("12.500")
     walk.look("updated status")
@@ -127,12 +156,6 @@ def test_from_first_start_to_next_years_update(server, browser):
     page.context.close()
     assert walk.faults == {}
     assert console == []
-
-
-@pytest.fixture
-def address(site):
-    with served(site) as url:
-        yield url
 
 
 def test_a_lost_connection_or_an_expired_sign_in_loses_nothing(site, address, browser):

@@ -35,23 +35,42 @@ _PLOTTED: tuple[Arm, ...] = ("index", "catch")
 
 
 def answer_parts(db: Session, run: Run, overview: bool) -> views.Parts:
-    """How far to trust the answer, the questions that would change it, and its evidence."""
+    """How far to trust the answer, what it assumed, and its evidence. The overview has panels for the last two."""
     result: AssessmentResult = due.result(db, run)
-    context: dict[str, Any] = {"run": run, "stock": run.stock, "answer": result.answer}
     trust = {"trust": report.TRUST[result.answer.trust], "record": track_record.sentence_for(result)}
+    return views.Parts(
+        trust=Fragment("assessment/trust.html", trust),
+        beside=None if overview else _questions(run, result, asks=False),
+        after=None if overview else _evidence(run, result, overview=False),
+        chart=replace(charts.catches(result), size="small"),
+    )
+
+
+def _questions(run: Run, result: AssessmentResult, *, asks: bool) -> Fragment:
     first, others = questions.questions(result, service.answered(run))
-    evidence = {
+    context = {"stock": run.stock, "answer": result.answer, "first": first, "others": others, "asks": asks}
+    return Fragment("assessment/questions.html", context)
+
+
+def _evidence(run: Run, result: AssessmentResult, *, overview: bool) -> Fragment:
+    context = {
+        "run": run,
+        "stock": run.stock,
+        "answer": result.answer,
+        "overview": overview,
         "kinds": report.KINDS,
         "chart": charts.evidence(result) if result.indices else None,
         "tables": [] if overview else [t for t in report.answer_tables(result.answer) if t.name == "assumptions"],
         "model": PRODUCTION if result.indices else CATCH_ONLY,
     }
-    return views.Parts(
-        trust=Fragment("assessment/trust.html", trust),
-        beside=Fragment("assessment/questions.html", context | {"first": first, "others": others, "asks": overview}),
-        after=Fragment("assessment/evidence.html", context | evidence),
-        chart=replace(charts.catches(result), size="small"),
-    )
+    return Fragment("assessment/evidence.html", context)
+
+
+def evidence_panel(db: Session, _stock: Stock, status: Run | None) -> Fragment | None:
+    """What each series says."""
+    if status and isinstance(outcomes.result(status), AssessmentResult):
+        return _evidence(status, due.result(db, status), overview=True)
+    return None
 
 
 def switch_panel(db: Session, stock: Stock, status: Run | None) -> Fragment | None:
@@ -62,12 +81,20 @@ def switch_panel(db: Session, stock: Stock, status: Run | None) -> Fragment | No
 
 
 def suggestion_panel(db: Session, stock: Stock, status: Run | None) -> Fragment | None:
-    """Which data would help most, unless the answer says so itself."""
+    """What would make us surer: the data that would help most, what more data would open, and the open questions."""
+    if status and isinstance(outcomes.result(status), AssessmentResult):
+        result = due.result(db, status)
+        wishes: list[tuple[str, str]] = [(each.text, "") for each in result.answer.further_data]
+        context = {"stock": stock, "wishes": wishes, "questions": _questions(status, result, asks=True)}
+        return Fragment("assessment/suggestion.html", context)
     if strangers.is_restricted(db) or versions.latest(db, stock) is None:
         return None
-    if status and isinstance(outcomes.result(status), AssessmentResult):
+    # While the first answer is on its way, it would only be replaced in a moment.
+    if status is None and (coming := runs.latest(db, stock)) and not coming.ended:
         return None
-    return Fragment("assessment/suggestion.html", {"found": service.suggest(db, stock)})
+    found = service.suggest(db, stock)
+    wishes = [(each.what, each.why) for each in found.further_data[:3]]
+    return Fragment("assessment/suggestion.html", {"stock": stock, "wishes": wishes, "reason": found.reason})
 
 
 @router.post("/stocks/{slug}/answers")

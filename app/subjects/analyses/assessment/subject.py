@@ -18,6 +18,7 @@ SUBJECT = Subject(
         ResultPage(METHOD.name, views.assessment),
         views.AnswerParts(METHOD.name, pages.answer_parts),
         Panel(8, pages.switch_panel),
-        Panel(80, pages.suggestion_panel),
+        Panel(30, pages.suggestion_panel),
+        Panel(55, pages.evidence_panel),
     ],
 )

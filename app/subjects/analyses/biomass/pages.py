@@ -65,6 +65,14 @@ def status_panel(db: Session, _stock: Stock, status: Run | None) -> Fragment | N
     return None
 
 
+def figures_panel(db: Session, _stock: Stock, status: Run | None) -> Fragment | None:
+    return views.figures(db, status) if status and service.is_biomass(status) else None
+
+
+def origin_panel(_db: Session, _stock: Stock, status: Run | None) -> Fragment | None:
+    return Fragment("biomass/origin.html", {"run": status}) if status and service.is_biomass(status) else None
+
+
 @router.post("/stocks/{slug}/assess")
 def assess(request: Request, db: Db, caller: Manager, stock: WritableStock) -> Response:
     if obstacles := usual.start(db, caller, stock).obstacles:

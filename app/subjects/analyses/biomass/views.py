@@ -42,37 +42,55 @@ class AnswerParts(Hook):
 def assessment(
     session: Session, run: Run, *, details: Sequence[Fragment | CachedFragment] = (), overview: bool = False
 ) -> Fragment:
-    """The answer, the charts and the catch options. A run's page adds the checklist and the method's `details`."""
+    """A run's page, with the method's `details`; or for the `overview` only the answer, which `figures` follows."""
     result = service.current(session, run)
     own = (hook.view for hook in hooks(AnswerParts) if hook.method == run.method and run.headline)
-    shown = (result.advice.first_tac_year, result.advice.limit, result.advice.adopted and result.advice.adopted.rule)
+    age = years.age_caution(result, due.this_due_year())
     context = {
         "run": run,
         "result": result,
-        "overview": overview,
-        "details": details,
         "headline": outcomes.headline(run),
         "provisos": years.provisos(result.advice),
-        "age": years.age_caution(result, due.this_due_year()),
+        "age": age,
+        "past": age and result.advice.first_tac_year < due.today().year,
         "parts": next((view(session, run, overview) for view in own), Parts()),
         "checklist": service.checklist(session, run, result.checks),
-        "estimates": None if overview else biomass_report.tables(result)[0],
-        "findings": CachedFragment("biomass/findings.html", run, lambda: _findings(session, run, result), shown),
     }
-    return Fragment("biomass/assessment.html", context)
+    if overview:
+        return Fragment("biomass/overview.html", context)
+    rest = {
+        "details": details,
+        "estimates": biomass_report.tables(result)[0],
+        "findings": _findings(session, run, result, folded=False),
+    }
+    return Fragment("biomass/assessment.html", context | rest)
 
 
-def _findings(session: Session, run: Run, result: BiomassResult) -> dict[str, object]:
-    row = years.recommended_projection(outcomes.outcome(session, run), result.advice)
-    return {
-        "run": run,
-        "result": result,
-        "has_target": not isinstance(result.advice, AssessmentAdvice),
-        "other_rules": years.other_rules(result.advice),
-        "tables": {table.name: table for table in biomass_report.tables(result)},
-        "charts": [kobe.kobe(result), *(biomass.ratio_band(result, ratio) for ratio in biomass.RATIOS)],
-        "what_if": what_if(result, row, result.advice),
-    }
+def figures(session: Session, run: Run) -> Fragment:
+    """The estimates and the main charts for the overview, with the catch options folded away."""
+    findings = _findings(session, run, service.current(session, run), folded=True)
+    return Fragment("biomass/figures.html", {"findings": findings})
+
+
+def _findings(session: Session, run: Run, result: BiomassResult, *, folded: bool) -> CachedFragment:
+    advice = result.advice
+
+    def context() -> dict[str, object]:
+        row = years.recommended_projection(outcomes.outcome(session, run), advice)
+        ratios: tuple[biomass.Ratio, ...] = ("b_over_bmsy", "y_over_msy", "f_over_fmsy")
+        return {
+            "run": run,
+            "result": result,
+            "folded": folded,
+            "has_target": not isinstance(advice, AssessmentAdvice),
+            "other_rules": years.other_rules(advice),
+            "tables": {table.name: table for table in biomass_report.tables(result)},
+            "charts": [kobe.kobe(result), *(biomass.ratio_band(result, ratio) for ratio in ratios)],
+            "what_if": what_if(result, row, advice),
+        }
+
+    shown = (advice.first_tac_year, advice.limit, advice.adopted and advice.adopted.rule, folded)
+    return CachedFragment("biomass/findings.html", run, context, shown)
 
 
 def what_if(result: BiomassResult, row: TacRow, advice: Advice) -> Fragment:

@@ -43,29 +43,29 @@ def _standing(db: Session, adoption: Adoption, data: Observations, *, monthly: b
     }
 
 
-def bar_panel(db: Session, stock: Stock, status: Run | None) -> Fragment | None:
+def bar_panel(db: Session, stock: Stock, _status: Run | None) -> Fragment | None:
     """The advice in force and any to come, set apart from the latest run below it."""
     history = service.history(db, stock)
-    current = service.current(history)
-    if not (current or status):
+    if not (current := service.current(history)):
         return None
-    years = service.in_force(history)
-    shown = [each for year, each in years.items() if current and year >= current.year]
-    data = versions.observations(db, stock) if shown else Observations()
+    years, data = service.in_force(history), versions.observations(db, stock)
+    shown = [each for year, each in years.items() if year >= current.year]
     due = service.due_year(service.today())
     context = {
         "stock": stock,
-        "status": status,
         "standing": [_standing(db, each, data, monthly=not strangers.is_restricted(db)) for each in shown],
-        "status_adopted": status is not None and bool(service.resting_on(status, history)),
-        "before": earlier.usual_before(db, status) if status else None,
         "due": None if due in years else due,
     }
     return Fragment("advice/bar.html", context | _WORDS)
 
 
-def adopting_panel(_db: Session, stock: Stock, status: Run | None) -> Fragment | None:
-    return Fragment("advice/form_later.html", {"stock": stock, "run": status}) if status else None
+def actions_panel(db: Session, stock: Stock, status: Run | None) -> Fragment | None:
+    """What can be done with the answer above it."""
+    if status is None:
+        return None
+    adopted = bool(service.resting_on(status, service.history(db, stock)))
+    before = None if adopted else earlier.usual_before(db, status)
+    return Fragment("advice/actions.html", {"stock": stock, "status": status, "adopted": adopted, "before": before})
 
 
 def run_bar_panel(db: Session, run: Run) -> Fragment:

@@ -16,7 +16,7 @@ SUBJECT = Subject(
     tabs=[Tab("advice", _("Advice"), 25, needs=[["catch", "export_classes", "catch_at_age"]])],
     hooks=[
         Panel(5, pages.bar_panel),
-        Panel(90, pages.adopting_panel),
+        Panel(25, pages.actions_panel),
         RunPanel(pages.run_bar_panel),
         DataAdded(quotas.announce_landings),
     ],

@@ -18,6 +18,7 @@ from app import __version__, methods
 from app.data.observations import Observations
 from app.data.publication import Publication
 from app.methods.advice import quota
+from app.methods.biomass.advice import MAX_INTERIM_YEARS
 from app.methods.documents.summary import ATTENTION, Attention, QuotaUse
 from app.subjects.analyses.biomass.service import status_methods
 from app.subjects.decisions.advice import service as advice
@@ -29,7 +30,7 @@ from app.subjects.records.datasets.models import DataVersion
 from app.subjects.records.runs import service as runs
 from app.subjects.records.runs.models import UNFINISHED, Run
 from app.subjects.records.runs.public import withheld_among
-from app.subjects.records.stocks import strangers
+from app.subjects.records.stocks import examples, strangers
 from app.subjects.records.stocks.models import Stock
 
 # Catches are published a year or two late, so only older data are stale.
@@ -141,19 +142,23 @@ def _summary(row: Row[Any], decided: Mapping[int, Row[Any]], used: QuotaUse | No
     year, colour = row.last_year or headline.get("year"), headline.get("colour", "none")
     tagging_only = bool(row.tagged) and year is None and not row.failed
     settled = row.number in (None, row.data_version) or tagging_only
+    # No advice is due of a stock whose data are too old to give any.
+    due = advice.due_year(today)
     needs: dict[Attention, bool] = {
         "red": colour == "red",
         "quota": used is not None and used.state in ("near", "reached"),
         "failed": bool(row.failed) and not row.busy,
         "unassessed": not (settled or row.busy or row.failed),
         "stale": year is not None and year < today.year - STALE_AFTER_YEARS,
-        "due": bool(headline) and advice.due_year(today) not in decided,
+        "due": bool(headline) and due not in decided and due <= headline["year"] + 1 + MAX_INTERIM_YEARS,
     }
     return {
         "stock_id": row.id,
         "urgency": ranking.urgency([kind for kind in ATTENTION if needs[kind]], colour),
         "sort_name": ranking.sort_name(row.name, row.slug),
-        "search_text": ranking.fold(f"{row.name} {row.slug} {row.description}"),
+        "search_text": ranking.fold(
+            " ".join(examples.searched(row.slug, each) for each in (row.name, row.slug, row.description))
+        ),
         **{name: getattr(row, name) for name in ("slug", "name", "simulated", "run_id", "busy")},
         **{name: headline.get(name) for name in ("b_over_bmsy", "f_over_fmsy")},
         "data_year": year,

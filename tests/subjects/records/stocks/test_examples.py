@@ -50,6 +50,7 @@ def test_an_examples_words_are_translated_until_a_user_changes_them(site, monkey
         return sorted(re.findall(r'"stock-name"[^>]*>([^<]+)', site.manager.get("/", headers=portuguese).text))
 
     assert names() == ["Overview", "Visão geral"]
+    assert "Visão geral" in site.manager.get("/?q=visao", headers=portuguese).text
     assert 'description">Espécie<' in site.manager.get("/stocks/hake", headers=portuguese).text
     assert ok(site.manager.get("/api/v1/stocks/hake", headers=portuguese))["name"] == "Overview"
     ok(site.manager.patch("/api/v1/stocks/hake", json={"name": "Stocks"}))
