@@ -193,7 +193,7 @@ def fit(biology: Biology, edges: Array, counts: Array) -> Fits:
     scatter = column(np.maximum(2 * value / freedom, 1))[:, None]
     # A wide prior on ln SL50, ln(SL95 - SL50) and ln(1 + F/M) keeps what the data cannot tell finite.
     prior = np.eye(3) / 4 * np.stack([np.ones(len(years))] * 2 + [(best[:, 2] / (1 + best[:, 2])) ** 2], 1)[:, None]
-    relative = jacobian / np.maximum(best + [0, 0, 1, 0], 1e-300)[:, None]
+    relative = jacobian / np.maximum(best + np.array([0, 0, 1, 0]), 1e-300)[:, None]
     spread = np.einsum("bke,bke->be", relative, np.linalg.solve(point.information / scatter + prior, relative))
     return Fits(theta, best, errors, np.sqrt(spread), flags, point.shares[:, objective.added :])
 

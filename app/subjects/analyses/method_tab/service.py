@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app import methods
@@ -14,7 +16,7 @@ from app.methods import jobs
 from app.platform.caller import SYSTEM, Caller
 from app.subjects.records.datasets import versions
 from app.subjects.records.overview import publishing
-from app.subjects.records.runs import outcomes
+from app.subjects.records.runs import outcomes, usual
 from app.subjects.records.runs import service as runs
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks import service as stocks
@@ -37,9 +39,25 @@ class TabState:
 
 
 def shown(session: Session, stock: Stock, method: str) -> Run | None:
-    """The method's latest result on the newest data. An exploratory one counts only if there is no other."""
-    done = runs.of_stock(stock).filter_by(method=method, state="succeeded")
+    """The method's latest result on the newest data. An exploratory one counts only if there is no other.
+
+    It may be the step of the same name that an assessment of the stock made for itself.
+    """
+    asked = runs.of_stock(stock).with_only_columns(Run.id).correlate(None)
+    assessments = asked.where(~Run.exploratory, Run.method.in_(methods.names_where(lambda each: each.preference)))
+    step = Run.parent_id.in_(assessments) & (Run.role == "step") & (Run.label == method)
+    done = (
+        select(Run)
+        .where(Run.stock_id == stock.id, Run.id.in_(asked) | step)
+        .filter_by(method=method, state="succeeded")
+    )
     return session.scalar(done.order_by(Run.exploratory, Run.data_version.desc(), Run.id.desc()).limit(1))
+
+
+def _settings(session: Session, stock: Stock, method: str, run: Run | None) -> dict[str, Any]:
+    """Those of the run that is shown, with the stock's records as they are now."""
+    own = usual.renewed(session, stock, method, run.given_settings) if run else {}
+    return usual.recorded(session, stock, method) | own
 
 
 def tab_state(session: Session, stock: Stock, method: str) -> TabState:
@@ -48,7 +66,10 @@ def tab_state(session: Session, stock: Stock, method: str) -> TabState:
     later = newest if newest and newest.state not in ("succeeded", "cancelled") else None
     faults = outcomes.errors(later) if later else []
     version = versions.latest(session, stock)
-    if version is None or (run and run.data_version == version.number) or (later and not later.ended):
+    if version is None or (later and not later.ended):
+        return TabState(method, run, later, faults)
+    records = {} if strangers.is_restricted(session) else usual.recorded(session, stock, method)
+    if run and run.data_version == version.number and run.given_settings | records == run.given_settings:
         return TabState(method, run, later, faults)
     data = versions.observations(session, stock)
     if jobs.lacking(methods.get(method), data.kinds()):
@@ -56,7 +77,7 @@ def tab_state(session: Session, stock: Stock, method: str) -> TabState:
     if strangers.is_restricted(session):
         return TabState(method, run, later, faults, waiting=True)
     try:
-        jobs.prepare(methods.get(method), data, run.given_settings if run else {}, jobs.DEFAULT_SEED)
+        jobs.prepare(methods.get(method), data, _settings(session, stock, method, run), jobs.DEFAULT_SEED)
     except InputError as error:
         return TabState(method, run, later, faults, waiting=True, obstacles=error.messages)
     return TabState(method, run, later, faults, waiting=True)
@@ -65,7 +86,7 @@ def tab_state(session: Session, stock: Stock, method: str) -> TabState:
 def start(session: Session, caller: Caller, stock: Stock, method: str) -> Run:
     """Run the method on the current data, with the settings of the run that is shown."""
     run = shown(session, stock, method)
-    request = runs.RunRequest(method=method, settings=run.given_settings if run else {})
+    request = runs.RunRequest(method=method, settings=_settings(session, stock, method, run))
     return runs.start(session, caller, stock, request)
 
 

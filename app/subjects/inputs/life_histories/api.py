@@ -20,8 +20,8 @@ def get_life_history(db: Db, stock: ReadableStock) -> LifeHistory:
 
 @router.put("")
 def replace_life_history(db: Db, caller: Manager, stock: WritableStock, history: LifeHistory) -> LifeHistory:
-    """Replace the whole life history."""
-    service.replace(db, caller, stock, history)
+    """Replace the whole life history. If the stock's usual assessment reads it, that is queued again."""
+    service.save(db, caller, stock, history)
     return history
 
 

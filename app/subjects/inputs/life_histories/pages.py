@@ -11,8 +11,9 @@ from app.core.i18n import Text, _
 from app.core.validation import parse
 from app.methods.mortality import life_history_tables as tables
 from app.methods.mortality.charts import growth
-from app.methods.mortality.life_history import SECTIONS, LifeHistory, snapper
+from app.methods.mortality.life_history import MEASURES, SECTIONS, LifeHistory, snapper
 from app.subjects.inputs.life_histories import service
+from app.subjects.records.runs import service as runs
 from app.subjects.records.stocks.dependencies import ReadableStock, WritableStock
 from app.subjects.records.stocks.models import Stock
 from app.subjects.records.stocks.strangers import for_strangers
@@ -39,12 +40,14 @@ def tab(request: Request, db: Db, stock: ReadableStock) -> Response:
         formulas=summary.mortality and tables.formulas(summary.mortality),
         sentences=methods.get("mortality").sentences(summary.mortality) if summary.mortality else [],
         chart=growth(history),
+        measure=MEASURES.get(history.measure or ""),
     )
 
 
 def _form(request: Request, stock: Stock, typed: Typed, **context: Any) -> Response:
     sections = [(name, tables.title(name), tables.columns(name), typed[name] or [{}]) for name in SECTIONS]
-    return render(request, "life_histories/form.html", stock=stock, sections=sections, **context)
+    measures = {"": _("Not known"), **MEASURES}
+    return render(request, "life_histories/form.html", stock=stock, sections=sections, measures=measures, **context)
 
 
 @router.get("/edit")
@@ -58,10 +61,10 @@ def edit(request: Request, db: Db, stock: WritableStock, example: bool = False) 
         ]
         for section in SECTIONS
     }
-    return _form(request, stock, typed, credit=history.credit, example=example)
+    return _form(request, stock, typed, credit=history.credit, measure=history.measure, example=example)
 
 
-def _history(typed: Typed, credit: str) -> LifeHistory:
+def _history(typed: Typed, about: Mapping[str, str | None]) -> LifeHistory:
     """Faults are named by section and row, as the form shows them."""
     faults: list[Text] = []
     for section, study in SECTIONS.items():
@@ -74,17 +77,20 @@ def _history(typed: Typed, credit: str) -> LifeHistory:
                 faults += [_("{section}, row {n}: {fault}", **place, fault=each) for each in error.messages]
     if faults:
         raise InputError(*faults)
-    return parse(LifeHistory, {section: rows.filled(typed[section]) for section in SECTIONS} | {"credit": credit})
+    return parse(LifeHistory, {section: rows.filled(typed[section]) for section in SECTIONS} | dict(about))
 
 
 @router.post("/edit")
 def save(request: Request, db: Db, caller: Manager, stock: WritableStock, form: forms.Posted) -> Response:
     typed = {section: rows.typed(form, section, list(study.model_fields)) for section, study in SECTIONS.items()}
-    credit = str(form.get("credit", "")).strip()
+    about = {"credit": str(form.get("credit", "")).strip(), "measure": str(form.get("measure", "")) or None}
     if rows.editing(form):
-        return _form(request, stock, typed, credit=credit)
+        return _form(request, stock, typed, **about)
     try:
-        service.replace(db, caller, stock, _history(typed, credit))
+        started = service.save(db, caller, stock, _history(typed, about))
     except InputError as error:
-        return _form(request, stock, typed, credit=credit, error=error)
+        return _form(request, stock, typed, **about, error=error)
+    # A stock that was waiting for its life history goes on to its first answer.
+    if started.run and runs.status(db, stock) is None:
+        return redirect(request, "/stocks", stock.slug)
     return redirect(request, "/stocks", stock.slug, "life-history")

@@ -1,16 +1,23 @@
 """Reading and replacing a stock's life history."""
 
+from typing import Any
+
 from sqlalchemy.orm import Session
 
+from app.core.errors import InputError
 from app.data import public
 from app.methods.mortality.life_history import SECTIONS, LifeHistory
 from app.platform import audit
 from app.platform.caller import Caller
 from app.subjects.inputs.life_histories.models import StoredLifeHistory
 from app.subjects.records.datasets import versions
+from app.subjects.records.runs import usual
 from app.subjects.records.runs.service import RunRequest
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
+
+# No method reads these, so correcting a citation changes no run.
+_WORDS: dict[str, Any] = {"credit": True} | {section: {"__all__": {"source"}} for section in SECTIONS}
 
 strangers.public_columns(
     StoredLifeHistory,
@@ -43,11 +50,29 @@ def replace(session: Session, caller: Caller, stock: Stock, history: LifeHistory
     audit.record(session, caller, "life_history.saved", stock, life_history=content)
 
 
+def save(session: Session, caller: Caller, stock: Stock, history: LifeHistory) -> usual.Started:
+    """Replace the life history, and assess the stock again if that changes what its usual assessment is told."""
+    before = _told(session, stock)
+    replace(session, caller, stock, history)
+    if _told(session, stock) == before:
+        return usual.Started(None)
+    return usual.start(session, caller, stock)
+
+
+def _told(session: Session, stock: Stock) -> dict[str, Any]:
+    try:
+        method = usual.request(session, stock, versions.observations(session, stock)).method
+    except InputError:
+        return {}
+    return usual.recorded(session, stock, method)
+
+
 def with_life_history(session: Session, stock: Stock, request: RunRequest) -> RunRequest:
     """The request with the stock's life history as its setting `life_history`, unless it gives another."""
-    history = get(session, stock)
-    stored = {"life_history": history.model_dump(mode="json", exclude_defaults=True)} if history.values() else {}
-    return request.model_copy(update={"settings": stored | request.settings})
+    if session.get(StoredLifeHistory, stock.id) is None:
+        return request
+    stored = get(session, stock).model_dump(mode="json", exclude_defaults=True, exclude=_WORDS)
+    return request.model_copy(update={"settings": {"life_history": stored} | request.settings})
 
 
 def mortality_defaults(session: Session, stock: Stock, request: RunRequest) -> RunRequest:

@@ -68,10 +68,15 @@ class StatusChanged(Hook):
     call: Callable[[Session, Run], None]
 
 
+def defaults_of(method: str) -> RunDefaults | None:
+    """The hook that fills a method's requests, if it has one."""
+    return next((hook for hook in hooks(RunDefaults) if hook.method == method), None)
+
+
 def with_defaults(session: Session, stock: Stock, request: RunRequest) -> RunRequest:
     """The request, filled from what is stored for the stock."""
-    complete = {hook.method: hook.complete for hook in hooks(RunDefaults)}.get(request.method)
-    return complete(session, stock, request) if complete else request
+    hook = defaults_of(request.method)
+    return hook.complete(session, stock, request) if hook else request
 
 
 def check(session: Session, stock: Stock, request: RunRequest) -> tuple[RunRequest, Job[Any]]:

@@ -20,7 +20,6 @@ from app.subjects.records.datasets import versions
 from app.subjects.records.runs import outcomes, service
 from app.subjects.records.runs.models import UNFINISHED, Priority, Run
 from app.subjects.records.stocks.models import Stock
-from app.subjects.subject import hooks
 
 # What a manager said of the stock and of policy still holds under another method.
 _CARRIED = {"resilience", "indices", *CatchChoice.model_fields, *AdviceSettings.model_fields}
@@ -37,11 +36,19 @@ class Started:
 def request(session: Session, stock: Stock, data: Observations) -> service.RunRequest:
     """The run that gave the status, again: only a person changes a stock's method. With no status, the usual one."""
     status = _coming_status(session, stock)
-    if status and not jobs.lacking(methods.get(status.method), data.kinds()):
+    if status and not jobs.lacking(methods.get(status.method), data.kinds()) and not _outgrown(session, status, data):
         label = status.label if methods.get(status.method).pools else ""
         return service.RunRequest(**_recipe(session, status), seed=status.seed, label=label)
     method = usual_method(data)
     return service.RunRequest(method=method, settings=carried_settings(session, stock, method))
+
+
+def _outgrown(session: Session, status: Run, data: Observations) -> bool:
+    """Whether a status with no B_MSY was the best that its data allowed, and these allow better."""
+    if issubclass(methods.get(status.method).result, BiomassResult) or not methods.get(status.method).preference:
+        return False
+    before, now = (methods.get(usual_method(each)) for each in (outcomes.data(session, status), data))
+    return before.name == status.method and (now.preference or 0) < (before.preference or 0)
 
 
 def _coming_status(session: Session, stock: Stock) -> Run | None:
@@ -62,19 +69,27 @@ def carried_settings(session: Session, stock: Stock, method: str) -> dict[str, A
     if status and (last is None or last.id < status.id):
         fields = _CARRIED.intersection(methods.get(method).settings.model_fields)
         settings |= {name: value for name, value in status.given_settings.items() if name in fields}
-    return _renewed(session, stock, method, settings)
+    return renewed(session, stock, method, settings)
 
 
-def _renewed(session: Session, stock: Stock, method: str, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Earlier settings, less those that the stock's own records now give."""
-    dropped = {name for hook in hooks(service.RunDefaults) if hook.method == method for name in hook.renewed}
-    dropped.update(service.with_defaults(session, stock, service.RunRequest(method=method)).settings)
-    return {name: value for name, value in settings.items() if name not in dropped}
+def renewed(session: Session, stock: Stock, method: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Earlier settings, less those that held for one run only, or that the stock's own records now give."""
+    hook = service.defaults_of(method)
+    kept = {name: value for name, value in settings.items() if not (hook and name in hook.renewed)}
+    dropped = recorded(session, stock, method) if kept else {}
+    return {name: value for name, value in kept.items() if name not in dropped}
+
+
+def recorded(session: Session, stock: Stock, method: str) -> dict[str, Any]:
+    """The settings that the stock's own records give to every run of a method, whatever its data."""
+    hook = service.defaults_of(method)
+    found = service.with_defaults(session, stock, service.RunRequest(method=method)).settings
+    return {name: value for name, value in found.items() if not (hook and name in hook.renewed)}
 
 
 def _recipe(session: Session, run: Run) -> dict[str, Any]:
     """What makes the same run on other data. An ensemble makes each of its members again."""
-    settings = _renewed(session, run.stock, run.method, run.given_settings)
+    settings = renewed(session, run.stock, run.method, run.given_settings)
     if methods.get(run.method).pools:
         made = {link.name: _recipe(session, link.source) for link in outcomes.links(session, run)}
         # One that is still queued has only the recipes that it was given.
@@ -108,7 +123,8 @@ def obstacles(session: Session, stock: Stock, data: Observations) -> Sequence[Te
     """Why the usual assessment could not run on `data`, which need not be stored yet."""
     try:
         usual = request(session, stock, data)
-        jobs.prepare(methods.get(usual.method), data, usual.settings, usual.seed)
+        settings = recorded(session, stock, usual.method) | usual.settings
+        jobs.prepare(methods.get(usual.method), data, settings, usual.seed)
     except InputError as error:
         return error.messages
     return ()
