@@ -2,12 +2,16 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from app.cli._terminal import read_settings
+from app.core.errors import InputError
+from app.core.i18n import _
 
 if TYPE_CHECKING:
     from app.data.observations import Observations
@@ -33,10 +37,19 @@ class Flags:
     decimal: Annotated[list[str] | None, _option("--decimal", "point|comma", "The decimal mark.")] = None
     year: Annotated[list[int] | None, _option("--year", "YYYY", "The year of a sheet that states none.")] = None
 
+    standardise: Annotated[
+        bool, typer.Option("--standardise", help="Take the trips' standardised CPUE as the index, not the raw one.")
+    ] = False
+    cpue_settings: Annotated[
+        str | None, _option("--cpue-settings", "JSON", "Like --standardise, with these settings of cpue.")
+    ] = None
+
     def options(self) -> "ReadOptions":
-        """The flags as checked options."""
+        """The flags as checked options, for a command that only reads."""
         from app.intake import ReadOptions
 
+        if self.standardise or self.cpue_settings:
+            raise InputError(_("This command cannot standardise. Leave out --standardise and --cpue-settings."))
         return ReadOptions.gathered({name: values for name, values in asdict(self).items() if values})
 
 
@@ -67,5 +80,10 @@ def read_paths(paths: Sequence[Path], flags: Flags) -> "Observations":
     """What the files hold, together."""
     from app.intake import read
 
-    options = flags.options()
-    return read([open_file(path) for path in paths], options).data
+    options = replace(flags, standardise=False, cpue_settings=None).options()
+    data = read([open_file(path) for path in paths], options).data
+    if flags.standardise or flags.cpue_settings:
+        from app.methods.cpue.index import standardised
+
+        return standardised(data, read_settings(flags.cpue_settings or "{}"))
+    return data

@@ -120,6 +120,7 @@ KINDS: dict[str, DataKind] = {
     ),
     "index_units": _attribute("index", _("Unit"), "viewers"),
     "index_timing": _attribute("index", _("Time of year"), "public", assessed=True),
+    "index_origin": _attribute("index", _("Origin"), "viewers", assessed=True),
     "export_totals": DataKind(
         title=_("Total exports (t)"),
         noun=_("total exports"),

@@ -1,5 +1,6 @@
 """A stock's data: what intake reads, a data version stores and every method receives."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self, get_args
 
@@ -9,6 +10,7 @@ from app.core.i18n import Text
 from app.data import shapes
 from app.data.kinds import FAMILIES, KINDS, REMARKS
 from app.data.lengths import LengthSample
+from app.data.origins import IndexOrigin
 from app.data.recaptures import Recapture
 from app.data.records import Records
 
@@ -19,6 +21,14 @@ Yearly = dict[int, float]
 YEARLY = tuple(name for name, kind in KINDS.items() if isinstance(kind.shape, shapes.Yearly))
 NESTED = tuple(name for name, kind in KINDS.items() if isinstance(kind.shape, shapes.Nested))
 CAUGHT = tuple(name for name, kind in KINDS.items() if kind.incomplete == "falls short")
+_SURVEY = re.compile(
+    r"survey|cruise|ac[ouú]+stic|cruzeiro|crucero|campa(ñ|nh|n)as?\b|prospec|levantamento", re.IGNORECASE
+)
+
+
+def named_survey(name: str) -> bool:
+    """Whether an index's name says that it is a survey, in English, Portuguese or Spanish."""
+    return bool(_SURVEY.search(name))
 
 
 class Observations(BaseModel):
@@ -34,6 +44,7 @@ class Observations(BaseModel):
     index_timing: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(
         {}, description="The fraction of the year at which an index is measured, if it is known."
     )
+    index_origin: dict[str, IndexOrigin] = Field({}, description="How an index was made from records, if it was.")
     monthly_catch: dict[str, dict[int, dict[int, float]]] = Field({}, description="Tonnes by series, year and month.")
     export_classes: dict[str, dict[int, dict[str, float]]] = Field({}, description="Kg by exporter, year and class.")
     export_totals: dict[str, Yearly] = Field({}, description="Total exports in tonnes, that the classes sample.")
@@ -82,7 +93,7 @@ class Observations(BaseModel):
         return self.model_copy(update={"records": records})
 
     def complete(self) -> Self:
-        """The data without their incomplete years."""
+        """The data without their incomplete years. A survey does not depend on the year's fishing, and keeps them."""
         if not self.incomplete_years:
             return self
         kept = {
@@ -93,6 +104,9 @@ class Observations(BaseModel):
             for kind, entry in KINDS.items()
             if entry.incomplete != "kept"
         }
+        surveys = {name for name in self.index if named_survey(name) and name not in self.effort}
+        for kind in ("index", "index_se"):
+            kept[kind] |= {name: series for name, series in self.of(kind).items() if name in surveys}
         # An empty catch or index keeps its name, which settings may hold. Other kinds are added up, and there a
         # series that has nothing left would count as one that lacks every year.
         for kind in kept.keys() & FAMILIES.keys() - {"catch", "index"}:

@@ -11,7 +11,7 @@ from typing import Any, Self
 from pydantic import BaseModel
 
 from app.core.i18n import _
-from app.data import public
+from app.data import logbooks, public
 from app.data.kinds import FAMILIES, KINDS, REMARKS
 from app.data.observations import CAUGHT, Observations
 
@@ -31,6 +31,8 @@ class Inventory(BaseModel):
     lone: list[str] = []
     # Named series that are withheld all the same, each with the series that it would give away.
     revealing: dict[str, str] = {}
+    # Series of which some version has a year that comes from too few vessels. Earlier versions stay readable.
+    few_vessels: list[str] = []
 
     def updated(self, data: Observations, version: int, names: Mapping[str, str]) -> Self:
         """The inventory once `data` are the current version and `names` the public names."""
@@ -39,7 +41,8 @@ class Inventory(BaseModel):
         now = {key: (spans.get(key, (version,))[0], None) for key in current}
         counts = {kind: Counter(year for series in data.of(kind).values() for year in series) for kind in SUMMED}
         lone = [kind for kind in SUMMED if len(data.of(kind)) > 1 and 1 in counts[kind].values()]
-        return type(self)(spans=spans | now, lone=lone, revealing=dict(_revealing(data, names)))
+        few = sorted({*self.few_vessels, *logbooks.of_few_vessels(data)})
+        return type(self)(spans=spans | now, lone=lone, revealing=dict(_revealing(data, names)), few_vessels=few)
 
     def names(self, kind: str, version: int | None = None) -> list[str]:
         """The series that a version may have had; by default the current one."""
@@ -99,7 +102,9 @@ class Publication:
         }
         for kind in NAMEABLE:
             if (total := KINDS[kind].total) and (key := self.inventory.only(kind)):
-                found[key] = self.names.get(key, str(total))
+                found[key] = self.names.get(key, None if key in self.inventory.few_vessels else str(total))
+        # A manager may name a total of so few vessels, as that of a few exporters, but never their catch rate.
+        found |= {key: None for key in self.inventory.few_vessels if not KINDS[key.partition("/")[0]].total}
         return found
 
     @cached_property

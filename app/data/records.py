@@ -1,6 +1,6 @@
 """The records of trips, tows or sets: columns of a year each, packed so that a million rows stay a few megabytes.
 
-The columns `catch` (tonnes), `effort` and `month` have those names. Any other has its header.
+The columns `catch` (tonnes), `effort` and `month` have those names. Any other has its header, and may have a role.
 """
 
 import hashlib
@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, Self
+from typing import Any, Literal, Self
 from zipfile import BadZipFile
 
 import numpy as np
@@ -22,6 +22,28 @@ from app.core.i18n import _
 from app.core.tables import Cell, Column, Table
 
 MOST_UNPACKED_BYTES = 2**30
+
+# What a column says of each record. `number` counts the animals, and `rate` is a catch per unit of effort.
+Role = Literal[
+    "catch",
+    "number",
+    "rate",
+    "effort",
+    "month",
+    "day",
+    "vessel",
+    "skipper",
+    "vessel_size",
+    "trip",
+    "area",
+    "position",
+    "depth",
+    "gear",
+    "target",
+    "time_of_day",
+]
+Roles = Mapping[str, Role]
+_NAMED: tuple[Role, ...] = ("catch", "effort", "month")
 
 
 @dataclass(frozen=True)
@@ -43,6 +65,9 @@ class Records(BaseModel):
 
     rows: int = Field(ge=1)
     units: dict[str, str] = Field(description="Every column, with its unit if it has one.")
+    roles: dict[str, Role] = Field({}, description="What the columns are, where that is known.")
+    tonnes: float | None = Field(None, description="The sum of the catches.")
+    vessels: int | None = Field(None, description="How many vessels caught something, if a column names them.")
     sha256: str = Field(description="Of `content`.")
     content: bytes | None = Field(None, repr=False, description="An .npz file of the columns, compressed with zlib.")
 
@@ -54,13 +79,14 @@ class Records(BaseModel):
 
     # With or without their content, these are the same records.
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Records) and (self.sha256, self.units) == (other.sha256, other.units)
+        same = ("sha256", "units", "roles")
+        return isinstance(other, Records) and all(getattr(self, name) == getattr(other, name) for name in same)
 
     def __hash__(self) -> int:
         return hash(self.sha256)
 
     @classmethod
-    def of(cls, columns: Mapping[str, Values], units: Mapping[str, str]) -> Self:
+    def of(cls, columns: Mapping[str, Values], units: Mapping[str, str], roles: Roles | None = None) -> Self:
         """Pack columns of one length."""
         arrays: dict[str, Any] = {}
         for number, values in enumerate(columns.values()):
@@ -75,9 +101,16 @@ class Records(BaseModel):
         # Looking only for runs is three times as quick, and rows of trips have little else in common.
         packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
         content = packer.compress(buffer.getbuffer()) + packer.flush()
-        stated = {name: units.get(name, "") for name in columns}
+        known: dict[str, Role] = {**{name: name for name in _NAMED}, **(roles or {})}
+        known, catch = {name: known[name] for name in columns if name in known}, columns.get("catch")
         return cls(
-            rows=len(arrays["column0"]), units=stated, sha256=hashlib.sha256(content).hexdigest(), content=content
+            rows=len(arrays["column0"]),
+            units={name: units.get(name, "") for name in columns},
+            roles=known,
+            tonnes=float(f"{np.nansum(catch):.12g}") if isinstance(catch, np.ndarray) else None,
+            vessels=_vessels(columns, known),
+            sha256=hashlib.sha256(content).hexdigest(),
+            content=content,
         )
 
     def packed(self) -> bytes:
@@ -106,6 +139,20 @@ def _damaged() -> str:
     return _("The records of trips are damaged or were left out. Upload their file again.")
 
 
+def with_role(roles: Roles, *wanted: Role) -> list[str]:
+    """The columns of these roles, those of the first role first."""
+    return [name for role in wanted for name, own in roles.items() if own == role]
+
+
+def _vessels(columns: Mapping[str, Values], roles: Roles) -> int | None:
+    if not (named := with_role(roles, "vessel") or with_role(roles, "skipper")):
+        return None
+    caught = next((columns[name] for name in with_role(roles, "catch", "number", "rate")), None)
+    rows = caught > 0 if isinstance(caught, np.ndarray) else slice(None)
+    counts = [np.count_nonzero(np.bincount(as_factor(columns[n]).codes[rows].astype(np.intp) + 1)[1:]) for n in named]
+    return int(min(filter(None, counts), default=0))
+
+
 def _whole_numbers(values: NDArray[np.float64]) -> tuple[NDArray[Any], float]:
     """Numbers of few decimals as small integers, with the power of ten that they are to be divided by."""
     for scale in (10.0**power for power in range(8)):
@@ -132,16 +179,19 @@ def _take(columns: Mapping[str, Values], rows: NDArray[Any] | slice) -> dict[str
     return {name: Factor(v.codes[rows], v.levels) if isinstance(v, Factor) else v[rows] for name, v in columns.items()}
 
 
-def by_year(years: NDArray[Any], columns: Mapping[str, Values], units: Mapping[str, str]) -> dict[int, Records]:
+def by_year(
+    years: NDArray[Any], columns: Mapping[str, Values], units: Mapping[str, str], roles: Roles | None = None
+) -> dict[int, Records]:
     """A series of records from its columns and each row's year."""
     if (years[1:] < years[:-1]).any():
         order = np.argsort(years.astype(np.int16), kind="stable")
         years, columns = years[order], _take(columns, order)
     edges = [0, *(np.flatnonzero(years[1:] != years[:-1]) + 1).tolist(), len(years)]
-    return {int(years[a]): Records.of(_take(columns, slice(a, b)), units) for a, b in pairwise(edges) if b > a}
+    return {int(years[a]): Records.of(_take(columns, slice(a, b)), units, roles) for a, b in pairwise(edges) if b > a}
 
 
-def _as_factor(values: Values) -> Factor:
+def as_factor(values: Values) -> Factor:
+    """Numbers as levels, from the lowest up."""
     if isinstance(values, Factor):
         return values
     known = np.unique(values[~np.isnan(values)])
@@ -157,7 +207,7 @@ def _stacked(parts: Sequence[tuple[int, Mapping[str, Values]]]) -> dict[str, Val
             found[name] = np.concatenate(numbers)
             continue
         codes, levels = [], list[str]()
-        for factor in map(_as_factor, pieces):
+        for factor in map(as_factor, pieces):
             codes.append(np.where(factor.codes < 0, -1, factor.codes.astype(np.int32) + len(levels)))
             levels += factor.levels
         found[name] = _compact(Factor(np.concatenate(codes), levels))
@@ -193,7 +243,7 @@ def join(stored: Records, sent: Records) -> Records:
     if not len(kept):
         return sent
     units = {name: _one_unit(name, stored, sent) for name in stored.units | sent.units}
-    return Records.of(_stacked([(len(kept), _take(old, kept)), (sent.rows, new)]), units)
+    return Records.of(_stacked([(len(kept), _take(old, kept)), (sent.rows, new)]), units, stored.roles | sent.roles)
 
 
 def tables(named: Mapping[str, Mapping[int, Records]]) -> list[Table]:

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from app.core.i18n import Text, _
+from app.data import logbooks
 from app.data.catches import year_ranges
 from app.data.kinds import FAMILIES, KINDS
 from app.data.observations import Observations
@@ -39,11 +40,15 @@ def clashes(first: Observations, second: Observations, kind: str, name: str, oth
 
 def join(into: Observations, more: Observations, label: str, *, add: bool = False) -> None:
     """Join series of the same name. Where they disagree, the second is kept beside the first under `label`."""
-    renamed: dict[str, str] = {}
+    renamed, indices, logged = dict[str, str](), dict[str, str](), dict[str, str]()
     for kind, followers in FAMILIES.items():
         ours = getattr(into, kind)
-        if kind == "records" and add and into.catch:
-            into.records |= {_free(ours, f"{name} ({shorten(label, 40)})"): each for name, each in more.records.items()}
+        if kind == "records" and add:
+            # Sheets of different years are one logbook. Those of one year may be of fleets that are not alike.
+            for name, years in more.records.items():
+                apart = ours.get(name, {}).keys() & years.keys()
+                logged[name] = _free(ours, f"{name} ({shorten(label, 40)})") if apart else name
+                _extend(into, more, (kind,), logged[name], name)
             continue
         for name in dict.fromkeys(key for each in (kind, *followers) for key in getattr(more, each)):
             known = [key for each in (kind, *followers) for key in getattr(into, each)]
@@ -65,10 +70,33 @@ def join(into: Observations, more: Observations, label: str, *, add: bool = Fals
                         )
                     )
             renamed |= {name: target} if kind == "catch" else {}
-            _extend(into, more, (kind, *followers), renamed.get(name, target) if kind == "records" else target, name)
+            indices |= {name: target} if kind == "index" else {}
+            if kind == "records":
+                target = logged[name] = renamed.get(name, target)
+            _extend(into, more, (kind, *followers), target, name)
+    follow_records(into, more, indices, logged)
     into.incomplete_years = sorted({*into.incomplete_years, *more.incomplete_years})
     into.notes += [note for note in more.notes if note not in into.notes]
     into.cells |= more.cells
+
+
+def follow_records(into: Observations, more: Observations, indices: dict[str, str], records: dict[str, str]) -> None:
+    """Point the origins of the indices that went `into` other data at the names that their records got there."""
+    for name, origin in more.index_origin.items():
+        if indices.get(name) and records.get(origin.records):
+            into.index_origin[indices[name]] = origin.model_copy(update={"records": records[origin.records]})
+
+
+def drop_samples(logged: Observations, others: list[Observations]) -> None:
+    """A logbook's catch is no rival of a larger one from another file: the trips are a sample of that."""
+    for name in [name for name in logged.catch if logbooks.is_logbook(logged.records.get(name, {}))]:
+        for other, whole in (each for data in others for each in data.catch.items()):
+            if share := logbooks.sample_share(logged.catch[name], whole):
+                for kind in ("catch", *FAMILIES["catch"]):
+                    logged.of(kind).pop(name, None)
+                logged.notes = [note for note in logged.notes if note != logbooks.summed_catch_note()]
+                logged.notes.append(logbooks.sample_note(other, share))
+                break
 
 
 def _free(taken: dict[str, Any], name: str) -> str:

@@ -114,13 +114,14 @@ class Context:
         """Whether a check is turned off, as by `--column ignore=totals`."""
         return ("ignore", check) in self.options.roles()
 
-    def where(self, filled: dict[int, Factor] | None = None) -> Mask:
-        """The rows that `--where` keeps. Values given for one column are alternatives."""
+    def where(self, filled: dict[int, Factor] | None = None, but: Container[int] = ()) -> Mask:
+        """The rows that `--where` keeps, `but` for some columns. Values given for one column are alternatives."""
         wanted: dict[tuple[int, bool], list[str]] = {}
         for name, value, keep in self.options.conditions():
             for column in self.table.find(name)[:1]:
                 self.used.add(name)
-                wanted.setdefault((column, keep), []).append(value)
+                if column not in but:
+                    wanted.setdefault((column, keep), []).append(value)
         kept = np.ones(len(self.table), dtype=bool)
         for (column, keep), values in sorted(wanted.items(), key=lambda item: not item[0][1]):
             labels = (filled or {}).get(column) or self.table.column(column)

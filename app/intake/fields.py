@@ -18,7 +18,8 @@ from app.intake.words import words
 TIMES = ("year", "date", "month", "within")
 LABELS = ("species", "species_group", "part", "kind", "unknown", "measure", "length")
 VALUES = ("catch", "catch_part", "number", "weight", "records", "index", "effort", "se", "cv")
-_GIVEN = {"date_dmy": "date", "date_mdy": "date", "stock": "species", "group": "part", "trip": "record"}
+_GIVEN = {"date_dmy": "date", "date_mdy": "date", "stock": "species", "group": "part"}
+_GIVEN |= {"trip": "record", "vessel": "record"}
 _WHOLE_YEAR = re.compile(r"(fiscal|fishing|calendar|financial) year|ano (fiscal|de pesca|pesquero)")
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£]|USD|EUR|BRL|S/\.?)"
 _AMOUNT = re.compile(rf"-?{_CURRENCY}\s*[-\d.,\s]+|[-+]?[\d.,\s]+(?:{_CURRENCY}|%)")

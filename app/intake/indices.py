@@ -19,9 +19,9 @@ from app.intake.sheets import Ints, text_of
 from app.intake.sources import Source
 from app.intake.sums import addable, ask_about_labels, labels_of, once, settle_records, varies_within
 from app.intake.totals import finest
+from app.intake.trip_columns import GRADE
 from app.intake.words import any_of, fold, shorten, words
 
-_GRADE = any_of("sex sexo size talla tamanho")
 # Catch rates are 0 where nobody fished, and SPiCT and CMSY++ write 0 for no value.
 _NEVER_ZERO = any_of(r"[cl]pue\w* cpu[ae]? bt obs_?i rendim\w+ rates? / per por")
 _STANDARDISED = any_of(r"standardi[sz]ed std padroniza\w+ e?standariza\w+ glm")
@@ -252,7 +252,7 @@ def _once_per_trip(melter: Melter, effort: Entries) -> Entries:
     """Effort that is repeated on the row of each species or grade was spent only once."""
     trips = labels_of(melter, effort, "part", "record", "within")
     kinds = labels_of(melter, effort, "species", "species_group", "unknown")
-    kinds |= {c: trips.pop(c) for c in list(trips) if _GRADE.search(words(melter.context.table.header(c)))}
+    kinds |= {c: trips.pop(c) for c in list(trips) if GRADE.search(words(melter.context.table.header(c)))}
     if not kinds or (melter.daily and not of_role(melter.fields, "record")):
         return effort
     trip = groups(effort.year, effort.month, effort.fine, *trips.values())

@@ -42,6 +42,7 @@ def read_json(file: File) -> Observations:
     indices = data.index | data.effort
     data.index_units = {name: shorten(unit) for name, unit in data.index_units.items() if name in indices}
     data.index_timing = {name: timing for name, timing in data.index_timing.items() if name in indices}
+    data.index_origin = {name: origin for name, origin in data.index_origin.items() if name in data.index}
     if faults := [_("{place}: {fault}", place=place, fault=fault) for place, fault in _faults(data)]:
         raise InputError(*faults[: limits.FAULTS_SHOWN])
     if not any(getattr(data, kind) for kind in SERIES):

@@ -30,6 +30,7 @@ CHECKS = (
     "remarked_units",
     "size",
     "jumps",
+    "sample",
 )
 MOST_SKIPPED = 10_000
 _LISTS = ("where", "column", "column_unit", "skip_rows")

@@ -9,7 +9,7 @@ from app.core.i18n import Text, _
 from app.data.observations import Observations
 from app.intake import limits, numbers, vocabulary
 from app.intake.attempts import Attempt, attempt, choose, no_match, table_choice
-from app.intake.combine import conclude, join
+from app.intake.combine import conclude, drop_samples, join
 from app.intake.context import Context, NoMatchError
 from app.intake.decode import decode
 from app.intake.fields import of_role, recognise
@@ -108,6 +108,8 @@ def examine(files: Sequence[File | Opened], options: ReadOptions | None = None) 
         faults = [*faults[: limits.FAULTS_SHOWN], _("There are more faults than these.")]
     data = Observations()
     if not faults and not questions:
+        for result in [each for each in results if ("ignore", "sample") not in each.options.roles()]:
+            drop_samples(result.data, [each.data for each in results if not each.data.records])
         for result in results:
             join(data, result.data, PurePath(result.file.name).stem)
         conclude(data, judge_years=not any(("ignore", "incomplete") in result.options.roles() for result in results))

@@ -27,6 +27,7 @@ _SERIES = {
     "species": _("Species"),
     "group": _("Port, fleet or other part"),
     "trip": _("Trip, vessel or tow"),
+    "vessel": _("Vessel"),
     "unit": _("Unit"),
     "length": _("Length"),
     "number": _("Number of animals"),

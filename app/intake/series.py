@@ -6,8 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from app.core.i18n import Text, _
+from app.data import logbooks
 from app.data.catches import year_ranges
 from app.data.observations import Observations
+from app.data.origins import IndexOrigin
 from app.intake import lengths, parts, plausibility, subtotals, totals, trips, unused, vocabulary
 from app.intake import sources as sourcing
 from app.intake.context import Context
@@ -66,6 +68,13 @@ def read(context: Context) -> Observations | None:
             data.records[name] = kept
         if len(members) > 1:
             context.roles |= {field.column: "catch_part" for member in members for field in member.fields}
+    if not (catches or measured or context.faults):
+        trips.keep_unweighed(melter, data)
+    # A table of one row a year may name a vessel too.
+    for name in [name for name, years in data.records.items() if any(each.rows > 1 for each in years.values())][:1]:
+        data.index_origin = dict.fromkeys(data.index, IndexOrigin(records=name))
+    if logbooks.is_summed(data):
+        context.note(logbooks.summed_catch_note())
     unused.account(melter, [members for members, _entries in catches.values()])
     for members, entries in catches.values():
         if len(entries) and not context.faults:

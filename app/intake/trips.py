@@ -1,19 +1,23 @@
 """Trips, tows and sets: each one's catch is counted once, and their rows are kept."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from app.core.i18n import _
 from app.data import records
-from app.intake import numbers, vocabulary
+from app.data.observations import Observations
+from app.data.records import Role
+from app.intake import numbers, vocabulary, zeros
 from app.intake.entries import Entries, Melter, groups
 from app.intake.fields import Field, of_role
 from app.intake.questions import UnclearError, choice
 from app.intake.rates import effort_unit
-from app.intake.sheets import Mask, as_slice, text_of
+from app.intake.sheets import Floats, Ints, Mask, as_slice, text_of
 from app.intake.sources import Source
 from app.intake.sums import labels_of, varies_within
+from app.intake.trip_columns import role_of
 from app.intake.words import any_of, shorten, words
 
 SAMPLED_ROWS = 20_000  # in a longer list, repeats are first looked for in some of its days
@@ -70,63 +74,100 @@ def _has_repeats(entries: Entries) -> bool:
     return bool(same.max(initial=-1) + 1 < 0.9 * len(entries))
 
 
-def keep(melter: Melter, entries: Entries) -> dict[int, records.Records]:
-    """Each row's catch in tonnes with its month, its effort and the other columns that describe it."""
+def keep(melter: Melter, entries: Entries, main: str = "catch", role: Role = "catch") -> dict[int, records.Records]:
+    """Each trip's value as the column `main`, with its month, its effort and the other columns that describe it."""
     context, table = melter.context, melter.context.table
     if not melter.records or not len(entries) or any(field.when for field in of_role(melter.fields, "value")):
         return {}
     if entries.source.any():
         first, position = np.unique(entries.row, return_index=True, return_inverse=True)[1:]
         entries = replace(entries.take(first), value=np.bincount(position, entries.value).astype(float))
-    columns: dict[str, records.Values] = {"catch": entries.value}
-    units = {"catch": "t"}
+    rows = np.zeros(len(table), dtype=bool)
+    rows[entries.row] = True
+    described = {field.column: _role(melter, field) for field in melter.fields if field.column != entries.column[0]}
+    fields = [f for f in melter.fields if f.column in described and _describes(melter, f, described[f.column])]
+    # Columns that are understood come before the limit.
+    fields = sorted(sorted(fields, key=lambda f: not described[f.column])[:MOST_KEPT_COLUMNS], key=lambda f: f.column)
+    efforts = [field for field in fields if described[field.column] == "effort"]
+    used = [field for field in efforts if context.roles.get(field.column) == "effort"]
+    effort = next(iter(used or (efforts if len(efforts) == 1 else [])), None)
+    trips = zeros.by_trip(melter, entries, _numbers(melter, effort, rows) if effort else None)
+    entries, spent = trips.entries, trips.effort
+    at = as_slice(entries.row) if (np.diff(entries.row) > 0).all() else entries.row
+    columns: dict[str, records.Values] = {main: entries.value}
+    units, roles = {"catch": "t"}, {main: role}
     if entries.month.any():
         columns["month"] = np.where(entries.month > 0, entries.month, np.nan)
-    efforts = [each for each in melter.sources if each.role == "effort"]
-    used = [each for each in efforts if context.roles.get(each.fields[0].column) == "effort"]
-    effort = next((each.fields[0] for each in used or (efforts if len(efforts) == 1 else [])), None)
-    rows = np.zeros(len(table), dtype=bool)
-    at = as_slice(entries.row) if (np.diff(entries.row) > 0).all() else entries.row
-    rows[at] = True
-    for field in [field for field in melter.fields if _describes(melter, field)][:MOST_KEPT_COLUMNS]:
-        name = "effort" if field is effort else shorten(table.name(field.column))
-        if name in columns or (values := _values(melter, field, rows)) is None:
+    for field in [f for f in fields if described[f.column] not in (None, "rate") or trips.is_described_by(melter, f)]:
+        name, own = "effort" if field is effort else shorten(table.name(field.column)), described[field.column]
+        if name in columns or (values := spent if field is effort else _values(melter, field, own, rows, at)) is None:
             continue
-        columns[name] = (
-            records.Factor(values.codes[at], values.levels) if isinstance(values, records.Factor) else values[at]
-        )
-        units[name] = effort_unit(field.text).removeprefix("t/") if field is effort else ""
-        if field.role == "value" and field.column not in context.roles:
+        columns[name] = values
+        units[name] = effort_unit(field.text).removeprefix("t/") if own == "effort" else ""
+        roles |= {name: own} if own else {}
+        if field.role in ("value", "ignore") and field.column not in context.roles:
             context.roles[field.column] = "covariate"
-    return records.by_year(entries.year, columns, units)
+    return records.by_year(entries.year, columns, units, roles)
 
 
-def _describes(melter: Melter, field: Field) -> bool:
+def keep_unweighed(melter: Melter, data: Observations) -> None:
+    """The records of a logbook that has no weights, but one column of catch rates, or of animals beside an effort."""
+    rates, counts = ([each for each in melter.sources if each.role == role] for role in ("index", "count"))
+    counts = [each for each in counts if not role_of(each.text)] if data.effort else []
+    if not melter.records or len(rates or counts) != 1:
+        return
+    (source,), role = rates or counts, cast(Role, "rate" if rates else "number")
+    entries = melter.melt([source], _("the catch")).known()
+    entries = entries.take(melter.rows.totals[entries.row] == 0)
+    if melter.context.faults or len(entries) == len(entries.years()):
+        return
+    if kept := keep(melter, entries, shorten(source.text), role):
+        data.records[source.name or "records"] = kept
+    if kept and counts:
+        melter.context.roles[source.fields[0].column] = "covariate"
+        # Effort alone would be set against the whole fishery's tonnes.
+        data.effort, data.index_units = {}, {}
+
+
+def _role(melter: Melter, field: Field) -> Role | None:
+    if field.column in melter.context.columns("vessel"):
+        return "vessel"
+    measured = next((each.role for each in melter.sources if field in each.fields), "")
+    if measured in ("effort", "index"):
+        return "effort" if measured == "effort" else "rate"
+    role = role_of(field.text)
+    return None if role in ("effort", "position") and field.role != "value" else role
+
+
+def _describes(melter: Melter, field: Field, role: Role | None) -> bool:
     context = melter.context
-    if field.role == "value":
-        return (
-            context.roles.get(field.column) in (None, "effort")
-            and vocabulary.measure(field.text) not in ("money", "catch", "index", "count")
-            and bool(field.text)
-        )
-    if field.role not in ("part", "record", "unknown", "kind", "within", "species"):
+    if field.column in context.columns("ignore") or context.roles.get(field.column) in ("catch", "total"):
         return False
+    if field.role == "value":
+        other = context.roles.get(field.column) is None and bool(field.text)
+        return bool(role) or (other and vocabulary.measure(field.text) not in ("money", "catch", "index", "count"))
+    if field.role not in ("part", "record", "unknown", "kind", "within", "species"):
+        return field.role == "ignore" and role not in (None, "trip")
     # A number of its own for each row describes nothing.
     sample = context.table.sample(field.column)
-    return len(sample) < 400 or len(set(sample)) < len(sample) - 2
+    return role == "vessel" or len(sample) < 400 or len(set(sample)) < len(sample) - 2
 
 
-def _values(melter: Melter, field: Field, rows: Mask) -> records.Values | None:
-    context = melter.context
-    if field.role == "value":
-        try:
-            return melter.numbers(field.column, rows).values
-        except UnclearError:
-            context.note(
-                _("“{name}” was not kept with the trips, since its decimal mark is not clear.", name=field.text)
-            )
-            return None
-    factor = melter.rows.labels.get(field.column) or context.table.column(field.column).folded()
+def _numbers(melter: Melter, field: Field, rows: Mask) -> Floats | None:
+    try:
+        return melter.numbers(field.column, rows).values
+    except UnclearError:
+        melter.context.note(
+            _("“{name}” was not kept with the trips, since its decimal mark is not clear.", name=field.text)
+        )
+        return None
+
+
+def _values(melter: Melter, field: Field, role: Role | None, rows: Mask, at: Ints | slice) -> records.Values | None:
+    # A vessel's number is a name.
+    if field.role == "value" and role not in ("vessel", "skipper", "area", "gear", "target"):
+        return None if (values := _numbers(melter, field, rows)) is None else values[at]
+    factor = melter.rows.labels.get(field.column) or melter.context.table.column(field.column).folded()
     empty = np.array([numbers.is_empty(cell) for cell in factor.cells])
     codes = np.where(empty, -1, np.arange(len(empty)))[factor.codes] if empty.any() else factor.codes
-    return records.Factor(codes, list(map(text_of, factor.cells)))
+    return records.Factor(codes[at], list(map(text_of, factor.cells)))

@@ -13,6 +13,7 @@ from app.data.observations import NESTED, YEARLY, Observations
 from app.intake.combine import pair_effort
 from app.intake.entries import tidy
 from app.intake.json_data import value_fault
+from app.methods.cpue.index import adopted
 from app.platform import audit
 from app.platform.caller import Caller
 from app.subjects.records.datasets import merging, versions
@@ -76,6 +77,8 @@ def correct(session: Session, caller: Caller, stock: Stock, correction: Correcti
         raise InputError(_("A series or a recapture can only be removed here, so leave the value empty."))
     if correction.value is not None and kind not in (*YEARLY, *NESTED):
         raise InputError(_("A year of this kind can only be removed here. To correct it, upload it again."))
+    if name in adopted(data) and "index" in (kind, KINDS[kind].follows) and (kind != "index" or correction.year):
+        raise InputError(_("“{name}” is fitted to the trips. Correct those, or change its model.", name=name))
     if correction.year is None:
         for each in (kind, *FAMILIES.get(kind, ())):
             getattr(data, each).pop(name, None)

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 from typing import Annotated
 
@@ -11,15 +11,16 @@ from pydantic import Field, StringConstraints
 
 from app.core.i18n import Text, _
 from app.core.validation import Strict
-from app.data import recaptures
+from app.data import logbooks, recaptures
 from app.data.kinds import FAMILIES, KINDS, SERIES
 from app.data.observations import Observations
 from app.intake import vocabulary
-from app.intake.combine import incomplete_note, pair_effort
+from app.intake.combine import follow_records, incomplete_note, pair_effort
 from app.intake.dates import timeless
 from app.intake.entries import tidy
 from app.intake.rates import units_differ
 from app.intake.words import fold, shorten
+from app.methods.cpue.index import adopted
 from app.subjects.records.datasets import completeness, overlaps
 from app.subjects.records.datasets.changes import by_year
 
@@ -60,6 +61,8 @@ class Match:
     # Where its unit keeps it from a stored index: the question, and a name to add it under.
     question: Text | None = None
     new_name: str = ""
+    # Why it is left out, where nobody asked for that.
+    note: Text | None = None
 
     @property
     def key(self) -> str:
@@ -78,7 +81,9 @@ def match(
     """The target of every new series: as `given`, as chosen `earlier` for this layout, or by name and values."""
     matches = []
     for kind in FAMILIES:
-        existing, targets = names(current, kind), dict[str, str | None]()
+        # A standardised index is made here, and no file continues it.
+        existing = [name for name in names(current, kind) if kind != "index" or name not in adopted(current)]
+        targets = dict[str, str | None]()
         by_fold = {fold(name): name for name in existing}
         for name in names(new, kind):
             key = f"{kind}/{name}"
@@ -94,7 +99,23 @@ def match(
         for name in names(new, kind):
             found = Match(kind, name, targets[name], existing)
             matches.append(found if kind != "index" or found.key in given else _in_its_unit(current, new, found))
-    return matches
+    logged = {each.name: each.target for each in matches if each.kind == "records"}
+    return [
+        _unless_sample(current, new, each, logged[each.name])
+        if each.kind == "catch" and each.name in logged and each.key not in given
+        else each
+        for each in matches
+    ]
+
+
+def _unless_sample(current: Observations, new: Observations, found: Match, records: str | None) -> Match:
+    """The catch of a logbook that holds only some of the trips must not replace or continue the fishery's."""
+    if logbooks.is_logbook(new.records[found.name]):
+        trips = new.catch[found.name] | logbooks.tonnes(current.records.get(records or "", {}))
+        for name in [found.target] if found.target in current.catch else current.catch:
+            if name and (share := logbooks.sample_share(trips, current.catch[name])):
+                return replace(found, target="", note=logbooks.sample_note(name, share))
+    return found
 
 
 def _in_its_unit(current: Observations, new: Observations, found: Match) -> Match:
@@ -143,6 +164,10 @@ def _likely(current: Observations, new: Observations, kind: str, name: str, free
         return agreeing[0]
     if kind == "tags" and (met := [each for each in free if recaptures.share_tags(current.tags[each], new.tags[name])]):
         return met[0] if len(met) == 1 else None
+    if kind == "records":
+        columns = _columns(new, name)
+        same_log = [each for each in free if _alike(name, each, kind) or _columns(current, each) == columns]
+        return same_log[0] if len(same_log) == len(new.records) == 1 else name
     if kind not in ("catch", "index", "catch_at_age"):
         return name
     alike = [other for other in free if _alike(name, other, kind)]
@@ -153,6 +178,10 @@ def _likely(current: Observations, new: Observations, kind: str, name: str, free
         return name if name in new.effort or not free else free[0] if len(free) == 1 else None
     # A catch that goes on where another ends may be that series under another name.
     return None if kind != "index" and (alike or not all(shared.values())) else name
+
+
+def _columns(data: Observations, records: str) -> set[str]:
+    return set(map(fold, data.records[records][max(data.records[records])].units))
 
 
 def _alike(name: str, other: str, kind: str) -> bool:
@@ -189,6 +218,8 @@ def merge(
     merged.tags = dict(current.tags)
     flagged = [incomplete_note(year) for year in new.incomplete_years]
     merged.notes = [note for note in new.notes if note not in flagged]
+    if samples := [each.note for each in matches if each.note]:
+        merged.notes = [note for note in merged.notes if note != logbooks.summed_catch_note()] + samples
     merged.cells |= new.cells
     for each in matches:
         if not each.target:
@@ -201,6 +232,8 @@ def merge(
             merged.tags[each.target] = recaptures.joined_tags(stored, new.tags[each.name], answer)
         else:
             {"catch": _catch, "index": _index}.get(each.kind, _plain)(merged, new, each.kind, each.name, each.target)
+    indices, records = ({m.name: m.target or "" for m in matches if m.kind == kind} for kind in ("index", "records"))
+    follow_records(merged, new, indices, records)
     follow_catches(
         current, merged, {each.target for each in matches if each.kind == "index" and each.name in new.index}
     )
@@ -291,9 +324,10 @@ def _catch(merged: Observations, new: Observations, _kind: str, name: str, targe
 
 
 def follow_catches(before: Observations, after: Observations, except_: set[str | None] | None = None) -> None:
-    """A CPUE that was a catch over its effort is worked out again when that catch changes."""
+    """A CPUE that was a catch over its effort is worked out again when that catch changes, unless trips gave it."""
     for name in after.effort.keys() & before.index.keys() - (except_ or set()):
-        for year, spent in before.effort.get(name, {}).items():
+        logged = after.records.get(origin.records, {}) if (origin := after.index_origin.get(name)) else {}
+        for year, spent in [each for each in before.effort.get(name, {}).items() if each[0] not in logged]:
             for series, old in before.catch.items():
                 new = after.catch.get(series, {}).get(year)
                 derived = (

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session, selectinload
 from app.core.errors import NotFoundError
 from app.core.i18n import _
 from app.data.observations import Observations
+from app.methods.cpue.index import refreshed
 from app.methods.jobs import stored
 from app.platform.caller import Caller
 from app.subjects.records.datasets.changes import compare, differing
@@ -101,8 +102,12 @@ def add(
     file_of: Callable[[str, str, int], int | None] = lambda _kind, _series, _year: None,
     restored: DataVersion | None = None,
 ) -> DataVersion:
-    """Store `data` as the next version. `file_of` gives the file that a series' year was read from."""
+    """Store `data` as the next version. `file_of` gives the file that a series' year was read from.
+
+    A standardised index is fitted again here if it has to be, so that no version holds one of other trips.
+    """
     caller.require("manager")
+    data = refreshed(data)
     lock(session, stock)
     current = latest(session, stock)
     number, old = current.number + 1 if current else 1, outline(current)

@@ -6,9 +6,11 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from app.core.i18n import Text, _, ngettext
+from app.data import logbooks
 from app.data.catches import year_ranges
 from app.data.observations import CAUGHT, Observations, Yearly
 from app.intake.series import partly_known
+from app.methods.cpue.index import adopted, stale_note
 from app.subjects.records.datasets.changes import Difference
 from app.subjects.records.datasets.merging import Match
 
@@ -21,7 +23,9 @@ LOW_LAST_YEAR = 0.4
 class Doubt(BaseModel):
     """A warning. It never stops a confirmation."""
 
-    kind: Literal["outlier", "revised", "removed", "incomplete", "low_last_year", "new_series", "partial_sum"]
+    kind: Literal[
+        "outlier", "revised", "removed", "incomplete", "low_last_year", "new_series", "partial_sum", "sample", "stale"
+    ]
     text: Text
     year: int | None = Field(None, description="The year that `complete` can take in or leave out.")
 
@@ -40,7 +44,8 @@ def doubts(current: Observations, merged: Observations, difference: Difference, 
             found += _far(kind, name, getattr(merged, kind)[name], getattr(current, kind).get(name, rivals), fresh)
         # A year that was known to be incomplete is expected to grow.
         revised = set(years.get("changed", [])) - set(current.incomplete_years)
-        if revised and kind not in ("index_se", "effort"):
+        # So is every year of an index that is fitted again.
+        if revised and kind not in ("index_se", "effort") and not (kind == "index" and name in adopted(merged)):
             text = ngettext(
                 "A past year of “{name}” is revised: {years}.",
                 "{n} past years of “{name}” are revised: {years}.",
@@ -53,12 +58,15 @@ def doubts(current: Observations, merged: Observations, difference: Difference, 
             text = _("Values of “{name}” are removed in {years}.", name=name, years=year_ranges(removed))
             found.append(Doubt(kind="removed", text=text))
     for each in matches:
-        if each.kind in ("catch", "index") and each.target and each.existing and each.target not in each.existing:
+        if each.note:
+            found.append(Doubt(kind="sample", text=each.note))
+        added = each.existing and each.target not in each.existing and each.target in merged.names(each.kind)
+        if each.kind in ("catch", "index") and added:
             text = _("“{name}” is added as a new series, beside {others}.", name=each.target, others=each.existing)
             found.append(Doubt(kind="new_series", text=text))
-    found += [
-        Doubt(kind="partial_sum", text=note) for note in merged.notes if note.template == partly_known([]).template
-    ]
+    partial = partly_known([]).template, logbooks.summed_catch_note().template
+    found += [Doubt(kind="partial_sum", text=note) for note in merged.notes if note.template in partial]
+    found += [Doubt(kind="stale", text=note) for note in merged.notes if note.template == stale_note("", "").template]
     return found + _last_years(merged, difference)
 
 

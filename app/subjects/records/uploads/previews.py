@@ -13,6 +13,7 @@ from app.data.observations import Observations
 from app.intake import ReadOptions
 from app.intake.dates import timeless
 from app.intake.report import Remembered, Report
+from app.methods.cpue.index import refreshed
 from app.subjects.records.datasets import merging, versions
 from app.subjects.records.datasets.changes import Difference, compare
 from app.subjects.records.datasets.merging import Decisions, Match
@@ -90,7 +91,7 @@ def preview(session: Session, upload: Upload) -> Preview:
     earlier = [each for each in confirmed(session, upload.stock) if each.id != upload.id]
     matches = merging.match(current, report.data, decisions.series, _earlier_targets(upload, report, earlier))
     repeats = None if decisions.again else _repeated(session, upload, report, decisions, earlier)
-    merged = current if repeats else merging.merge(current, report.data, matches, decisions)
+    merged = current if repeats else refreshed(merging.merge(current, report.data, matches, decisions))
     changes = bool(compare(current, merged)) or current.estimated_catch != merged.estimated_catch
     shown = without_exporters(current), without_exporters(merged)
     difference = compare(*shown)

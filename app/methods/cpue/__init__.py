@@ -1,0 +1,1 @@
+"""Standardised CPUE: an abundance index from trips, tows or sets."""
