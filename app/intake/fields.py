@@ -90,6 +90,10 @@ def _role(table: Table, column: int) -> str:
     if re.search(r"\b(assessment|version|publication|report) ?year", words(header)):
         return "kind"
     filled = [cell for cell in cells if not numbers.is_empty(cell)]
+    measured_length = column != SECTION and is_length(header) and _are_lengths(header, cells)
+    # Beside a length, mm is millimetres and not a month, and 19.5 is no day of May.
+    if measured_length and not (vocabulary.YEAR.search(words(header)) or vocabulary.DATE.search(words(header))):
+        return "length"
     role = _time_role(last, filled) or (_time_role(header, filled) if header != last else "")
     if role == "year" and _years_across(table) and not any(map(is_time, cells)):
         # The word names the years to its right, not the labels under it.
@@ -101,7 +105,7 @@ def _role(table: Table, column: int) -> str:
     if said == "flag" and (set(cells) <= {0.0, "...", "E", "F"} or _are_flags(cells, symbols)):
         return "flag"
     said = said if said != "flag" else "part" if "flag" in words(header) else ""
-    if column != SECTION and is_length(header) and _are_lengths(header, cells):
+    if measured_length:
         return "length"
     dated = column != SECTION and any(map(is_time, table.headers[column]))
     numeric = _share(cells, lambda cell: numbers.parse(cell)[2] != numbers.Mark.BAD) >= 0.5 or not cells
