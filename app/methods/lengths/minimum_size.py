@@ -77,10 +77,10 @@ def rows(assumed: Assumed, fit: Values, limit: SizeLimit) -> list[SizeRow]:
     step = unit * math.ceil((last - first) / _SIZES / unit)
     lengths = np.round(np.arange(math.ceil(first / step), last / step) * step, 6)
     gain, per_recruit, loss = _changes(biology, fishing, _size(lengths, limit, assumed.linf))
-    spr, per_recruit = np.minimum(fit.spr * np.append(1, gain), 1), np.append(1, per_recruit)
-    now = model.steady_state(biology, fishing, _edges(biology)).yield_per_recruit
+    now = model.steady_state(biology, fishing, _edges(biology))
+    spr, per_recruit = now.spr * np.append(1, gain), np.append(1, per_recruit)
     most = max(model.yields(biology, fishing, _edges(biology))[1].max(), 1e-300)
-    lasting = per_recruit * now * model.recruitment(spr, biology.steepness) / most
+    lasting = per_recruit * now.yield_per_recruit * model.recruitment(spr, biology.steepness) / most
     table = np.array([np.append(0, lengths), spr, np.append(0, loss), per_recruit, lasting]).T
     return [SizeRow(**dict(zip(SizeRow.model_fields, row, strict=True))) for row in table.tolist()]
 

@@ -177,7 +177,8 @@ def _fits(result: LengthsResult) -> Table:
         for year, each in result.by_year.items()
     ]
     title = _("The fits at the given life history")
-    return Table("fits", title, [*columns, Column(_("Smoothed SPR"))], rows, detail=True)
+    note = _("As the LBSPR package gives them. Its SPR is a little too high where the classes are wide.")
+    return Table("fits", title, [*columns, Column(_("Smoothed SPR"))], rows, note, detail=True)
 
 
 def _counts(result: LengthsResult) -> Table:

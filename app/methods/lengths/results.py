@@ -22,7 +22,7 @@ class Values(Result):
 
 @public("se smoothed flag")
 class Fit(Values):
-    """The estimates at the given biology."""
+    """The estimates at the given biology, as the LBSPR package gives them."""
 
     se: Values | None = Field(description="Standard errors, had the animals been drawn at random.")
     smoothed: Values = Field(description="Over the years, as LBSPR prints them.")

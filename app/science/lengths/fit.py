@@ -164,9 +164,9 @@ class Fits:
     shares: Array
 
 
-def estimates(biology: Biology, fishing: Fishing, edges: Array) -> Array:
+def estimates(biology: Biology, fishing: Fishing, edges: Array, *, as_lbspr: bool = False) -> Array:
     """SL50, SL95, F/M and SPR along the last axis."""
-    spr = model.steady_state(biology, fishing, edges).spr
+    spr = model.steady_state(biology, fishing, edges, as_lbspr=as_lbspr).spr
     return np.stack(np.broadcast_arrays(fishing.sl50, fishing.sl95, fishing.f_over_m, spr), axis=-1)
 
 
@@ -178,7 +178,9 @@ def fit(biology: Biology, edges: Array, counts: Array) -> Fits:
     theta, value = minimise(objective, starts.reshape(-1, 3), years.repeat(len(_STARTS)), tolerance=1e-6)
     theta = theta.reshape(starts.shape)[years, value.reshape(len(years), -1).argmin(axis=1)]
     theta, value = minimise(objective, theta, years, tolerance=1e-11, exact=True)
-    found = estimates(biology, objective.fishing(theta[:, None] + np.vstack([np.zeros(3), _AROUND])), edges)
+    found = estimates(
+        biology, objective.fishing(theta[:, None] + np.vstack([np.zeros(3), _AROUND])), edges, as_lbspr=True
+    )
     best, jacobian = found[:, 0], (found[:, 1:4] - found[:, 4:]) / (2 * _DIFFERENCE)
 
     sizes, axes = np.linalg.eigh(objective.nested_hessian(theta, years))

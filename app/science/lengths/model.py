@@ -1,4 +1,4 @@
-"""The steady state of a fished stock by length, in growth groups (Hordyk et al. 2016), as LBSPR 0.1.9 computes it.
+"""The steady state of a fished stock by length, in growth groups (Hordyk et al. 2016).
 
 Lengths share one unit. Mortalities are over the growth rate K. Parameters may be arrays, which are broadcast.
 """
@@ -115,7 +115,8 @@ def steady_state(
 ) -> SteadyState:
     """SPR = E(F)/E(0), with E = Σ D_(i,g) maturity m_i^b and the standing numbers D_(i,g) = (N_i - N_(i+1))/Z_i.
 
-    The yield is F/M Σ D S kept m^b, by Baranov's equation. `as_lbspr` squares the share killed, as that package does.
+    The yield is F/M Σ D S kept m^b, by Baranov's equation. `as_lbspr` repeats two slips of that package: it squares
+    the share killed in the yield, and fishes each class as if it were one class shorter, which raises the SPR.
     """
     width, given = float(edges[1] - edges[0]), len(edges) - 1
     below = int(round(edges[0] / width, 9)) if edges[0] > width else 0
@@ -129,7 +130,8 @@ def steady_state(
 
     gear, mk = (column(fishing.sl50), column(fishing.sl95)), column(biology.mk)
     natural = mk * (column(biology.linf) / middle) ** biology.m_power
-    deadly = logistic(lower - width / 2, *gear) * (size.killed(lower) if size else 1)
+    met, sorted_at = (lower - width / 2, lower) if as_lbspr else (middle, middle)
+    deadly = logistic(met, *gear) * (size.killed(sorted_at) if size else 1)
     fished = standing(natural + column(fishing.f_over_m) * mk * deadly)
     half, most = (column(column(each) * relative) for each in (biology.l50, biology.l95))
     eggs = logistic(middle, half, most) * middle**biology.fecundity_b
@@ -161,12 +163,20 @@ def yields(
     return state.yield_per_recruit, state.yield_per_recruit * recruitment(state.spr, biology.steepness)
 
 
-def effort_for(spr: float, biology: Biology, fishing: Fishing, edges: Array, size: MinimumSize | None = None) -> float:
+def effort_for(
+    spr: float,
+    biology: Biology,
+    fishing: Fishing,
+    edges: Array,
+    size: MinimumSize | None = None,
+    *,
+    as_lbspr: bool = False,
+) -> float:
     """The F/M from 0.001 to 7 that gives this SPR, or the nearer end. Each round narrows a grid around the root."""
     low, high = 0.001, 7.0
     for _round in range(4):
         grid = np.linspace(low, high, 9)
-        found = steady_state(biology, replace(fishing, f_over_m=grid), edges, size).spr
+        found = steady_state(biology, replace(fishing, f_over_m=grid), edges, size, as_lbspr=as_lbspr).spr
         above = int(np.clip(np.count_nonzero(found > spr), 1, len(grid) - 1))
         low, high = grid[above - 1 : above + 1]
     return float(np.interp(-spr, -found, grid))
