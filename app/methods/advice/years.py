@@ -105,3 +105,10 @@ def age_caution(result: BiomassResult, due: int) -> Text | None:
             n=year - last,
         )
     return None
+
+
+def old_status(year: int, due: int) -> Text | None:
+    """What a reader must know of a status from long ago that comes with no catch advice of its own."""
+    if due - year <= OLD_AFTER_YEARS:
+        return None
+    return _("The data end in {last}, so this tells of that time, and is no advice for {due}.", last=year, due=due)

@@ -8,7 +8,7 @@ from app.data.catches import year_ranges
 from app.methods.advice import decisions
 from app.methods.advice.quota import tonnes
 from app.methods.advice.quota_charts import advice_record
-from app.methods.advice.years import advice_sentences, age_caution
+from app.methods.advice.years import advice_sentences, age_caution, old_status
 from app.methods.assessment import track_record
 from app.methods.assessment.report import KINDS, TRUST
 from app.methods.assessment.results import Answer, AssessmentResult
@@ -56,33 +56,35 @@ def _decision(adopted: Adopted) -> Block:
     if adopted.note:
         record.append(_("Note: {note}", note=pdf.shortened(adopted.note, 500)))
     return pdf.answer(
-        _("The adopted TAC for {year} is {tac} t", year=adopted.year, tac=tonnes(adopted.tac)),
+        _("The adopted TAC for {year} is {tac} t", year=adopted.season, tac=tonnes(adopted.tac)),
         pdf.joined([*adopted.basis.sentences, *adopted.basis.cautions]),
         quoted=[pdf.joined(record)],
     )
 
 
 def status(dossier: Dossier) -> Iterator[Block]:
-    """The status in a sentence, and the figures or findings behind it."""
+    """The status in a sentence. A method that gives no catch adds its own findings."""
     analysis, headline = dossier.analysis, dossier.analysis.headline
     if headline:
         yield pdf.heading(_("Status in {year}", year=headline.year))
         has_limit = analysis.biomass or dossier.adopted
         limitless = "" if has_limit else _("This analysis gives the stock's status, but no catch limit.")
-        yield pdf.answer(headline.sentence, limitless, colour=headline.colour)
-    if result := analysis.biomass:
-        yield from _figures(result)
+        old = old_status(headline.year, dossier.due) if dossier.due and not analysis.biomass else None
+        yield pdf.answer(headline.sentence, limitless, old or "", colour=headline.colour)
     # With neither a status nor a decision, the first sentence has taken the place of the advice.
-    elif said := remarks(analysis)[0 if headline or dossier.adopted else 1 :]:
+    if not analysis.biomass and (said := remarks(analysis)[0 if headline or dossier.adopted else 1 :]):
         yield pdf.bullets(said)
 
 
-def _figures(result: BiomassResult) -> Iterator[Block]:
+def figures(result: BiomassResult) -> Iterator[Block]:
+    """The main estimates, and what they mean."""
+
     def interval(estimate: Estimate, style: Style) -> Text:
         return _("95%: {lower} to {upper}", lower=show(estimate.lower, style), upper=show(estimate.upper, style))
 
     b, f, msy = result.estimates.b_over_bmsy, result.estimates.f_over_fmsy, result.estimates.msy
     against = _("{ratio:.2f} times MSY", ratio=result.series.catch[-1] / msy.median)
+    yield pdf.heading(_("The figures behind the answer"))
     yield pdf.stats(
         [
             (_("Biomass, B/B_MSY"), show(b.median, "ratio"), interval(b, "ratio")),

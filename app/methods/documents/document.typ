@@ -114,8 +114,6 @@
     grid(columns: (auto, 1fr), column-gutter: 12pt, row-gutter: 0.7em, ..item.items.map(((name, value)) => (text(muted, name), value)).flatten())
   } else if kind == "contents" {
     outline(title: none, target: heading.where(level: 2))
-  } else if kind == "break" {
-    pagebreak(weak: true)
   } else if kind == "page" {
     // Shrinks until it fits, so that no language, name or number of warnings can add a page.
     pagebreak(weak: true)

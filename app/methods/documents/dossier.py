@@ -9,6 +9,7 @@ from typing import Any
 from app import __version__
 from app.core.i18n import Text, _
 from app.data.catches import year_ranges
+from app.data.seasons import season_name
 from app.methods.advice.decisions import AdviceYear, Basis
 from app.methods.advice.years import advice_for, reaches
 from app.methods.base import Method, Source
@@ -66,6 +67,11 @@ class Adopted:
     superseded_on: date | None = None
     decided_by: str | None = None
     note: str | None = None
+    season_start: int = 1
+
+    @property
+    def season(self) -> str:
+        return season_name(self.year, self.season_start)
 
 
 @dataclass(frozen=True)
@@ -148,7 +154,7 @@ def head(dossier: Dossier, kind: Text) -> Block:
     elif adopted.superseded_on:
         stamps[_("Superseded on {day}", day=pdf.day(adopted.superseded_on))] = False
     else:
-        stamps[_("Adopted for {year}", year=adopted.year)] = True
+        stamps[_("Adopted for {year}", year=adopted.season)] = True
     detail = (dossier.analysis.method.title, dossier.run_name, _("Printed on {day}", day=pdf.day(dossier.made_on)))
     return pdf.title(kind, dossier.stock, " · ".join(map(str, detail)), stamps)
 

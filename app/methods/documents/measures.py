@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from app.core.i18n import Text, _
+from app.core.i18n import Text, _, ngettext
 from app.core.tables import percent, show, sureness
 from app.methods.advice import decisions, options
 from app.methods.advice.quota import rounded_tonnes, tonnes
@@ -99,7 +99,12 @@ def _conclusion(found: Tested) -> Iterator[Text]:
         yield _("Of the measures that meet them and can be applied, {name} catches most.", name=verdict.recommended)
     else:
         yield _("No measure is recommended.")
-    yield from verdict.cautions[:1]
+    if count := len(verdict.cautions):
+        yield ngettext(
+            "The tests carry {n} caution, given in the technical report.",
+            "The tests carry {n} cautions, given in the technical report.",
+            count,
+        )
 
 
 def record(dossier: Dossier, years: int | None = None) -> Iterator[Block]:

@@ -7,7 +7,7 @@ measures that were tried, what was assumed, and what would make the answer surer
 from collections.abc import Iterator
 from dataclasses import replace
 
-from app.core.i18n import _
+from app.core.i18n import Text, _
 from app.core.tables import Table
 from app.methods.assessment.results import AssessmentResult
 from app.methods.biomass.result import BiomassResult
@@ -24,9 +24,17 @@ _WISHES = 3
 def advice_sheet(dossier: Dossier) -> bytes:
     """The sheet as a PDF of exactly two pages."""
     kind = _("Advice sheet")
-    charts = pdf.charts(answer.main_charts(dossier)[:2], height=200)
-    first = [head(dossier, kind), *answer.advice(dossier), *answer.status(dossier), *charts, *answer.trust(dossier)]
-    return compiled(dossier, kind, [pdf.page(first), pdf.page(_second_page(dossier))])
+    return compiled(dossier, kind, [pdf.page(_first_page(dossier, kind)), pdf.page(_second_page(dossier))])
+
+
+def _first_page(dossier: Dossier, kind: Text) -> Iterator[Block]:
+    yield head(dossier, kind)
+    yield from answer.advice(dossier)
+    yield from answer.status(dossier)
+    yield from answer.trust(dossier)
+    if result := dossier.analysis.biomass:
+        yield from answer.figures(result)
+    yield from pdf.charts(answer.main_charts(dossier)[:2], height=215)
 
 
 def _second_page(dossier: Dossier) -> Iterator[Block]:

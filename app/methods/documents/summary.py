@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 
 from app.core.i18n import Text, _, ngettext
 from app.core.tables import Cell, Column, Table, show
+from app.data.seasons import season_name
 from app.methods.advice import quota
 from app.methods.biomass.kobe import Position, kobe_of_stocks
 from app.methods.charts import sparkline
@@ -37,6 +38,10 @@ class QuotaUse(BaseModel):
     landed: float | None = None
     share: float | None = None
     state: quota.State = "unknown"
+
+    @property
+    def season(self) -> str:
+        return season_name(self.year, self.season_start)
 
 
 class Entry(BaseModel):
@@ -110,7 +115,7 @@ def _row(entry: Entry) -> list[RichCell]:
     tac: RichCell = "–"
     if used := entry.quota:
         landed = [_("{share} landed", share=quota.used(used.share))] if used.share is not None else []
-        tac = {"text": quota.tonnes(used.tac), "detail": ", ".join(map(str, [used.year, *landed]))}
+        tac = {"text": quota.tonnes(used.tac), "detail": ", ".join(map(str, [used.season, *landed]))}
     return [name, *status, tac, "; ".join(map(str, entry.reasons().values()))]
 
 

@@ -33,11 +33,11 @@ def _body(dossier: Dossier) -> Iterator[Block]:
     yield from answer.advice(dossier)
     yield from answer.status(dossier)
     yield from answer.trust(dossier)
+    yield from answer.figures(result) if result else ()
     yield pdf.heading(_("Sources"))
     yield sources(dossier)
     yield pdf.heading(_("Contents"), 3)
     yield {"kind": "contents"}
-    yield {"kind": "break"}
     if result:
         yield pdf.heading(_("The stock through time"))
         advised = recommended_projection(dossier.analysis.source.outcome, dossier.advice(result))
@@ -84,9 +84,10 @@ def _other(other: Analysis, dossier: Dossier) -> Iterator[Block]:
     yield pdf.text(other.method.summary, *(origin if other.data_version else ()), small=True)
     if other.headline:
         yield pdf.text(_("By itself it finds: {status}", status=other.headline.sentence))
-    if said := answer.remarks(other):
+    doubtful = [check for check in getattr(other.result, "checks", ()) if check.verdict != "pass"]
+    if said := [each for each in answer.remarks(other) if each not in [check.finding for check in doubtful]]:
         yield pdf.bullets(said)
-    if doubtful := [check for check in getattr(other.result, "checks", ()) if check.verdict != "pass"]:
+    if doubtful:
         yield checklist(doubtful)
     yield from _charts(other.charts[:_MOST_CHARTS])
     if left := [each.title for each in other.charts[_MOST_CHARTS:]]:

@@ -75,7 +75,7 @@ def run_sheet(
     """The two-page sheet of any finished run. With `year`, it proposes advice from then on, after `interim_catch`."""
     dossier = service.of_run(db, caller, run)
     if year:
-        dossier = service.proposed(dossier, year, interim_catch)
+        dossier = service.proposed(db, run, dossier, year, interim_catch)
     return _send(request, dossier, f"{run.stock.slug}-run-{run.id}", "sheet.pdf")
 
 

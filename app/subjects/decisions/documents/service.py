@@ -71,18 +71,18 @@ def of_run(session: Session, caller: Caller, run: Run) -> Dossier:
     return _dossier(session, caller, run, history, own[-1] if own else None)
 
 
-def proposed(dossier: Dossier, year: int, interim_catch: float | None) -> Dossier:
+def proposed(session: Session, run: Run, dossier: Dossier, year: int, interim_catch: float | None) -> Dossier:
     """The dossier as a proposal for another year than the run's own, which nobody has adopted yet."""
     result = dossier.analysis.biomass
     if result is None or not years.reaches(result, year):
         raise InputError(_("Run {id} gives no catch options for {year}.", id=dossier.run_id, year=year))
-    return _for_year(replace(dossier, adopted=None), year, interim_catch)
+    return _for_year(replace(dossier, adopted=None), year, interim_catch, due.rule_tac(session, run, year))
 
 
-def _for_year(dossier: Dossier, year: int, interim_catch: float | None) -> Dossier:
+def _for_year(dossier: Dossier, year: int, interim_catch: float | None, rule: years.RuleTac | None = None) -> Dossier:
     """Every table and chart then starts in that year, so that the document holds one recommended catch."""
     source = dossier.analysis.source
-    outcome = years.advised_for(source.outcome, year, interim_catch)
+    outcome = years.under_rule(years.advised_for(source.outcome, year, interim_catch), rule)
     return replace(
         dossier, analysis=_analysis(replace(source, outcome=outcome)), year=year, interim_catch=interim_catch
     )
@@ -100,7 +100,8 @@ def _dossier(
 ) -> Dossier:
     stock, data = run.stock, versions.observations(session, run.stock)
     slow = [child for child in runs.children(session, run) if child.role == "follow_up"]
-    this_year = advice.in_force(history).get(advice.today().year)
+    current = advice.current(history)
+    running = current if current and not advice.has_ended(current) and current.year <= advice.today().year else None
     is_status = run is runs.status(session, stock)
     dossier = Dossier(
         stock=examples.shown(stock.slug, stock.name),
@@ -120,7 +121,7 @@ def _dossier(
         year=adoption.year if adoption else None,
         interim_catch=advice.basis_of(adoption).interim_catch if adoption else None,
         record=quotas.record(history, data),
-        quota=quota.sentences(quotas.track(this_year, data, monthly=caller.signed_in)) if this_year else (),
+        quota=quota.sentences(quotas.track(running, data, monthly=caller.signed_in)) if running else (),
         cautions=_cautions(session, run, slow),
         lists_settings=not strangers.is_restricted(session),
     )
@@ -129,7 +130,10 @@ def _dossier(
         return dossier
     if dossier.year and years.reaches(result, dossier.year):
         return _for_year(dossier, dossier.year, dossier.interim_catch)
-    return dossier if adoption else _for_year(dossier, years.year_to_advise(result, due.this_due_year()), None)
+    if adoption:
+        return dossier
+    year = years.year_to_advise(result, due.this_due_year())
+    return _for_year(dossier, year, None, due.rule_tac(session, run, year))
 
 
 def _visible(caller: Caller, run: Run, source: Source) -> Source:
@@ -146,6 +150,7 @@ def _adopted(caller: Caller, adoption: Adoption, history: Sequence[Adoption]) ->
         run_id=adoption.run_id,
         procedure=adoption.procedure,
         basis=advice.basis_of(adoption),
+        season_start=adoption.season_start,
         adopted_on=adoption.created_at.date(),
         superseded_on=later.created_at.date() if later else None,
     )

@@ -11,11 +11,14 @@ from app.core.errors import InputError
 from app.core.validation import parse
 from app.data import tabulate
 from app.data.publication import Publication
+from app.methods.advice import years
 from app.platform.caller import STRANGER, Caller
 from app.subjects.records.datasets import versions
 from app.subjects.records.overview import publishing
+from app.subjects.records.runs import due, outcomes
 from app.subjects.records.runs import service as runs
 from app.subjects.records.runs.hooks import Panel
+from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks.dependencies import ReadableStock, WritableStock
 from app.subjects.records.stocks.models import Stock
 from app.subjects.records.stocks.strangers import for_strangers
@@ -26,6 +29,14 @@ from app.web.rendering import redirect, render
 from app.web.slots import Fragment
 
 router = APIRouter()
+
+
+def age_panel(_db: Session, _stock: Stock, status: Run | None) -> Fragment | None:
+    """Says that a status is old, where no catch advice does."""
+    headline = outcomes.headline(status) if status else None
+    if headline and headline.b_over_bmsy is None and (old := years.old_status(headline.year, due.this_due_year())):
+        return Fragment("overview/old.html", {"old": old})
+    return None
 
 
 def _parts(db: Session, stock: Stock) -> list[Fragment | None]:

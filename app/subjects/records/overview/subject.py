@@ -4,6 +4,7 @@ from pathlib import Path
 
 from app.core.i18n import _
 from app.subjects.records.overview import api, pages, publishing
+from app.subjects.records.runs.hooks import Panel
 from app.subjects.subject import Subject
 from app.web.slots import Tab
 
@@ -12,5 +13,5 @@ SUBJECT = Subject(
     api=api.router,
     pages=pages.router,
     tabs=[Tab("", _("Overview"), 10)],
-    hooks=[publishing.CLASSES],
+    hooks=[publishing.CLASSES, Panel(9, pages.age_panel)],
 )

@@ -134,6 +134,7 @@ def test_a_stock_with_only_a_cohort_analysis_gets_a_sheet(site):
     first, second = pages(site.manager, "/api/v1/stocks/lobster/sheet.pdf")
     assert all(words in first for words in ("Spawning biomass in", "no catch limit", "Fishing mortality"))
     assert "Rebuilding scenarios" in second
+    assert all("is no advice for 2026" in each for each in (first, site.manager.get("/stocks/lobster").text))
     assert len(pages(site.manager, "/api/v1/stocks/lobster/report.pdf")) > 3
     assert adopt(site.manager, run["id"], "lobster")["basis"]["advised"] is None
     assert site.client().get("/api/v1/stocks/lobster/sheet.pdf").status_code == 401
