@@ -5,7 +5,7 @@ import json
 from collections.abc import Sequence
 from contextvars import ContextVar
 from datetime import datetime
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -23,11 +23,13 @@ from app.core.resources import STATIC
 from app.core.tables import Cell, Column, Table, percent, show, significant, sureness
 from app.platform.caller import ROLES, STRANGER, Caller
 from app.web import cookies
+from app.web.memo import Memo
 from app.web.slots import CachedFragment, Fragment, Link
 
 # Macros have no access to a page's values, so what they need of the request is found here.
 _request: ContextVar[Request] = ContextVar("request")
 _loaders: dict[str, FileSystemLoader] = {}
+_drawn = Memo[Markup](300)
 
 
 def address(request: Request, path: str, *parts: object, **query: object) -> str:
@@ -103,18 +105,9 @@ def _csrf_field() -> Markup:
 def _fragment(fragment: Fragment | CachedFragment | None) -> Markup:
     if isinstance(fragment, CachedFragment):
         run = fragment.run
-        kept = _place_for(
-            fragment.template, run.id, run.ended_at, run.audience, fragment.variant, language(), _url("/")
-        )
-        if not kept:
-            kept.append(_fragment(Fragment(fragment.template, fragment.context())))
-        return kept[0]
+        key = (fragment.template, run.id, run.ended_at, run.audience, fragment.variant, language(), _url("/"))
+        return _drawn.get(key, lambda: _fragment(Fragment(fragment.template, fragment.context())))
     return Markup(templates().get_template(fragment.template).render(fragment.context)) if fragment else Markup()
-
-
-@lru_cache(maxsize=300)
-def _place_for(*_key: object) -> list[Markup]:
-    return []
 
 
 def _navigation() -> list[Link]:

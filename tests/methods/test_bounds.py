@@ -11,7 +11,7 @@ from app.data.observations import Observations
 from app.methods import bulk, jobs, suggestion
 from app.methods.advice import agreement, options, years
 from app.methods.advice.decisions import AdviceYear
-from app.methods.documents import pdf, sheet, technical
+from app.methods.documents import measures, pdf, sheet, technical
 
 
 def table(rows, columns=1, style="integer", name="numbers"):
@@ -82,7 +82,7 @@ def test_the_sheet_takes_the_tables_that_fit_its_second_page(last, shown):
 
 def test_the_sheet_has_the_last_five_decisions_and_the_report_has_all():
     dossier = SimpleNamespace(record=[AdviceYear(year=year, tac=1) for year in range(2020, 2026)], quota=[])
-    short, whole = (grids(sheet.record(dossier, most))[0]["rows"] for most in (sheet._RECORD_YEARS, None))
+    short, whole = (grids(measures.record(dossier, most))[0]["rows"] for most in (sheet._RECORD_YEARS, None))
     assert (short, len(whole)) == (whole[1:], 6)
 
 

@@ -3,8 +3,9 @@
 import pytest
 
 from app.core.errors import InputError
-from app.web import input_checks, rendering
+from app.web import input_checks
 from app.web.dependencies import MAX_ID
+from app.web.memo import Memo
 
 
 @pytest.mark.parametrize(
@@ -25,8 +26,7 @@ def test_the_largest_id(site):
     assert [site.manager.get(f"/api/v1/runs/{n}").status_code for n in (MAX_ID, MAX_ID + 1)] == [404, 422]
 
 
-def test_the_oldest_kept_fragment_makes_room_and_is_drawn_again():
-    place, most = rendering._place_for, rendering._place_for.cache_info().maxsize
-    for number in range(most + 1):
-        place("test", number).append("html")
-    assert (place("test", 1), place("test", 0)) == (["html"], [])
+def test_the_value_that_was_used_longest_ago_makes_room_and_is_made_again():
+    memo, made = Memo(2), []
+    found = [memo.get(key, lambda key=key: made.append(key) or key.upper()) for key in "abacab"]
+    assert ("".join(found), "".join(made)) == ("ABACAB", "abcb")

@@ -15,10 +15,9 @@ from app.methods.documents import answer, measures, pdf
 from app.methods.documents.dossier import Analysis, Dossier, compiled, head, sources
 from app.methods.documents.pdf import Block
 
-_RECORD_YEARS = 3
+_RECORD_YEARS = 5
 # What the second page holds of a method's own tables, and of any one of them.
-_ROWS, _ROWS_EACH = 22, 12
-_WISHES = 3
+_ROWS, _ROWS_EACH = 30, 12
 
 
 def advice_sheet(dossier: Dossier) -> bytes:
@@ -47,7 +46,7 @@ def _second_page(dossier: Dossier) -> Iterator[Block]:
     yield from assumed(analysis)
     if analysis.headline and isinstance(analysis.result, AssessmentResult) and analysis.result.answer.further_data:
         yield pdf.heading(_("What would make us surer"))
-        yield pdf.bullets(each.text for each in analysis.result.answer.further_data[:_WISHES])
+        yield pdf.bullets(each.text for each in analysis.result.answer.further_data)
     yield from measures.record(dossier, _RECORD_YEARS)
     yield pdf.heading(_("Sources"))
     yield sources(dossier)

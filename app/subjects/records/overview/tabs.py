@@ -2,8 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import datetime
-from functools import lru_cache
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session, object_session
@@ -12,10 +10,12 @@ from app.subjects.records.datasets import versions
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
+from app.web.memo import Memo
 from app.web.slots import Tab
 
 # So many tabs fit beside "More" on a phone, in every language.
 PHONE_TABS = 3
+_known = Memo[Collection[str]](2000)
 
 
 @dataclass(frozen=True)
@@ -55,12 +55,4 @@ def _kinds(session: Session, stock: Stock) -> Collection[str]:
     if (version := versions.latest(session, stock)) is None:
         return ()
     audience = strangers.publication(session, stock.id).fingerprint() if strangers.is_restricted(session) else ""
-    kept = _place_for(version.id, version.created_at, audience)
-    if not kept:
-        kept.append(versions.outline(version).kinds())
-    return kept[0]
-
-
-@lru_cache(maxsize=2000)
-def _place_for(_version: int, _made: datetime, _audience: str) -> list[Collection[str]]:
-    return []
+    return _known.get((version.id, version.created_at, audience), lambda: versions.outline(version).kinds())

@@ -1,9 +1,8 @@
 """The year that advice is due for, and a stored assessment as it advises on that year."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
 from typing import Any
 
 from sqlalchemy.orm import Session
@@ -17,10 +16,12 @@ from app.subjects.records.runs import outcomes
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks import strangers
 from app.subjects.subject import Hook, hooks
+from app.web.memo import Memo
 
 # From this month on, next year's advice is due.
 DUE_FROM_MONTH = 10
-_REMEMBERED = 256
+# Projecting takes longer than the rest of a page, and a finished run never changes.
+_projected = Memo[dict[str, Any]](256)
 
 
 @dataclass(frozen=True)
@@ -65,14 +66,10 @@ def result(session: Session, run: Run, year: int | None = None, *, own: bool = F
     rule = None if own else rule_tac(session, run, year)
     if year == stored.advice.first_tac_year and stored.advice.recommended_catch is not None and rule is None:
         return stored
-    moved = _remembered(run.id, run.ended_at, year, rule, strangers.is_restricted(session))
-    if not moved:
+
+    def project() -> dict[str, Any]:
         found = years.under_rule(years.advised_for(outcomes.outcome(session, run), year), rule).result
-        moved.update(advice=found.advice, tac_table=found.tac_table)
-    return stored.model_copy(update=moved)
+        return {"advice": found.advice, "tac_table": found.tac_table}
 
-
-@lru_cache(maxsize=_REMEMBERED)
-def _remembered(*_key: Hashable) -> dict[str, Any]:
-    """Projecting takes longer than the rest of a page, and a finished run never changes."""
-    return {}
+    key = (run.id, run.ended_at, year, rule, strangers.is_restricted(session))
+    return stored.model_copy(update=_projected.get(key, project))

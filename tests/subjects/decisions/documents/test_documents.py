@@ -166,6 +166,9 @@ def test_advice_for_a_year_long_past_is_not_given_as_due(site):
     first, _second = pages(site.manager, f"{API}/sheet.pdf")
     assert all(words in first for words in ("This is no advice for 2026", "For 1990, the recommended catch would"))
     assert "The recommended catch for 1990 is" not in first
+    overview = site.manager.get("/stocks/albacore").text
+    assert ("For 1990, the recommended catch would" in overview, "Recommended catch for" in overview) == (True, False)
+    assert "Advice due" not in site.manager.get("/").text
 
 
 def test_the_documents_tell_of_the_measures_tested_and_of_every_other_method(site, monkeypatch):

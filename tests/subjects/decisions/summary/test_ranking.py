@@ -94,13 +94,14 @@ def judged(stock, versions, runs, adoptions, today):
         series = decision.catch_series or ("a" if len(landed) == 1 else None)
         near = series in landed and landed[series] >= 0.8 * decision.tac
     colour = status.headline["colour"] if status else "none"
+    due = today.year + (today.month >= 10)
     needs = {
         "red": colour == "red",
         "quota": near,
         "failed": failed and not busy,
         "unassessed": not (assessed or busy or failed),
         "stale": year and year < today.year - 2,
-        "due": status and today.year + (today.month >= 10) not in decided,
+        "due": status and due not in decided and due - status.headline["year"] <= 21,
     }
     return stock, colour, [kind for kind in ATTENTION if needs.get(kind)], status and status.id
 

@@ -6,9 +6,3 @@ from app.subjects.records.runs import due
 def test_next_years_advice_is_due_from_october():
     days = [date(2025, 9, 30), date(2025, 10, 1), date(2026, 1, 1)]
     assert [due.due_year(day) for day in days] == [2025, 2026, 2026]
-
-
-def test_the_oldest_projection_is_dropped_from_a_full_cache():
-    for number in range(due._REMEMBERED + 1):
-        due._remembered("test", number)["advice"] = number
-    assert (due._remembered("test", 1), due._remembered("test", 0)) == ({"advice": 1}, {})
