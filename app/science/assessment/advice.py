@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from app.data.public import public
 from app.science.assessment.indices import agreeing
-from app.science.assessment.model import Index
+from app.science.assessment.model import Index, largest_catches
 from app.science.biomass import advice as shared
 from app.science.biomass.advice import Advice, Plan
 from app.science.posterior import Posterior
@@ -17,80 +16,98 @@ from app.science.projection import Future
 from app.science.results import Array, Estimate, Result
 from app.science.rounding import three_digits_down
 
-# The percentile of the allowed catch that is advised, and the B/B_MSY under which fishing is scaled down.
-PERCENTILE = 0.375
-TRIGGER = 0.5
-# With an index, the advice is at most this many times the recent catch. Catches alone never raise it.
-MAX_RISE = 1.5
-RECENT_YEARS = 3
-# The recent catch counts as sustained if the stock lost at most this share of itself over these years.
-STEADY_YEARS = 5
-STEADY_LOSS = 0.1
-# An index is current if it has a value in this many years before the advice starts.
+# What shows how the stock is changing: a current index, an index that is old, short or contradicted, or nothing.
+Support = Literal["current_index", "weak_index", "catches"]
+# For each, the percentile of the allowed catch that is advised, and the B/B_MSY under which fishing is scaled down.
+# Catches alone say too little of B/B_MSY to act on any but its lowest values.
+TERMS: dict[Support, tuple[float, float]] = {
+    "current_index": (shared.MAX_RISK, 1.0),
+    "weak_index": (0.375, 1.0),
+    "catches": (0.375, 0.5),
+}
+# An index is current if it has a value in this many years before the advice starts, and values in this many years.
 CURRENT_YEARS = 3
+LEAST_INDEX_YEARS = 5
+# With an index, the advice is lowered by the share that the stock has lost in this many years.
+TREND_YEARS = 5
+RECENT_YEARS = 3
+# With a current index, the advice is at most this many times the recent catch: on its way back to the largest catches
+# of the record, and beyond them.
+MAX_RETURN, MAX_RISE = 3.0, 1.2
 # A cut of more than this share is steep, and can be spread over at most this many years.
 STEEP_CUT = 0.25
 MAX_PHASES = 3
 
-Flags = NDArray[np.bool_] | bool
 
+def recommended(limit: Array, b: Array, *, trend: Array | float, most: Array | float, support: Support) -> Array:
+    """The rule, for one stock or many: a percentile of limit × min(1, b/trigger), times min(1, trend), up to `most`.
 
-def recommended(limit: Array, b: Array, recent_catch: Array | float, *, steady: Flags, current: bool) -> Array:
-    """The rule, for one stock or many: a percentile of limit × min(1, b/0.5), over draws along the last axis.
-
-    The limit is the catch at F_MSY and b is B/B_MSY, both in the first TAC year. A steady stock keeps its recent catch
-    up to the median, so it is cut only if that catch is more likely than not too much.
+    Over draws along the last axis, the limit is the catch at F_MSY and b is B/B_MSY, both in the first TAC year. The
+    trend is the last biomass over that of five years before, and counts only with an index.
     """
-    allowed = limit * np.minimum(1, b / TRIGGER)
-    cautious, median = np.quantile(allowed, [PERCENTILE, shared.MAX_RISK], axis=-1, method="lower")
-    kept = np.minimum(recent_catch, median) * (steady & current)
-    return np.asarray(np.minimum(np.maximum(cautious, kept), recent_catch * (MAX_RISE if current else 1)))
+    percentile, trigger = TERMS[support]
+    allowed = np.quantile(limit * np.minimum(1, b / trigger), percentile, axis=-1, method="lower")
+    return np.asarray(np.minimum(allowed * (1 if support == "catches" else np.minimum(1, trend)), most))
 
 
-def is_steady(change: Array, b: Array, times: Array, years: int) -> Flags:
-    """From the median change in biomass over the last years, the median last B/B_MSY, and the index times."""
-    seen = np.unique(times[times >= years - 1 - STEADY_YEARS].astype(int))
-    return (len(seen) > 1) & (change >= 1 - STEADY_LOSS) & (b >= 1)
+def ceiling(recent_catch: Array | float, largest: Array | float, support: Support) -> Array:
+    """The most that can be advised. A rise needs a current index, and is slow beyond what the stock has ever given."""
+    if support != "current_index":
+        return np.asarray(recent_catch)
+    return np.asarray(np.clip(largest, MAX_RISE * recent_catch, MAX_RETURN * recent_catch))
 
 
-def is_current(last_index_year: int | None, year: int) -> bool:
-    """Whether an index is new enough to raise the catch of this year."""
-    return last_index_year is not None and year - last_index_year <= CURRENT_YEARS
+def support_of(last_index_year: int | None, year: int, *, usable: bool) -> Support:
+    """For the advice of `year`. Indices are usable if they are long enough, and agree."""
+    if last_index_year is None:
+        return "catches"
+    return "current_index" if usable and year - last_index_year <= CURRENT_YEARS else "weak_index"
 
 
-@public("recent_catch last_index_year steady")
+def trend_of(biomass: Array) -> Array:
+    """The last biomass over that of five years before, or of the first year. Years lie along the last axis."""
+    return np.asarray(biomass[..., -1] / biomass[..., -1 - TREND_YEARS :][..., 0])
+
+
+@public("recent_catch largest_catches last_index_year usable_index trend")
 class Rule(Result):
     """What the recommended catch needs to know beside the draws."""
 
-    # The mean of the last three years, in tonnes.
+    # The means of the last three years and of the five largest, in tonnes.
     recent_catch: float
+    largest_catches: float = 0.0
     # Of any index value. None with catches alone.
     last_index_year: int | None
-    # Whether the stock held its level under the recent catches, and is more likely above B_MSY than under it.
-    steady: bool
+    # Whether the indices have values in enough years, and none conflict.
+    usable_index: bool = False
+    # The median of the last year's biomass over that of five years before.
+    trend: float = 1.0
 
     @classmethod
     def of(cls, posterior: Posterior, indices: Sequence[Index]) -> Self:
-        """Only indices that agree, and that have seen the last years, can show that a stock is steady."""
-        times = np.concatenate([[], *(index.times for index in indices)])
-        change = posterior.depletion[:, -1] / posterior.depletion[:, -1 - STEADY_YEARS :][:, 0]
-        held = is_steady(np.median(change), np.median(posterior.b_over_bmsy[:, -1]), times, len(posterior.years))
+        """From the draws and the indices that they were fitted to."""
+        years = np.unique(np.floor(np.concatenate([[], *(index.times for index in indices)])))
         return cls(
             recent_catch=float(posterior.catch[0, -RECENT_YEARS:].mean()),
-            last_index_year=posterior.years[0] + math.floor(times.max()) if indices else None,
-            steady=bool(held and len(agreeing(indices)) == 1),
+            largest_catches=float(largest_catches(posterior.catch[0])),
+            last_index_year=posterior.years[0] + int(years[-1]) if indices else None,
+            usable_index=len(years) >= LEAST_INDEX_YEARS and len(agreeing(indices)) == 1,
+            trend=float(np.median(trend_of(posterior.depletion))),
         )
 
     def catch(self, future: Future) -> float:
         """Tonnes in the first TAC year."""
-        stock, current = future.posterior, is_current(self.last_index_year, future.years[0])
+        stock, year = future.posterior, future.years[0]
         b = future.start * stock.k / stock.bmsy
-        tonnes = recommended(future.catch_at_fmsy, b, self.recent_catch, steady=self.steady, current=current)
+        tonnes = recommended(future.catch_at_fmsy, b, trend=self.trend, most=self.most(year), support=self._for(year))
         return three_digits_down(float(tonnes))
 
     def most(self, year: int) -> float:
-        """The most tonnes that can be advised for a year. A rise needs a current index."""
-        return self.recent_catch * (MAX_RISE if is_current(self.last_index_year, year) else 1)
+        """The most tonnes that can be advised for a year."""
+        return float(ceiling(self.recent_catch, self.largest_catches, self._for(year)))
+
+    def _for(self, year: int) -> Support:
+        return support_of(self.last_index_year, year, usable=self.usable_index)
 
 
 @public("year catch p_overfishing")

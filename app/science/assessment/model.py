@@ -56,13 +56,18 @@ class Priors(NamedTuple):
 UNINFORMED = Priors()
 
 
-def prior_of(catch: Array, given: Priors, indices: int) -> tuple[Array, Array]:
-    """Each parameter's mean and SD, for catches along the last axis. MSY is about 0.7 of the five largest's mean."""
+def largest_catches(catch: Array) -> Array:
+    """The mean of the five largest catches along the last axis, closed years apart."""
     largest = np.sort(catch)[..., -5:]
+    return np.asarray(largest.sum(axis=-1) / np.maximum(np.count_nonzero(largest, axis=-1), 1))
+
+
+def prior_of(catch: Array, given: Priors, indices: int) -> tuple[Array, Array]:
+    """Each parameter's mean and SD, for catches along the last axis. MSY is about 0.7 of the largest catches."""
     rows = [given.logit_fmsy, lognormal(1, 0.6), PROCESS_SD, given.log_power, given.creep]
     mean, sd = np.array(rows + [OBSERVATION_SD] * indices).T
     mean = np.tile(mean, (*catch.shape[:-1], 1))
-    mean[..., LOG_MSY] = np.log(0.7 * (largest.sum(axis=-1) / np.count_nonzero(largest, axis=-1)))
+    mean[..., LOG_MSY] = np.log(0.7 * largest_catches(catch))
     return mean, sd
 
 

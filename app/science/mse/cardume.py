@@ -4,6 +4,7 @@ import numpy as np
 
 from app.science.assessment import advice
 from app.science.assessment.facts import NO_FACTS, Facts
+from app.science.assessment.model import largest_catches
 from app.science.mse.procedures import Observed
 from app.science.mse.refits import refit
 from app.science.results import Array
@@ -29,8 +30,8 @@ def recommended(catch: Array, index: Array, lag: int, *, survey: bool = False, f
 def _recommended(catch: Array, index: Array, lag: int, survey: bool, facts: Facts) -> Array:
     years, recent = catch.shape[1], catch[:, -advice.RECENT_YEARS :].mean(axis=1)
     fits = refit(catch, index, survey=survey, facts=facts, interim_catch=recent, interim_years=lag)
-    x, indexed = fits.means.x, fits.means.indexed
-    change = np.exp(x[:, -1] - x[:, -1 - advice.STEADY_YEARS :][:, 0])
-    steady = advice.is_steady(change, np.median(fits.last_b, axis=1), np.flatnonzero(index[0] > 0), years)
-    current = advice.is_current(indexed[1] if indexed else None, years + lag)
-    return advice.recommended(fits.msy * fits.b, fits.b, recent, steady=steady, current=current)
+    last = fits.means.indexed[1] if fits.means.indexed else None
+    support = advice.support_of(last, years + lag, usable=np.sum(index[0] > 0) >= advice.LEAST_INDEX_YEARS)
+    most = advice.ceiling(recent, largest_catches(catch), support)
+    trend = advice.trend_of(np.exp(fits.means.x))
+    return advice.recommended(fits.msy * fits.b, fits.b, trend=trend, most=most, support=support)

@@ -32,8 +32,7 @@ _REMNANT = 1e-4
 class Refits:
     """The corrected draws, by stock and draw, and the fit's means."""
 
-    # B/B_MSY in the last catch year, and at the start of the TAC year.
-    last_b: Array
+    # B/B_MSY at the start of the TAC year.
     b: Array
     msy: Array
     means: Means
@@ -76,13 +75,14 @@ def refit(
     x, msy = ends.x, np.exp(ends.log_limit - ends.x)
     if facts.limit_enforced is False:
         x = x + draws.UNMANAGED_SHIFT * np.minimum(1, x.var(axis=1, keepdims=True) / draws.STOCKS_SD**2)
-    last_b, b = np.exp(x), np.exp(x + change)
+    b = np.exp(x + change)
     if interim_years:
-        fmsy = _lowered(fmsy_of(parameters), fitted, x, msy * last_b, catch * np.exp(fit.means.x[:, -1:] - fit.means.x))
+        taken = catch * np.exp(fit.means.x[:, -1:] - fit.means.x)
+        fmsy = _lowered(fmsy_of(parameters), fitted, x, msy * np.exp(x), taken)
         for noise in normal[2:]:
             grown = b + np.e * curves.surplus(b / np.e, fmsy, curves.FOX) - fmsy * interim_catch[:, None] / msy
             b = np.maximum(grown, np.e * _REMNANT) * np.exp(sigma * noise)
-    return Refits(last_b, b, msy, fit.means)
+    return Refits(b, msy, fit.means)
 
 
 def _fit(catch: Array, index: Array, survey: bool, facts: Facts) -> _Fit:

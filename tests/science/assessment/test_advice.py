@@ -19,27 +19,35 @@ def posterior(catch, b=1.0, earlier=None):
     return Posterior.of(YEARS, r=1e-6, k=MSY * np.e / 1e-6, depletion=np.tile(path, (1001, 1)), catch=catch, shape=1)
 
 
-def advised(catch, b=1.0, last_index_year=2024, steady=False, **settings):
+def advised(catch, b=1.0, last_index_year=2024, usable=True, trend=1.0, largest=0.0, **settings):
     chosen = plan(AdviceSettings(**settings), 2024, [catch], 1)
-    rule = Rule(recent_catch=catch, last_index_year=last_index_year, steady=steady)
+    rule = Rule(
+        recent_catch=catch, largest_catches=largest, last_index_year=last_index_year, usable_index=usable, trend=trend
+    )
     return advice.advise(chosen.future(posterior(catch, b)), chosen, rule)
 
 
 @pytest.mark.parametrize(
     ("given", "tonnes"),
     [
-        ({"catch": 950}, 875),
-        ({"catch": 950, "steady": True}, 950),
-        ({"catch": 1400, "steady": True}, 1000),
-        ({"catch": 950, "steady": True, "last_index_year": 2021}, 875),
-        ({"catch": 950, "b": 0.5}, 437),
-        ({"catch": 950, "b": 0.25}, 109),
-        ({"catch": 400}, 600),
-        ({"catch": 400, "last_index_year": 2022}, 600),
-        ({"catch": 400, "last_index_year": 2021}, 400),
-        ({"catch": 400, "first_tac_year": 2028}, 400),
-        ({"catch": 400, "last_index_year": None}, 400),
-        ({"catch": 0}, 0),
+        ({"catch": 950}, 1000),
+        ({"catch": 950, "b": 0.5}, 250),
+        ({"catch": 950, "trend": 0.8}, 800),
+        ({"catch": 950, "trend": 1.3}, 1000),
+        ({"catch": 950, "usable": False}, 875),
+        ({"catch": 950, "last_index_year": 2021}, 875),
+        ({"catch": 950, "last_index_year": 2021, "b": 0.5, "trend": 0.8}, 175),
+        ({"catch": 950, "last_index_year": None, "b": 0.5, "trend": 0.8}, 437),
+        ({"catch": 950, "last_index_year": None, "b": 0.25}, 109),
+        ({"catch": 400}, 480),
+        ({"catch": 400, "largest": 700}, 700),
+        ({"catch": 200, "largest": 700}, 600),
+        ({"catch": 400, "largest": 700, "last_index_year": 2022}, 700),
+        ({"catch": 400, "largest": 700, "last_index_year": 2021}, 400),
+        ({"catch": 400, "largest": 700, "first_tac_year": 2028}, 400),
+        ({"catch": 400, "largest": 700, "usable": False}, 400),
+        ({"catch": 400, "largest": 700, "last_index_year": None}, 400),
+        ({"catch": 0, "largest": 700}, 0),
     ],
 )
 def test_the_rule(given, tonnes):
@@ -51,7 +59,7 @@ def test_the_rule(given, tonnes):
 
 def test_the_largest_catch_is_held_to_the_recommended_one_with_its_own_projection():
     found = advised(400, b=2)
-    assert found.largest_catch == found.recommended_catch == found.projection.catch == 600
+    assert found.largest_catch == found.recommended_catch == found.projection.catch == 480
     assert found.p_green == found.projection.p_green[-1] == 1
 
 
@@ -59,7 +67,7 @@ def test_the_largest_catch_is_held_to_the_recommended_one_with_its_own_projectio
     ("catch", "b", "count"), [(1150, 1, 0), (1200, 1, 2), (1500, 1, 2), (1900, 1, 3), (9000, 1, 3), (900, 0.45, 3)]
 )
 def test_a_steep_cut_is_phased_in_equal_shares(catch, b, count):
-    found = advised(catch, b)
+    found = advised(catch, b, last_index_year=None)
     assert [each.year for each in found.phases] == [2025, 2026, 2027][:count]
     if count:
         steps = np.diff(np.log([catch, *(each.catch for each in found.phases)]))
@@ -72,15 +80,20 @@ def test_a_horizon_of_one_year_leaves_no_room_for_phases():
     assert advised(1900, horizon=1).phases == []
 
 
-def test_only_agreeing_recent_indices_of_a_sound_stock_show_it_steady():
-    def steady(b=1.2, earlier=None, indices=LEVEL):
-        return Rule.of(posterior(900, b, earlier), indices).steady
+def test_indices_are_usable_if_they_agree_and_cover_five_years():
+    def usable(*indices):
+        return Rule.of(posterior(900), indices).usable_index
 
-    assert steady()
-    assert steady(earlier=1.3)
-    assert not steady(earlier=1.4)
-    assert not steady(b=0.9)
-    assert steady(indices=[fox.index(np.ones(6))])
-    assert not steady(indices=[fox.index(np.ones(5))])
-    assert not steady(indices=[fox.index(np.ones(10)), fox.index(np.arange(1, 11))])
-    assert not steady(indices=[])
+    assert usable(fox.index(np.ones(5)))
+    assert not usable(fox.index(np.ones(4)), fox.index(np.ones(4), start=0.5))
+    assert not usable(*LEVEL, fox.index(np.arange(1, 11)))
+    assert not usable()
+
+
+def test_the_rule_reads_the_catches_and_the_last_five_years_of_the_path():
+    path = np.tile(np.arange(20, 10, -1) / 30, (3, 1))
+    catch = [0, 900, 800, 700, 600, 500, 0, 100, 200, 300]
+    rule = Rule.of(Posterior.of(YEARS, r=0.2, k=1e4, depletion=path, catch=catch), [fox.index(np.ones(6), start=0.5)])
+    assert (rule.recent_catch, rule.largest_catches, rule.last_index_year) == (200, 700, 2020)
+    assert rule.trend == pytest.approx(11 / 16)
+    assert advice.trend_of(np.array([4.0, 3, 3, 3, 2])) == 0.5
