@@ -83,6 +83,7 @@ def test_a_new_administrator_gets_from_the_printed_link_to_a_working_token(deplo
     (cookie,) = page.context.cookies()
     assert [cookie[name] for name in ("secure", "httpOnly", "sameSite", "path")] == [True, True, "Lax", PREFIX]
 
+    page.get_by_role("button", name="Menu").click()
     page.click(f".top-bar a[href='{PREFIX}/account']")
     page.get_by_label("What it is for").fill("My script")
     page.get_by_role("button", name="Make the token").click()

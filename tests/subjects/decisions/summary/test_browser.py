@@ -29,6 +29,10 @@ def test_from_the_front_page_to_an_adopted_tac_and_its_files(site, address, page
     page.context.add_cookies([{"name": SESSION, "value": site.signed_in("manager").cookies[SESSION], "url": address}])
     page.set_viewport_size(PHONE)
     page.goto(address)
+    expect(page.get_by_role("button", name="Sign out")).to_be_hidden()
+    page.get_by_role("button", name="Menu").click()
+    expect(page.get_by_role("button", name="Sign out")).to_be_visible()
+    page.keyboard.press("Escape")
     page.get_by_label("Search the stocks").fill("atum")
     expect(page.locator(".stock-name")).to_have_count(1)
     assert "q=atum" in page.url

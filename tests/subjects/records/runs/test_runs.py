@@ -82,6 +82,6 @@ def test_a_source_must_be_a_finished_run_of_the_same_stock(hake, mean_catch):
 
 def test_the_run_page_follows_a_run_and_can_cancel_it(hake):
     run_id = start_run(hake.manager, "hake", "mean-catch")
-    assert "Waiting for a free worker" in hake.manager.get(f"/runs/{run_id}/progress").text
+    assert "Waiting for its turn" in hake.manager.get(f"/runs/{run_id}/progress").text
     assert "This run was cancelled" in hake.manager.post(f"/runs/{run_id}/cancel").text
     assert hake.manager.get(f"/runs/{run_id}/progress").headers["HX-Refresh"] == "true"
