@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 from app.methods.mse.conditioning import condition
 from app.methods.mse.evaluation import evaluate
+from app.methods.mse.procedures import PAPER
 from app.methods.mse.settings import MseSettings
 from benchmarks import mse_numpy
 
@@ -21,6 +22,7 @@ SNAPPER = {
     | {"max_age": 33, "weight_a": 1.57e-5, "weight_b": 2.87, "spread": 0.1},
     "fleet": {"l5": 31, "full_selection": 41, "effort": [[1, 0], [24, 1], [72, 1]]},
     "observation": "perfect",
+    "procedures": PAPER,
 }
 
 

@@ -1,14 +1,17 @@
 """What strategies and catch limits take from an assessment, whichever model made it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.core.errors import InputError
 from app.core.i18n import _
 from app.data.observations import Observations
+from app.methods.assessment.results import AssessmentResult
+from app.methods.assessment.setup import named_survey
 from app.methods.base import Source
+from app.science.assessment.facts import NO_FACTS, Facts
 from app.science.posterior import Posterior
 from app.science.results import Array
 
@@ -26,6 +29,12 @@ class Assessment:
     bmsy_over_k: Array
     converged: bool
     data: Observations
+    surveys: Collection[str] = ()
+    # The rest is known only to the usual assessment.
+    unused_indices: Collection[str] = ()
+    facts: Facts = NO_FACTS
+    recommended_catch: float | None = None
+    advice_year: int | None = None
 
 
 def assessment_of(sources: Mapping[str, Source]) -> Assessment | None:
@@ -38,7 +47,7 @@ def assessment_of(sources: Mapping[str, Source]) -> Assessment | None:
 def read(source: Source) -> Assessment:
     """Any run that estimates biomass."""
     posterior, result = Posterior.from_draws(source.outcome.draws), source.outcome.result
-    return Assessment(
+    found = Assessment(
         years=posterior.years,
         catches=np.array(result.series.catch),
         k=posterior.k,
@@ -48,4 +57,16 @@ def read(source: Source) -> Assessment:
         bmsy_over_k=posterior.bmsy / posterior.k,
         converged=result.diagnostics.converged,
         data=source.data,
+        surveys=[name for name in source.data.index if named_survey(name)],
+    )
+    if not isinstance(result, AssessmentResult):
+        return found
+    evidence = result.answer.evidence
+    return replace(
+        found,
+        surveys=[each.name for each in evidence if each.kind == "survey"],
+        unused_indices=[each.name for each in evidence if each.kind in ("survey", "cpue") and not each.used],
+        facts=source.settings.facts(),
+        recommended_catch=result.advice.recommended_catch,
+        advice_year=result.advice.first_tac_year,
     )

@@ -7,12 +7,14 @@ from pydantic import ValidationError
 
 from app.core.errors import InputError
 from app.core.i18n import Text, _
+from app.data.observations import Observations
+from app.methods.mse import controls, own_data
 from app.methods.mse.assessment import Assessment
 from app.methods.mse.parts import MAX_AGE, Biology, Fleet, must_be_under
 from app.methods.mse.rules import chosen
 from app.methods.mse.settings import MAX_HISTORICAL_YEARS, MseSettings
 from app.science.mse.conditioning import default_effort, latest_maturity, plus_group_age, posterior_rows
-from app.science.mse.parts import ends, widened
+from app.science.mse.parts import ends, middle, widened
 from app.science.mse.sampling import Assessed, OperatingModel
 
 DEFAULT_MAX_F = 0.8
@@ -22,7 +24,24 @@ _ASSESSED_SPREAD = 0.1
 def condition(settings: MseSettings, assessment: Assessment | None, seed: int) -> tuple[OperatingModel, list[Text]]:
     """The model and what was assumed for it, or an `InputError`. Nothing is simulated yet."""
     model, notes = resolve(settings, len(assessment.years) if assessment else None, seed)
-    return replace(model, assessed=_assessed(assessment, settings, seed)) if assessment else model, notes
+    model = replace(model, monitoring=own_data.monitoring(settings, assessment))
+    if assessment is None:
+        return model, notes
+    fleet = with_monthly_effort(Fleet.model_validate(model.fleet), assessment.data)
+    model = replace(model, fleet=fleet, assessed=_assessed(assessment, settings, seed))
+    if settings.observation != "own":
+        return model, notes
+    errors = own_data.errors(settings, assessment)
+    note = _(
+        "Future data are as good as the stock's own, so the depletion is known with a lasting error of about {cv:.0%}.",
+        cv=middle(errors.depletion_bias),
+    )
+    return replace(model, observation=errors), [*notes, note]
+
+
+def with_monthly_effort(fleet: Fleet, data: Observations) -> Fleet:
+    """With the stock's own pattern of months, unless one was given."""
+    return fleet.model_copy(update={"monthly_effort": fleet.monthly_effort or own_data.monthly_effort(data)})
 
 
 def resolve(settings: MseSettings, assessed_years: int | None, seed: int) -> tuple[OperatingModel, list[Text]]:
@@ -40,6 +59,8 @@ def resolve(settings: MseSettings, assessed_years: int | None, seed: int) -> tup
         if procedure.catch_years > n:
             values = {"name": name, "least": procedure.catch_years, "n": n}
             raise InputError(_("{name} needs {least} historical years, and there are {n}. Leave it out.", **values))
+    for rule in settings.rules:
+        controls.must_be_reachable(rule, biology.linf)
     model = OperatingModel(
         simulations=settings.simulations,
         historical_years=n,
@@ -70,7 +91,14 @@ def _missing(settings: MseSettings, assessed_years: int | None) -> list[Text]:
             return [_("The assessment has {n} years, and the limit is {most}.", n=n, most=MAX_HISTORICAL_YEARS)]
         if settings.historical_years not in (None, n):
             return [_("Setting “historical_years” differs from the assessment's {n} years. Leave it out.", n=n)]
-        return []
+        return [
+            _(
+                "Setting “{name}” describes a simulated stock's data, and this stock has its own. Leave it out.",
+                name=name,
+            )
+            for name in ("index_history", "length_history")
+            if getattr(settings, name) is not None
+        ]
     faults = [
         _("Setting “{name}” is missing. Give it, or build on an assessment.", name=name)
         for name in ("historical_years", "depletion")
@@ -78,6 +106,16 @@ def _missing(settings: MseSettings, assessed_years: int | None) -> list[Text]:
     ]
     if settings.last_tac is not None:
         faults.append(_("Setting “last_tac” needs an assessment, which gives the stock its size in tonnes."))
+    faults += [
+        _("Setting “{name}” needs an assessment, which gives the real data that it refers to.", name=name)
+        for name in ("previous_advice", "index_trigger", "harvest_rate", "discard_series", "length_series")
+        if getattr(settings, name) is not None
+    ]
+    last = settings.historical_years or MAX_HISTORICAL_YEARS
+    first = max(last + 1 - (settings.index_history or last), 1)
+    if any(not first <= year <= last for year in [settings.loss_year or last, *(settings.reference_years or ())]):
+        values = {"first": first, "last": last}
+        faults.append(_("“loss_year” and “reference_years” must be years of the index, {first} to {last}.", **values))
     if settings.scale != "k":
         faults.append(_("Setting “scale” needs an assessment, which gives the real catches."))
     return faults

@@ -4,7 +4,8 @@ from app.core.i18n import Text, _
 from app.methods.base import Job, Method, Outcome
 from app.methods.mse import charts, tac
 from app.methods.mse.assessment import assessment_of
-from app.methods.mse.conditioning import condition
+from app.methods.mse.conditioning import condition, with_monthly_effort
+from app.methods.mse.procedures import REFERENCES
 from app.methods.mse.results import MseResult
 from app.methods.mse.settings import MseSettings
 from app.methods.mse.tables import evaluation_tables
@@ -20,7 +21,10 @@ def _check(job: Job[MseSettings]) -> None:
 def _run(job: Job[MseSettings]) -> Outcome[MseResult]:
     from app.methods.mse.evaluation import evaluate
 
-    outcome = evaluate(job.settings, assessment_of(job.sources), job.seed, job.progress)
+    settings = job.settings
+    if not job.sources:
+        settings = settings.model_copy(update={"fleet": with_monthly_effort(settings.fleet, job.data)})
+    outcome = evaluate(settings, assessment_of(job.sources), job.seed, job.progress)
     if job.data.catch and not job.sources:
         outcome.result.notes.append(
             _("The catch data were not used: with no assessment, the stock is a simulated one.")
@@ -30,14 +34,15 @@ def _run(job: Job[MseSettings]) -> Outcome[MseResult]:
 
 def _sentences(result: MseResult) -> list[Text]:
     tuned = [each.sentence for each in result.tuning.values()]
-    return [*result.verdict.sentences, *tuned, *result.verdict.cautions, *result.notes]
+    compared = result.measures.sentences if result.measures else []
+    return [*result.verdict.sentences, *tuned, *compared, *result.verdict.cautions, *result.notes]
 
 
 def _warm_up() -> None:
     from app.methods.mse.evaluation import evaluate
 
     fish = {"m": 0.2, "linf": 100, "k": 0.2, "l50": 50}
-    small = {"simulations": 2, "years": 2, "historical_years": 30, "depletion": 0.4, "procedures": ["DBSRA"]}
+    small = {"simulations": 2, "years": 2, "historical_years": 30, "depletion": 0.4, "procedures": ["DBSRA", "Cardume"]}
     evaluate(MseSettings.model_validate(small | {"life_history": fish}), None, 1)
 
 
@@ -54,4 +59,5 @@ METHOD = Method(
     sentences=_sentences,
     warm_up=_warm_up,
     ranks_procedures=True,
+    references=REFERENCES,
 )

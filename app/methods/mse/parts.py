@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from app.core.i18n import _
 from app.core.validation import Strict, setting
@@ -114,6 +114,13 @@ class Fleet(Strict):
         max_length=500,
     )
     catchability_cv: Variation = setting(0.0, _("CV of catchability"), _("Yearly noise in F under effort advice."))
+    monthly_effort: list[Annotated[float, Field(ge=0, le=1e12)]] | None = setting(
+        None,
+        _("Effort by month"),
+        _("Twelve numbers from January, for closed seasons. By default the monthly catches, or else equal."),
+        min_length=12,
+        max_length=12,
+    )
     max_f: float | None = setting(
         None,
         _("Highest possible F"),
@@ -135,6 +142,8 @@ class Fleet(Strict):
             raise ValueError(_("give “l5” and “full_selection”, or “lc50” and “lc95”, but not both pairs."))
         if ends(self.selectivity_at_linf)[0] < 1 and not self.l5:
             raise ValueError(_("“selectivity_at_linf” needs “l5” and “full_selection”."))
+        if self.monthly_effort and not any(self.monthly_effort):
+            raise ValueError(_("“monthly_effort” needs some effort in at least one month."))
         years = [0, *(year for year, _level in self.effort or [])]
         if any(later <= earlier for earlier, later in pairwise(years)):
             raise ValueError(_("the years of “effort” must rise, from 1 or later."))
@@ -143,7 +152,7 @@ class Fleet(Strict):
 
 @public(
     "catch_error catch_bias index_error index_beta depletion_error depletion_bias m_bias fmsy_over_m_bias "
-    "bmsy_over_b0_bias"
+    "bmsy_over_b0_bias index_creep length_sample"
 )
 class Observation(Strict):
     """An error is the CV of a yearly factor; a bias is the CV of a factor drawn once per simulation."""
@@ -157,15 +166,25 @@ class Observation(Strict):
     m_bias: Variation = setting(0.0, _("Bias of M"))
     fmsy_over_m_bias: Variation = setting(0.0, _("Bias of F_MSY/M"))
     bmsy_over_b0_bias: Variation = setting(0.0, _("Bias of B_MSY/B0"))
+    index_creep: Annotated[Drawn, within(-0.1, 0.1)] = setting(
+        0.0, _("Index creep"), _("0.02 makes the index grow by 2% a year with no more fish, as gear improves.")
+    )
+    length_sample: int = setting(
+        0,
+        _("Animals measured a year"),
+        _("As if they were independent. 0 gives lengths without error."),
+        ge=0,
+        le=10**6,
+    )
 
 
 Preset = Literal["perfect", "precise", "generic", "imprecise"]
 PRESET_NAMES = {"perfect": _("Perfect"), "precise": _("Precise"), "generic": _("Typical"), "imprecise": _("Poor")}
 _PRESET_ROWS: dict[Preset, tuple[Span, ...]] = {
-    "perfect": (0, 0, 0, 1, 0, 0, 0, 0, 0),
-    "precise": ((0.1, 0.2), 0.05, (0.1, 0.25), (0.67, 1.5), (0.025, 0.1), 0.2, 0.05, 0.25, 0.1),
-    "generic": ((0.1, 0.3), 0.1, (0.1, 0.4), (0.5, 2), (0.05, 0.1), 0.5, 0.2, 0.2, 0.2),
-    "imprecise": ((0.2, 0.6), 0.3, (0.2, 0.6), (0.33, 3), (0.05, 0.2), 0.75, 0.4, 0.5, 0.2),
+    "perfect": (0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0),
+    "precise": ((0.1, 0.2), 0.05, (0.1, 0.25), (0.67, 1.5), (0.025, 0.1), 0.2, 0.05, 0.25, 0.1, 0, 200),
+    "generic": ((0.1, 0.3), 0.1, (0.1, 0.4), (0.5, 2), (0.05, 0.1), 0.5, 0.2, 0.2, 0.2, 0, 100),
+    "imprecise": ((0.2, 0.6), 0.3, (0.2, 0.6), (0.33, 3), (0.05, 0.2), 0.75, 0.4, 0.5, 0.2, 0, 50),
 }
 PRESETS = {
     name: Observation.model_validate(dict(zip(Observation.model_fields, row, strict=True)))

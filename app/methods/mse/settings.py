@@ -8,6 +8,7 @@ from app.core.i18n import _
 from app.core.validation import Strict, setting
 from app.data.catches import CatchChoice
 from app.data.public import public
+from app.methods.mse.ices_settings import IcesSettings
 from app.methods.mse.parts import (
     PRESET_NAMES,
     PRESETS,
@@ -20,7 +21,7 @@ from app.methods.mse.parts import (
     Share,
     must_be_under,
 )
-from app.methods.mse.procedures import PAPER
+from app.methods.mse.procedures import DEFAULT, PAPER
 from app.methods.mse.rules import DEFAULT_OBJECTIVES, Objectives, ProcedureName, Rules
 from app.science.mse.results import SAFETY
 
@@ -28,9 +29,12 @@ MAX_SIMULATIONS = 20_000
 MAX_YEARS = 100
 MAX_HISTORICAL_YEARS = 300
 
+Quality = Preset | Literal["own"]
+_QUALITIES: list[Quality] = [*PRESETS, "own"]
+
 
 @public("rules")
-class Advising(Strict):
+class Advising(IcesSettings):
     """What `mse` and `tac` share."""
 
     rules: Rules = setting([], _("Rules of your own"), advanced=True)
@@ -56,34 +60,61 @@ class Stresses(Strict):
     recruitment: float = setting(0.7, _("Share of recruitment that remains"), ge=0, lt=1)
 
 
-@public("years interval observation procedures objectives robustness")
+@public("cut discard_mortality illegal_kept displaced")
+class MeasureSettings(Strict):
+    """The cut that a minimum size and a closed season are to match, and how well each of those would work."""
+
+    cut: float = setting(0.2, _("Cut in effort"), _("A share: 0.2 is 20%."), ge=0.01, le=0.9)
+    discard_mortality: float = setting(0.0, _("Deaths on release"), ge=0, le=1)
+    illegal_kept: float = setting(0.0, _("Illegal sizes kept"), ge=0, le=1)
+    displaced: float = setting(0.0, _("Effort displaced"), ge=0, le=1)
+
+
+def _observation(default: str) -> Any:
+    about = _(
+        '"own" for that of the stock\'s data, "perfect", "precise", "generic", "imprecise", or the errors one by one.'
+    )
+    return setting(default, _("Quality of future data"), about, advanced=True)
+
+
+@public("years interval observation procedures objectives robustness data_lag measures")
 class Comparison(Advising):
     """What a manager chooses: the procedures, the objectives, and the future to try them in."""
 
     years: int = setting(30, _("Years to project"), ge=2, le=MAX_YEARS)
     interval: int = setting(3, _("Years between updates"), _("How often the TAC is set anew."), ge=1, le=MAX_YEARS)
-    observation: Preset | Observation = setting(
-        "precise",
-        _("Quality of future data"),
-        _('"perfect", "precise", "generic" or "imprecise", or the errors one by one.'),
+    observation: Quality | Observation = _observation("precise")
+    data_lag: int = setting(
+        0,
+        _("Delay of the data"),
+        _("With 0, advice uses the data up to the year before."),
+        unit=_("years"),
         advanced=True,
+        ge=0,
+        le=10,
     )
     procedures: list[ProcedureName] = setting(PAPER, _("Procedures"), max_length=100)
     objectives: Objectives = setting(DEFAULT_OBJECTIVES, _("Objectives"), advanced=True)
     robustness: bool = setting(
         False, _("Test robustness"), _("Also run with worse data, catches above the TAC, and lower recruitment.")
     )
+    measures: MeasureSettings | None = setting(
+        None,
+        _("Compare measures"),
+        _('{"cut": 0.2} finds the minimum size and the closed season that do what a 20% cut does.'),
+        advanced=True,
+    )
 
     @field_validator("observation", mode="wrap")
     @classmethod
-    def _preset_or_parts(cls, value: Any, _handler: Any) -> Preset | Observation:
+    def _preset_or_parts(cls, value: Any, _handler: Any) -> Quality | Observation:
         # Trying both members of the union would report two faults for one.
         if isinstance(value, dict | Observation):
             return Observation.model_validate(value)
-        for name in PRESETS:
+        for name in _QUALITIES:
             if name == value:
                 return name
-        raise ValueError(_("“{given}” is not one of {choices}.", given=str(value)[:60], choices=list(PRESETS)))
+        raise ValueError(_("“{given}” is not one of {choices}.", given=str(value)[:60], choices=_QUALITIES))
 
     @model_validator(mode="after")
     def _has_something_to_do(self) -> Self:
@@ -94,13 +125,17 @@ class Comparison(Advising):
         return self
 
     def errors(self) -> Observation:
-        """The observation model, with a preset looked up."""
-        return self.observation if isinstance(self.observation, Observation) else PRESETS[self.observation]
+        """The observation model, with a preset looked up. A stock with no data of its own has precise ones."""
+        if isinstance(self.observation, Observation):
+            return self.observation
+        return PRESETS["precise" if self.observation == "own" else self.observation]
 
 
 class MseSettings(Comparison):
     """With an assessment only `life_history` is needed; without one, also `historical_years` and `depletion`."""
 
+    observation: Quality | Observation = _observation("own")
+    procedures: list[ProcedureName] = setting(DEFAULT, _("Procedures"), max_length=100)
     simulations: int = setting(1000, _("Simulations"), advanced=True, ge=2, le=MAX_SIMULATIONS)
     stresses: Stresses = setting(Stresses(), _("Robustness tests"), advanced=True)
     life_history: Biology | None = setting(None, _("Life history"), _("By default the stock's own."), advanced=True)
@@ -109,6 +144,22 @@ class MseSettings(Comparison):
     implementation: Implementation = setting(Implementation(), _("Implementation"), advanced=True)
     historical_years: int | None = setting(
         None, _("Historical years"), _("Only without an assessment."), advanced=True, ge=2, le=MAX_HISTORICAL_YEARS
+    )
+    index_history: int | None = setting(
+        None,
+        _("Past years of index"),
+        _("Only without an assessment. By default all; 0 for no index."),
+        advanced=True,
+        ge=0,
+        le=MAX_HISTORICAL_YEARS,
+    )
+    length_history: int | None = setting(
+        None,
+        _("Past years of lengths"),
+        _("Only without an assessment. By default 10; 0 for no lengths."),
+        advanced=True,
+        ge=0,
+        le=MAX_HISTORICAL_YEARS,
     )
     depletion: Share | None = setting(
         None, _("Depletion"), _("Spawners now over unfished. By default from the assessment."), advanced=True
@@ -122,6 +173,12 @@ class MseSettings(Comparison):
     aavy_limit: float = setting(
         0.1, _("Limit of a stable catch"), _("The mean yearly change, as a share."), advanced=True, gt=0, le=10
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_released(cls, given: Any) -> Any:
+        """A program that names its procedures gets the numbers that it always got."""
+        return {"observation": "precise"} | given if isinstance(given, dict) and "procedures" in given else given
 
 
 class TacSettings(CatchChoice, Advising):

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from app.core.i18n import Text, _
+from app.core.i18n import Text, _, ngettext
 from app.core.tables import Cell, Column, Table
-from app.methods.mse.results import Evaluation, Outlook, TacResult, Verdict
+from app.methods.mse import ices
+from app.methods.mse.results import Evaluation, Measures, Outlook, TacResult, Verdict
 from app.methods.mse.rules import METRIC_NAMES
 from app.methods.mse.verdict import lowest
 from app.science.mse.metrics import ranking
@@ -82,7 +83,52 @@ def performance_tables(scenarios: Mapping[str, Evaluation], verdict: Verdict) ->
         found.append(Table("resized", _("With the stock resized to the real catches"), columns, resized))
     if resized or len(scenarios) > 1:
         found = [standing_table(list(scenarios.values()), verdict), *found]
-    return [*found, robustness_table(scenarios, verdict)] if first.robustness else found
+    if first.robustness:
+        found.append(robustness_table(scenarios, verdict))
+    if verdict.needs:
+        columns = [Column(_("Procedure"), "text"), Column(_("Why"), "text")]
+        lacking = [[name, why] for name, why in verdict.needs.items()]
+        found.append(Table("needs", _("Procedures that the stock's data cannot drive"), columns, lacking))
+    return found
+
+
+def effects_table(result: Evaluation) -> Table:
+    """Effort and discards, as medians over the simulations."""
+    columns = [Column(_("Procedure"), "text"), Column(_("Effort over today's"), "ratio")]
+    columns += [Column(_("Released"), "percent"), Column(_("Released and dead"), "percent")]
+    rows: list[list[Cell]] = [
+        [name, each.effort.median if each.effort else None, each.discards.median, each.dead_discards.median]
+        for name in result.ranking
+        if (each := result.effects.get(name))
+    ]
+    note = _("Means over the projected years. What is released is a share of the weight brought on board.")
+    return Table("effects", _("Effort and discards"), columns, rows, note)
+
+
+def measures_table(found: Measures) -> Table:
+    """The cut, and the size limit and closed season that match it."""
+    named = [(_("No change"), found.unchanged), (_("{cut:.0%} less effort", cut=found.assumed.cut), found.cut)]
+    if found.size:
+        named.append((_("Minimum size of {size:g} cm", size=found.size.min_size), found.size))
+    if found.closure:
+        count = len(found.closure.closed_months)
+        named.append((ngettext("{n} more closed month", "{n} more closed months", count), found.closure))
+    titles = (_("Spawners, long run"), _("Landings, first years"), _("Landings, long run"), METRIC_NAMES["pnof"])
+    return Table(
+        "measures",
+        _("Measures that do the same for the stock"),
+        [Column(_("Measure"), "text"), *(Column(title, "percent") for title in titles)],
+        [
+            [name, each.spawners, each.first_landings, each.later_landings, each.performance.pnof]
+            for name, each in named
+        ],
+        " ".join(map(str, [_("Spawners and landings are shares of those with no change."), *found.notes])),
+    )
+
+
+def ices_tables(result: TacResult | Evaluation) -> list[Table]:
+    """The calculation of each of ICES's rules that gave a catch limit."""
+    return [ices.table(each) for each in result.ices.values()]
 
 
 def projection_rows(result: Evaluation) -> Iterator[list[Cell]]:
@@ -151,6 +197,9 @@ def evaluation_tables(result: Evaluation, verdict: Verdict) -> list[Table]:
     real: Sequence[float | None] = past.real_catch or [None] * len(past.year)
     return [
         *performance_tables({"": result}, verdict),
+        *([effects_table(result)] if result.effects else []),
+        *([measures_table(result.measures)] if result.measures else []),
+        *ices_tables(result),
         reference_table(result),
         Table(
             "monte-carlo-errors",
@@ -184,4 +233,4 @@ def tac_tables(result: TacResult) -> list[Table]:
     )
     lacking = [[name, reason] for name, reason in result.unavailable.items()]
     unavailable = Table("unavailable", _("Without a catch limit"), [procedure, Column(_("Why"), "text")], lacking)
-    return [table for table in (limits, unavailable) if table.rows]
+    return [table for table in (limits, *ices_tables(result), unavailable) if table.rows]

@@ -44,13 +44,19 @@ def judge(objectives: Sequence[Objective], scenarios: Mapping[str, Evaluation], 
     worst = standing(found)
     candidates = {name: worst[name] for name, each in found[0].procedures.items() if each.sets != "reference"}
     met = acceptable(candidates, objectives)
-    usable = [name for name in met if not any(name in each.unavailable for each in found)]
+    unfed = {name: why for each in found for name, why in each.needs.items()}
+    needs = {name: why for each in found for name, why in each.unavailable.items()} | unfed
+    usable, fed = (
+        [name for name in met if name not in needs],
+        {n: each for n, each in candidates.items() if n not in needs},
+    )
     verdict = Verdict(
         objectives=list(objectives),
         standing=worst,
         frontier=frontier(candidates),
         met=met,
         sentences=[_who_meets(objectives, met, len(found))],
+        needs=needs,
     )
     verdict.cautions = _cautions(scenarios, failed)
 
@@ -60,7 +66,7 @@ def judge(objectives: Sequence[Objective], scenarios: Mapping[str, Evaluation], 
         verdict.recommended = best = usable[0]
         tacs = [each.tac[best] for each in found if best in each.tac]
         verdict.tac = min(tacs, key=lambda tac: tac.median, default=None)
-        verdict.sentences += _choice(best, worst[best].pmsy, found)
+        verdict.sentences += _choice(best, worst[best].pmsy, found, outdone=best != met[0])
         verdict.cautions += _untried(best, found)
         if is_borderline(_cases(found), best, objectives):
             verdict.cautions.append(
@@ -69,10 +75,16 @@ def judge(objectives: Sequence[Objective], scenarios: Mapping[str, Evaluation], 
                     name=best,
                 )
             )
-    elif not met and candidates:
-        closest = nearest(candidates, objectives)
-        verdict.sentences.append(_("{name} comes nearest. Tune a rule, or ask for less.", name=closest))
-    if lacking := [name for name in met if name not in usable]:
+    elif fed:
+        if met:
+            verdict.sentences.append(_("But the stock's data cannot drive any of them."))
+        verdict.sentences.append(
+            _("{name} comes nearest. Tune a rule, or ask for less.", name=nearest(fed, objectives))
+        )
+    for why in dict.fromkeys(unfed[name] for name in met if name in unfed):
+        names = [name for name in met if unfed.get(name) == why]
+        verdict.cautions.append(_("Not recommended for this stock: {names}. {why}", names=names, why=why))
+    if lacking := [name for name in met if name in needs and name not in unfed]:
         verdict.cautions.append(
             _("Today's data cannot give a TAC for {names}, so none of them is chosen.", names=lacking)
         )
@@ -105,8 +117,13 @@ def _who_meets(objectives: Sequence[Objective], met: Sequence[str], scenarios: i
     )
 
 
-def _choice(name: str, share: float, found: Sequence[Evaluation]) -> list[Text]:
-    sentences = [_("The best yield is that of {name}, at {share:.0%} of MSY.", name=name, share=share)]
+def _choice(name: str, share: float, found: Sequence[Evaluation], *, outdone: bool) -> list[Text]:
+    best = {"name": name, "share": share}
+    sentences = [
+        _("Of those that the stock's data can drive, {name} gives the best yield, at {share:.0%} of MSY.", **best)
+        if outdone
+        else _("The best yield is that of {name}, at {share:.0%} of MSY.", **best)
+    ]
     tacs = sorted(_rounded(each.tac[name].median) for each in found if name in each.tac)
     year = min(each.years[0] for each in found)
     if found[0].procedures[name].sets == "effort":

@@ -8,7 +8,7 @@ from app.methods.mse import assessment, charts
 from app.methods.mse.conditioning import resolve
 from app.methods.mse.results import MseResult, Tuning
 from app.methods.mse.study import StudyResult, StudySettings, combine, study_tables
-from app.methods.mse.tuning import for_all
+from app.methods.mse.tuning import for_all, tuned
 from app.methods.scenarios.comparison import MAX_SCENARIOS, each_series, failure_sentences
 
 # Ends the label of a scenario's second step. Labels are keys, so it is not translated.
@@ -62,21 +62,21 @@ def _run(job: Job[StudySettings]) -> Outcome[StudyResult]:
             failures[name] = list(job.failures.get(name) or job.failures.get(name + _EVALUATED, ()))
     if not scenarios:
         raise AnalysisError(_("Every scenario failed."), *failure_sentences(failures))
-    tuned = [rule.name for rule in job.settings.mse.rules if rule.tune]
-    tuning = {name: for_all(name, [each.result.tuning[name] for each in scenarios.values()]) for name in tuned}
+    names = [rule.name for rule in job.settings.mse.rules if rule.tune]
+    tuning = {name: for_all(name, [each.result.tuning[name] for each in scenarios.values()]) for name in names}
     if tuning:
-        scenarios = {name: _with_multipliers(job, name, tuning) for name in scenarios}
+        scenarios = {name: _with_tuning(job, name, tuning) for name in scenarios}
     results = {name: each.result for name, each in scenarios.items()}
     draws = {f"{name}.{key}": values for name, each in scenarios.items() for key, values in each.draws.items()}
     return Outcome(combine(results, failures, job.settings.mse.objectives, tuning), draws, "numba")
 
 
-def _with_multipliers(job: Job[StudySettings], name: str, tuning: dict[str, Tuning]) -> Outcome[MseResult]:
-    """A scenario again, since a manager can adopt only one multiplier and each scenario found its own."""
+def _with_tuning(job: Job[StudySettings], name: str, tuning: dict[str, Tuning]) -> Outcome[MseResult]:
+    """A scenario again, since a manager can adopt only one value and each scenario found its own."""
     from app.methods.mse.evaluation import evaluate
 
     rules = [
-        rule.model_copy(update={"multiplier": tuning[rule.name].multiplier, "tune": False}) if rule.tune else rule
+        tuned(rule, tuning[rule.name]).model_copy(update={"tune": False}) if rule.tune else rule
         for rule in job.settings.mse.rules
     ]
     settings = job.settings.mse.model_copy(update={"rules": rules})
@@ -84,9 +84,9 @@ def _with_multipliers(job: Job[StudySettings], name: str, tuning: dict[str, Tuni
 
 
 def _sentences(result: StudyResult) -> list[Text]:
-    tuned = [each.sentence for each in result.tuning.values()]
+    tuning = [each.sentence for each in result.tuning.values()]
     notes = dict.fromkeys(note for each in result.scenarios.values() for note in each.notes)
-    return [*result.verdict.sentences, *tuned, *result.verdict.cautions, *failure_sentences(result.failures), *notes]
+    return [*result.verdict.sentences, *tuning, *result.verdict.cautions, *failure_sentences(result.failures), *notes]
 
 
 METHOD = Method(

@@ -4,6 +4,7 @@ from app.core.i18n import Text, _
 from app.methods.base import Job, Method, Outcome
 from app.methods.mse import tac
 from app.methods.mse.assessment import assessment_of
+from app.methods.mse.procedures import REFERENCES
 from app.methods.mse.results import TacResult
 from app.methods.mse.settings import TacSettings
 from app.methods.mse.tables import tac_tables
@@ -31,4 +32,5 @@ METHOD = Method(
     needs=[["catch"]],
     check=lambda job: tac.gather(job.settings, job.data, assessment_of(job.sources)),
     sentences=_sentences,
+    references=REFERENCES,
 )

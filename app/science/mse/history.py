@@ -1,12 +1,14 @@
 """The past of each simulation: the catchability that leads to its depletion, found once for all procedures."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from app.science.mse import biology
-from app.science.mse.dynamics import BIOMASS, CATCH, SPAWNING, TINY, Stock, advance, start_record
+from app.science.mse.dynamics import BIOMASS, CATCH, SPAWNING, TINY, F, Stock, advance, start_record
 from app.science.mse.sampling import Block
 from app.science.results import Array
 
@@ -28,6 +30,21 @@ class History:
     numbers: Array
     future_deviations: Array
     wanted_depletion: Array
+    # For what is slow to work out and is soon needed again.
+    kept: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    @cached_property
+    def sizes(self) -> biology.Sizes:
+        """Only length samples and size limits need them."""
+        return biology.draw_sizes(self.block, biology.draw_traits(self.block))
+
+    def exposed(self) -> Array:
+        """The numbers that met the fleet, by historical year, age and simulation. The past is run again for them."""
+        stock, n = self.stock, len(self.record)
+        numbers, later = _start(stock, self.block.deviations())
+        exposed, fishing = np.empty((n, *numbers.shape)), self.record[:, F].copy()
+        advance(stock, numbers, fishing, False, later, np.inf, start_record(stock, numbers, n), exposed)
+        return exposed
 
     @property
     def depletion(self) -> Array:
@@ -36,15 +53,19 @@ class History:
         return depletion
 
 
+def _start(stock: Stock, deviations: Array) -> tuple[Array, Array]:
+    """The first year's numbers, which are unfished, and the deviations of the cohorts that follow."""
+    ages, unfished = len(stock.weight), biology.survivors(np.broadcast_to(stock.m, stock.weight.shape))
+    return np.ascontiguousarray(stock.r0 * unfished * deviations[ages - 1 :: -1]), deviations[ages:]
+
+
 def simulate(block: Block) -> History:
     """Fish each simulation down to its depletion, or as near to it as any catchability leads."""
     model, n = block.model, block.model.historical_years
     stock, maturity_age = biology.draw_stock(block)
     references = biology.references(stock)
-    deviations, effort, wanted = block.deviations(), block.effort(), block.depletion()
-    unfished = biology.survivors(np.broadcast_to(stock.m, stock.weight.shape))
-    first = np.ascontiguousarray(stock.r0 * unfished * deviations[model.max_age :: -1])
-    later = deviations[model.max_age + 1 :]
+    effort, wanted = block.effort(), block.depletion()
+    first, later = _start(stock, block.deviations())
     record, numbers = start_record(stock, first, n), first.copy()
 
     def depletion_at(q: Array) -> Array:

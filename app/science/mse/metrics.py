@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from app.science.mse.results import Metric, Metrics, Performance
-from app.science.results import Array, Band
+from app.science.mse.results import Effects, Metric, Metrics, Performance
+from app.science.results import Array, Band, Estimate
 
 
 def score(paths: Array, aavy_limit: float) -> dict[Metric, Array]:
@@ -42,6 +42,17 @@ def band(by_year: Array) -> Band:
     between = ordered[:, below] + (ordered[:, below + 1] - ordered[:, below]) * (place - below)
     median, lower, upper = between.T.tolist()
     return Band(median=median, lower=lower, upper=upper)
+
+
+def effects(totals: Array, discard_mortality: float) -> Effects:
+    """From each simulation's mean F, last historical F, and weights landed and released."""
+    f, last_f, landed, released = totals
+    share, fished = released / np.maximum(landed + released, 1e-200), last_f > 0
+    return Effects(
+        effort=Estimate.of(f[fished] / last_f[fished]) if fished.any() else None,
+        discards=Estimate.of(share),
+        dead_discards=Estimate.of(share * discard_mortality),
+    )
 
 
 def ranking(found: Mapping[str, Metrics]) -> list[str]:

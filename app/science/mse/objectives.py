@@ -5,13 +5,14 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import Protocol
 
 from app.science.mse.metrics import ranking
 from app.science.mse.results import Metric, Metrics, Performance
 
 Cases = Sequence[Mapping[str, Performance]]
-_STEPS = 1000
+_STEPS, _SCANNED = 1000, 12
 
 
 class Floor(Protocol):
@@ -65,3 +66,16 @@ def largest_multiplier(outcomes: Callable[[float], Iterable[Metrics]], floors: S
     """
     steps = range(1, most * _STEPS + 1)
     return bisect_left(steps, True, key=lambda step: not all_met(outcomes(step / _STEPS), floors)) / _STEPS
+
+
+def first_step(steps: Sequence[float], enough: Callable[[float], bool]) -> int | None:
+    """The place of the first step that is enough; None if none is.
+
+    A stricter control is not always safer: under a TAC, a high minimum size kills more than it lands. So a dozen
+    steps across the range are tried first, and bisection starts from the first of them that is enough.
+    """
+    tried = sorted({round(part * (len(steps) - 1) / _SCANNED) for part in range(_SCANNED + 1)})
+    for before, place in pairwise([-1, *tried]):
+        if enough(steps[place]):
+            return bisect_left(steps, True, before + 1, place, key=enough)
+    return None

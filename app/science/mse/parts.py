@@ -54,6 +54,7 @@ class FleetParameters(Protocol):
     lc95: Span | None
     effort: list[tuple[int, Span]] | None
     catchability_cv: Span
+    monthly_effort: list[float] | None
 
 
 class ObservationParameters(Protocol):
@@ -63,6 +64,8 @@ class ObservationParameters(Protocol):
     catch_bias: Span
     index_error: Span
     index_beta: Span
+    index_creep: Span
+    length_sample: int
     depletion_error: Span
     depletion_bias: Span
     m_bias: Span

@@ -4,15 +4,25 @@ A TAC is in the unit of the catches C. D is depletion, M is per year, f = F_MSY/
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
+from app.science.mse.controls import Controls
 from app.science.results import Array
 
 # "fmsy" stands for the product of M and F_MSY/M.
-Input = Literal["depletion", "m", "fmsy", "bmsy_over_b0", "maturity_age"]
+Input = Literal["depletion", "m", "fmsy", "bmsy_over_b0", "maturity_age", "recommended_catch"]
+IcesRule = Literal["rb", "rfb", "chr"]
+
+
+class Samples(NamedTuple):
+    """The landed animals that were measured: `counts` by year, length and draw. Lengths are in cm, and rise."""
+
+    years: list[int]
+    lengths: Array
+    counts: Array
 
 
 @dataclass(frozen=True)
@@ -30,6 +40,26 @@ class Observed:
     bmsy_over_b0: Array
     maturity_age: Array
     last_advice: Array | None = None
+    # The year of the series' first row.
+    first_year: int = 1
+    # Years that have ended, and whose data have not arrived.
+    lag: int = 0
+    lengths: Samples | None = None
+    # The growth that the manager believes in, which is the same in every draw.
+    linf: float | None = None
+    k: float | None = None
+    # Of the usual assessment, where it was run on these very data.
+    recommended_catch: Array | None = None
+    # What a procedure sets at its first update and keeps for the later ones.
+    memory: dict[str, Any] = field(default_factory=dict)
+
+    def first(self, count: int) -> Self:
+        """Only the first draws."""
+        arrays: dict[str, Any] = {
+            name: each[..., :count].copy() for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
+        lengths = self.lengths and self.lengths._replace(counts=self.lengths.counts[..., :count])
+        return replace(self, lengths=lengths, **arrays)
 
 
 @dataclass(frozen=True)
@@ -44,6 +74,21 @@ class Procedure:
     index_years: int = 0
     # Years between updates, where the procedure has its own.
     interval: int | None = None
+    # It takes the index as it was recorded: NaN in a year without a value, and the real one as its past.
+    recorded: bool = False
+    # Whether it reads length samples: never, at the first update, or at each.
+    lengths: Literal["never", "once", "always"] = "never"
+    # It reads its `needs` at the first update only.
+    once: bool = False
+    ices_rule: IcesRule | None = None
+    controls: Controls | None = None
+    # A slow procedure is tried on only so many of the simulations, which must fit in one block.
+    most_simulations: int | None = None
+
+    @property
+    def needs_assessment(self) -> bool:
+        """Whether applying it takes an estimate of the stock's state."""
+        return "depletion" in self.needs or "recommended_catch" in self.needs
 
 
 def ramp(depletion: Array, *, limit: float, trigger: float) -> Array:
@@ -61,6 +106,7 @@ def ramped(base: Procedure, title: str, *, limit: float, trigger: float) -> Proc
         title=title,
         advise=lambda seen: base.advise(seen) * ramp(seen.depletion, limit=limit, trigger=trigger),
         needs=tuple(dict.fromkeys(("depletion", *base.needs))),
+        once=False,
     )
 
 

@@ -44,6 +44,27 @@ class Projection(Result):
     f_over_fmsy: Band
 
 
+@public("catch index")
+class Expected(Result):
+    """What would be reported in each projected year, errors of observation included."""
+
+    # In tonnes.
+    catch: Band
+    # Over its own mean in the last 3 historical years.
+    index: Band
+
+
+@public("effort discards dead_discards")
+class Effects(Result):
+    """What a procedure does besides landing fish, over all the projected years."""
+
+    # As a multiple of the last historical year's; None if there was none then.
+    effort: Estimate | None
+    # The shares of the weight brought on board that are released, and that are released and die.
+    discards: Estimate
+    dead_discards: Estimate
+
+
 @public("smsy_over_s0 fmsy msy depletion s_over_smsy f_over_fmsy")
 class ReferencePoints(Result):
     """Those of the operating model, over simulations. The status is that of the last historical year."""

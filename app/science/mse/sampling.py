@@ -27,6 +27,19 @@ class Assessed:
 
 
 @dataclass(frozen=True)
+class Monitoring:
+    """Which data the stock has, and how late they arrive."""
+
+    lag: int = 0
+    first_year: int = 1
+    # The last historical years that have an index; None for all. With 0 there is none in the future either.
+    index_years: int | None = None
+    # By historical year, with NaN for a year without. Procedures that take the data as recorded see it as their past.
+    real_index: Array | None = None
+    length_years: int = 10
+
+
+@dataclass(frozen=True)
 class OperatingModel:
     """`depletion` and the fleet's effort, where they are given, take the place of the assessment's."""
 
@@ -43,6 +56,7 @@ class OperatingModel:
     max_f: float
     depletion: Span | None = None
     assessed: Assessed | None = None
+    monitoring: Monitoring = Monitoring()
 
     def blocks(self) -> list["Block"]:
         """All the simulations."""
@@ -62,19 +76,20 @@ class Block:
         """How many simulations."""
         return int(self.rows.stop - self.rows.start)
 
-    def _stream(self, name: str) -> np.random.Generator:
+    def stream(self, name: str) -> np.random.Generator:
+        """The random numbers of one quantity."""
         return np.random.default_rng([self.model.seed, self.rows.start, zlib.crc32(name.encode())])
 
     def uniform(self, name: str, span: Span) -> Array:
         """One value per simulation."""
         low, high = ends(span)
-        return np.full(self.size, float(low)) if low == high else self._stream(name).uniform(low, high, self.size)
+        return np.full(self.size, float(low)) if low == high else self.stream(name).uniform(low, high, self.size)
 
     def factors(self, name: str, cv: Span, years: int = 1) -> Array:
         """Lognormal factors with mean 1, by year and simulation."""
         if ends(cv)[1] == 0:
             return np.ones((years, self.size))
-        return lognormal(self._stream(name), self.uniform(f"{name} cv", cv), (years, self.size))
+        return lognormal(self.stream(name), self.uniform(f"{name} cv", cv), (years, self.size))
 
     def deviations(self) -> Array:
         """e^x for each cohort, from the oldest of the first year on. x is AR(1), with SD sigma and mean -sigma^2/2."""
@@ -82,7 +97,7 @@ class Block:
         sigma = self.uniform("sigma", model.recruitment.sigma)
         rho = self.uniform("autocorrelation", model.recruitment.autocorrelation)
         cohorts = model.max_age + model.historical_years + model.years + 1
-        x = self._stream("recruitment").standard_normal((cohorts, self.size))
+        x = self.stream("recruitment").standard_normal((cohorts, self.size))
         if rho.any():
             x[1:] *= np.sqrt(1 - rho**2)
             for cohort in range(1, cohorts):

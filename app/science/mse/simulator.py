@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self, TypeVar
 
@@ -11,8 +11,8 @@ import numpy as np
 from app.science.mse import history, metrics
 from app.science.mse.dynamics import SPAWNING, F
 from app.science.mse.procedures import Procedure
-from app.science.mse.projection import Future, draw_future, project
-from app.science.mse.results import Metric, Performance, Projection
+from app.science.mse.projection import Future, Run, draw_future, run
+from app.science.mse.results import Effects, Expected, Metric, Performance, Projection
 from app.science.mse.sampling import OperatingModel
 from app.science.results import Array
 from app.science.stan import threads
@@ -39,6 +39,10 @@ class Trial:
     performance: Performance
     projection: Projection | None
     first_catch: float
+    expected: Expected | None = None
+    effects: Effects | None = None
+    # Y/MSY, S/S_MSY and F/F_MSY by year, as means over the simulations.
+    means: Array = field(default_factory=lambda: np.empty((3, 0)))
 
 
 @dataclass(frozen=True)
@@ -80,26 +84,49 @@ class Simulator:
         parts = self.model.observation, self.model.implementation, self.model.recruitment.future
         return list(spread(lambda each: draw_future(each, *parts), self.histories))
 
+    def _gathered(
+        self, procedure: Procedure, parts: Sequence[Callable[[Run], Array]], *, threaded: bool
+    ) -> list[Array]:
+        """Some parts of a procedure's run, each for all the simulations that it is tried on."""
+        futures, most = self._futures[:1] if procedure.most_simulations else self._futures, procedure.most_simulations
+
+        def block(future: Future) -> list[Array]:
+            done = run(future, procedure, self.interval, self.last_tac)
+            return [part(done)[..., :most] for part in parts]
+
+        blocks = spread(block, futures) if threaded else map(block, futures)
+        return [np.concatenate(each, axis=-1) for each in zip(*blocks, strict=True)]
+
     def paths(self, procedure: Procedure, *, threaded: bool = True) -> Array:
         """Y/MSY, S/S_MSY and F/F_MSY, each by year and simulation."""
+        return self._gathered(procedure, [Run.paths], threaded=threaded)[0]
 
-        def block(future: Future) -> Array:
-            return project(future, procedure, self.interval, self.last_tac)
-
-        return np.concatenate(list(spread(block, self._futures) if threaded else map(block, self._futures)), axis=-1)
-
-    def trials(self, procedures: Sequence[Procedure], *, bands: bool = False) -> Iterator[Trial]:
+    def trials(self, procedures: Sequence[Procedure], *, bands: bool = False, effects: bool = False) -> Iterator[Trial]:
         """Each procedure's outcome, in order. Paths are summarised at once, so that they never pile up."""
         # Drawn before the threads start, which would each draw them.
         assert self._futures
         msy = self.gather(lambda each: each.references.msy)
+        # Only a real stock has data to hold against what is expected.
+        parts = [Run.paths, Run.totals, *([Run.observed] if bands and self.model.assessed else [])]
 
         def trial(procedure: Procedure) -> Trial:
-            paths = self.paths(procedure, threaded=len(procedures) == 1)
-            scores, projection = metrics.score(paths, self.aavy_limit), None
+            paths, totals, *observed = self._gathered(procedure, parts, threaded=len(procedures) == 1)
+            scores, projection, expected = metrics.score(paths, self.aavy_limit), None, None
             if bands:
                 catch, spawners, f = map(metrics.band, paths)
                 projection = Projection(y_over_msy=catch, b_over_bmsy=spawners, f_over_fmsy=f)
-            return Trial(scores, metrics.performance(scores), projection, float(np.median(paths[0, 0] * msy)))
+            if observed:
+                catch, index = map(metrics.band, observed[0])
+                expected = Expected(catch=catch, index=index)
+            dying = procedure.controls.discard_mortality if procedure.controls else 0
+            return Trial(
+                scores,
+                metrics.performance(scores),
+                projection,
+                float(np.median(paths[0, 0] * msy[: paths.shape[-1]])),
+                expected,
+                metrics.effects(totals, dying) if effects else None,
+                paths.mean(axis=-1),
+            )
 
         return spread(trial, procedures)

@@ -1,6 +1,7 @@
 """The real data as a management procedure sees them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from app.science.results import Array, Result
 DRAWS = 1000
 
 
-@public("depletion m fmsy bmsy_over_b0 maturity_age")
+@public("depletion m fmsy bmsy_over_b0 maturity_age recommended_catch")
 class TacInputs(Result):
     """The central values that the procedures were given."""
 
@@ -21,6 +22,8 @@ class TacInputs(Result):
     fmsy: float | None = None
     bmsy_over_b0: float | None = None
     maturity_age: float | None = None
+    # That of the usual assessment, in tonnes.
+    recommended_catch: float | None = None
 
 
 def draw(
@@ -48,6 +51,17 @@ def draw(
         maturity_age=np.full(size, known["maturity_age"]),
         last_advice=None if last_tac is None else np.full(size, last_tac),
     )
+
+
+def as_recorded(
+    inputs: TacInputs, catches: Mapping[int, float], index: Mapping[int, float], *, last_tac: float | None
+) -> Observed:
+    """The data themselves, as one draw, over every year that has a catch or an index. What a year lacks is NaN."""
+    years = range(min([*catches, *index]), max([*catches, *index]) + 1)
+    tonnes, values = ([series.get(year, np.nan) for year in years] for series in (catches, index))
+    seen = draw(inputs, np.array(tonnes), values, cv=0, last_tac=last_tac, seed=0)
+    recommended = None if inputs.recommended_catch is None else np.array([inputs.recommended_catch])
+    return replace(seen, first_year=years[0], recommended_catch=recommended)
 
 
 def stock_reduction_doubts(seen: Observed) -> tuple[float, bool]:

@@ -5,6 +5,7 @@ from app.core.validation import parse
 from app.data.observations import Observations
 from app.methods.mse.assessment import Assessment
 from app.methods.mse.conditioning import condition
+from app.methods.mse.procedures import PAPER
 from app.methods.mse.settings import MseSettings
 from app.science.mse.simulator import Simulator
 from benchmarks.mse import SNAPPER
@@ -42,6 +43,8 @@ def assessment():
 
 @pytest.fixture
 def assessed():
-    """Settings that hold only a life history, with changes."""
+    """Settings that hold only a life history and the paper's procedures, with changes."""
     fish = {"m": 0.18, "linf": 100, "k": 0.1, "t0": -1.3, "l50": 41}
-    return lambda **changes: parse(MseSettings, {"life_history": fish, "simulations": 60} | changes)
+    return lambda **changes: parse(
+        MseSettings, {"life_history": fish, "simulations": 60, "procedures": PAPER} | changes
+    )

@@ -1,0 +1,226 @@
+"""ICES's rules on real data: what they lack, their calculation, and its table as ICES prints it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, replace
+
+import numpy as np
+
+from app.core.errors import InputError
+from app.core.i18n import Text, _, numeral
+from app.core.tables import Cell, Column, Table
+from app.data.catches import year_ranges
+from app.data.observations import Observations
+from app.methods.lengths.samples import pool
+from app.methods.mse.ices_settings import IcesSettings
+from app.methods.mse.results import Calculation, Frozen
+from app.science.mse import ices
+from app.science.mse.ices import Options
+from app.science.mse.procedures import IcesRule, Observed, Samples
+from app.science.results import Array
+
+# Two tonnages, or two lengths, that differ by more than this factor may be in different units.
+_FAR = 2.0
+
+
+def options_of(settings: IcesSettings, data: Observations) -> Options:
+    """The settings as the rules take them."""
+    name = settings.discard_series
+    if name is not None and name not in data.catch:
+        message = _("There is no catch series “{name}”. The choices are: {names}.", name=name, names=list(data.catch))
+        raise InputError(message)
+    given = settings.model_dump(include={each.name for each in fields(Options)})
+    return Options(**given, discards=data.catch[name] if name else {})
+
+
+def with_lengths(seen: Observed, settings: IcesSettings, data: Observations) -> tuple[Observed, list[Text]]:
+    """With the stock's samples added up, each class at its midpoint, and what was done to them."""
+    pooled = pool(data.lengths, series=settings.length_series or (), measure=settings.measure)
+    found = pooled.frequencies
+    return replace(seen, lengths=Samples(found.years, found.midpoints, found.counts[..., None])), pooled.notes
+
+
+def unsuited(rule: IcesRule | None, k: float | None) -> Text | None:
+    """Why ICES does not allow a rule for a stock that grows so fast."""
+    if rule != "rfb" or k is None or k < ices.FAST_K:
+        return None
+    return _("ICES allows rfb only where k is under {most:g}, and it is {k:g}. Use chr or rb.", most=ices.FAST_K, k=k)
+
+
+def calculation(rule: IcesRule, seen: Observed, options: Options) -> Calculation:
+    """The rule on one draw of the data, or an `InputError` that says why they do not define it."""
+    steps = ices.calculate(rule, seen, options)
+    kept, trend, sized = steps.references, rule != "chr", options.reads_lengths(rule)
+    if np.isnan(steps.advice[0]):
+        raise InputError(_undefined(rule, steps, seen, options))
+
+    def one(value: Array, used: bool = True) -> float | None:
+        return float(value[0]) if used and np.isfinite(value[0]) else None
+
+    advice, whole = float(steps.advice[0]), float(steps.whole_previous[0])
+    found = Calculation(
+        rule=rule,
+        previous=float(steps.previous[0]),
+        previous_is="advice" if options.previous_advice else "catch" if seen.last_advice is None else "tac",
+        index_year=steps.index_year,
+        recent_index=one(steps.recent_index, trend),
+        earlier_index=one(steps.earlier_index, trend),
+        r=one(steps.r, trend),
+        length_year=seen.lengths.years[-1] if seen.lengths and rule == "rfb" else None,
+        mean_length=one(steps.mean_length, rule == "rfb"),
+        f=one(steps.f, rule == "rfb"),
+        index=float(steps.index[0]),
+        b=float(steps.b[0]),
+        index_trigger=one(kept.index_trigger),
+        length_at_capture=one(kept.length_at_capture, sized),
+        reference_length=one(kept.reference_length, sized),
+        harvest_rate=one(kept.harvest_rate, not trend),
+        reference_years=[] if trend else (seen.first_year + np.flatnonzero(kept.counted[:, 0])).tolist(),
+        m=steps.multiplier,
+        product=float(steps.product[0]),
+        capped=bool(steps.capped[0]),
+        advice=advice,
+        discard_rate=options.discard_rate,
+        discard_survival=0 if trend else options.discard_survival,
+        landings=advice * (1 - options.discard_rate),
+        change=advice / whole - 1 if whole else None,
+    )
+    found.cautions = list(_cautions(found, seen, options, whole))
+    return found
+
+
+def _undefined(rule: IcesRule, steps: ices.Steps, seen: Observed, options: Options) -> Text:
+    kept, last = steps.references, steps.index_year
+    if np.isnan(kept.index_trigger[0]):
+        if options.loss_year:
+            return _("Setting “loss_year”: the index has no value above zero in {year}.", year=options.loss_year)
+        return _("The lowest index value is zero, which gives no trigger. Set “index_trigger” or “loss_year”.")
+    if rule != "chr" and np.isnan(steps.r[0]):
+        years = year_ranges(range(last - 4, last - 1))
+        return _("Needs an index above zero in at least one of {years}, to give its trend.", years=years)
+    if np.isnan(steps.previous[0]):
+        return _("Setting “discard_series” lacks the last years of catch. Add them, or give “previous_advice”.")
+    lc = float(kept.length_at_capture[0])
+    if options.reads_lengths(rule) and np.isnan(kept.reference_length[0]):
+        return _(
+            "The length at first capture ({lc:g} cm) is not under L∞ ({linf:g} cm). Check the units of both.",
+            lc=lc,
+            linf=seen.linf,
+        )
+    if rule == "rfb":
+        return _("No animal of the last sample reaches the length at first capture, {lc:g} cm.", lc=lc)
+    if options.reference_years:
+        return _("None of “reference_years” has both a catch and an index above zero.")
+    return _(
+        "No year with a catch and an index has a mean length of at least {lref:.1f} cm, so there is no target "
+        "harvest rate. Use rb, or name “reference_years”.",
+        lref=float(kept.reference_length[0]),
+    )
+
+
+def _cautions(found: Calculation, seen: Observed, options: Options, previous: float) -> Iterator[Text]:
+    rule, rows = found.rule, np.flatnonzero(np.isfinite(seen.catches[:, 0]))
+    recent, last_year = float(seen.catches[rows[-options.mean_catch_years :]].mean()), seen.first_year + int(rows[-1])
+    if rule == "chr" and seen.k is not None and not ices.FAST_K <= seen.k < ices.FASTEST_K:
+        values = {"least": ices.FAST_K, "most": ices.FASTEST_K, "k": seen.k}
+        yield _("ICES tested chr only for k from {least:g} to under {most:g}, and it is {k:g}.", **values)
+    if options.previous_advice and not previous / _FAR <= recent <= previous * _FAR:
+        yield _(
+            "The previous advice, {previous:,.0f} t, is far from the recent catch, {recent:,.0f} t. "
+            "Check its unit; if it was not followed, ICES starts from the catch.",
+            previous=previous,
+            recent=recent,
+        )
+    if found.index_year < last_year:
+        yield _("The index ends in {year}, so ICES's rules know nothing of the years since.", year=found.index_year)
+    if found.length_year and found.length_year < found.index_year:
+        yield _("The lengths end in {year}, so rfb judges the fishing pressure of that year.", year=found.length_year)
+    if (found.index_trigger or 0) > np.nanmax(seen.index) and options.index_trigger:
+        yield _("Setting “index_trigger” is above every value of the index. Check that they have the same unit.")
+    if seen.lengths and found.reference_length:
+        mean = ices.mean_lengths(seen.lengths.lengths, seen.lengths.counts.sum(axis=0)[None], np.zeros(1)).item()
+        if not mean / _FAR <= found.reference_length <= mean * _FAR:
+            yield _(
+                "The reference length, {lref:.1f} cm, is far from the mean of the samples, {mean:.1f} cm. "
+                "Check that both are in centimetres.",
+                lref=found.reference_length,
+                mean=mean,
+            )
+    if skipped := set(options.reference_years or ()) - set(found.reference_years) if found.reference_years else None:
+        yield _("The harvest rate leaves out {years}, for want of a catch or an index.", years=year_ranges(skipped))
+
+
+def frozen(calculations: Mapping[str, Calculation]) -> Frozen:
+    """The values that the rules have set, which all of them share."""
+    own = [each.model_dump(include=set(Frozen.model_fields), exclude_none=True) for each in calculations.values()]
+    return Frozen(**{name: value for each in own for name, value in each.items()})
+
+
+def rounded(value: float) -> Text:
+    """As ICES shows a number: 0.20, 1.17, 580."""
+    decimals = ices.decimals(value)
+    return numeral(round(value, decimals), f"z,.{max(decimals, 0)}f")
+
+
+def _amount(value: float) -> Text:
+    return numeral(value, ",.0f") if value > 100 else rounded(value)
+
+
+def _tonnes(value: float) -> Text:
+    # ICES's stocks are large enough for whole tonnes, but 0.4 t must not read as a closure.
+    return _("{value} t", value=numeral(value, ",.0f") if value >= 10 else rounded(value))
+
+
+def _centimetres(value: float) -> Text:
+    return _("{value} cm", value=numeral(value, ".1f"))
+
+
+def _percent(share: float) -> Text:
+    return _("{value}%", value=rounded(100 * share))
+
+
+def _rows(found: Calculation) -> Iterator[list[Cell]]:
+    year = found.index_year
+    previous = {"advice": _("A: previous advice"), "tac": _("A: TAC in force"), "catch": _("A: mean recent catch")}
+    yield [previous[found.previous_is], _tonnes(found.previous)]
+    if found.r is not None and found.recent_index is not None and found.earlier_index is not None:
+        yield [_("Mean index, {years}", years=year_ranges([year - 1, year])), _amount(found.recent_index)]
+        yield [_("Mean index, {years}", years=year_ranges(range(year - 4, year - 1))), _amount(found.earlier_index)]
+        yield [_("r: trend of the index"), rounded(found.r)]
+    if found.f and found.mean_length and found.reference_length:
+        yield [_("Mean length of the catch, {year}", year=found.length_year), _centimetres(found.mean_length)]
+        yield [_("Reference length"), _centimetres(found.reference_length)]
+        yield [_("1/f: fishing pressure"), rounded(1 / found.f)]
+        yield [_("f: mean over reference length"), rounded(found.f)]
+    if found.harvest_rate is not None:
+        yield [_("H: target harvest rate"), _amount(found.harvest_rate)]
+    yield [_("I: latest index, {year}", year=year), _amount(found.index)]
+    yield [_("Index trigger"), _amount(found.index_trigger or 0)]
+    yield [_("b: biomass safeguard"), rounded(found.b)]
+    yield [_("m: precautionary multiplier"), rounded(found.m)]
+    formula = {"rb": "A × r × b × m", "rfb": "A × r × f × b × m", "chr": "I × H × b × m"}[found.rule]
+    yield [formula, _tonnes(found.product)]
+    yield [_("Stability clause (+20%, −30%) applied"), _("Yes") if found.capped else _("No")]
+    yield [_("Catch advice"), _tonnes(found.advice)]
+    if found.discard_rate:
+        yield [_("Discard rate"), _percent(found.discard_rate)]
+        yield [_("Landings under the advice"), _tonnes(found.landings)]
+    if found.change is not None:
+        yield [_("Change from the previous advice"), _percent(found.change)]
+
+
+def table(found: Calculation) -> Table:
+    """The calculation, rounded only here."""
+    notes = [_("The advice stands for 1 year.") if found.rule == "chr" else _("The advice stands for 2 years.")]
+    if found.reference_years:
+        notes.append(_("The harvest rate comes from {years}.", years=year_ranges(found.reference_years)))
+    if found.discard_survival:
+        notes.append(
+            _("A, H and the product are dead catch: {share:.0%} of discards survive.", share=found.discard_survival)
+        )
+    return Table(
+        f"ices-{found.rule}",
+        _("ICES's rule {name}, step by step", name=found.rule),
+        [Column(_("Quantity"), "text"), Column(_("Value"), "text")],
+        list(_rows(found)),
+        " ".join(map(str, notes)),
+    )

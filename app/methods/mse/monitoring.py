@@ -1,0 +1,68 @@
+"""The procedures as one stock's data can feed them, and the data that the others would need."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from app.core.i18n import Text, _
+from app.data.observations import Observations
+from app.methods.mse import ices, own_data, tac
+from app.methods.mse.assessment import Assessment
+from app.methods.mse.conditioning import life_history_of
+from app.methods.mse.procedures import PROCEDURES, cardume_procedure, ices_procedures
+from app.methods.mse.rules import chosen
+from app.methods.mse.settings import MseSettings
+from app.science.mse.parts import middle
+from app.science.mse.procedures import Procedure
+
+
+def bases_for(settings: MseSettings, assessment: Assessment | None) -> dict[str, Procedure]:
+    """The built-in procedures as they are simulated.
+
+    ICES's rules carry on from the real index, with the trigger and harvest rate that it gives today. One that the
+    stock cannot feed is shown what it would do with an index of every year.
+    """
+    options = ices.options_of(settings, assessment.data if assessment else Observations())
+    unfed = replace(options, index_trigger=None, harvest_rate=None, loss_year=None, reference_years=None, discards={})
+    bases = PROCEDURES | {
+        name: replace(each, recorded=False, index_years=1) for name, each in ices_procedures(unfed).items()
+    }
+    if assessment:
+        survey = own_data.followed_index(settings, assessment) in assessment.surveys
+        bases |= cardume_procedure(survey=survey, facts=assessment.facts)
+    if not own_data.has_index(settings, assessment):
+        return bases
+    if assessment is None:
+        return bases | ices_procedures(options)
+    asked = {each.ices_rule for each in chosen(settings.procedures, settings.rules).values()}
+    rules = {name: each for name, each in ices_procedures(options).items() if name in asked}
+    for name, today in tac.today(settings, rules, assessment, 0).ices.items() if rules else ():
+        kept = replace(options, index_trigger=today.index_trigger, harvest_rate=today.harvest_rate)
+        bases[name] = ices_procedures(kept)[name]
+    return bases
+
+
+def procedures_for(settings: MseSettings, assessment: Assessment | None) -> dict[str, Procedure]:
+    """The procedures and rules of the settings, as they are simulated."""
+    return chosen(settings.procedures, settings.rules, bases_for(settings, assessment))
+
+
+def needs(procedures: Mapping[str, Procedure], settings: MseSettings, assessment: Assessment | None) -> dict[str, Text]:
+    """Why the stock's data cannot drive a procedure from year to year, for those that they cannot."""
+    index, lengths = own_data.has_index(settings, assessment), own_data.has_lengths(settings, assessment)
+    depletion, k = own_data.follows_depletion(settings, assessment), middle(life_history_of(settings).k)
+    found = {}
+    for name, each in procedures.items():
+        wanted = []
+        if "depletion" in each.needs and not each.once and not depletion:
+            wanted.append(_("a yearly index or yearly size samples, since catches alone cannot follow the depletion"))
+        if (each.index_years or each.ices_rule) and not index:
+            wanted.append(_("a yearly index"))
+        elif (settings.index_history or each.index_years) < each.index_years:
+            wanted.append(_("{n} years of an index", n=each.index_years))
+        if each.lengths == "always" and not lengths:
+            wanted.append(_("yearly lengths of the catch"))
+        elif each.lengths == "once" and not (assessment.data.lengths if assessment else lengths):
+            wanted.append(_("lengths of the catch"))
+        if reason := ices.unsuited(each.ices_rule, k) or (wanted and _("Needs {inputs}.", inputs=wanted)):
+            found[name] = reason
+    return found
