@@ -112,7 +112,11 @@ def test_no_field_of_a_result_is_withheld_by_oversight():
     assert [each.name for each in methods.every() if not is_declared(each.result)] == ["cpue"]
     found = {model for each in methods.every() if is_declared(each.result) for model in models_in(each.result)}
     withheld = {f"{model.__name__}.{name}" for model in found for name in withheld_fields(model)}
-    assert withheld == {"IndexFit.effort", "LengthsResult.series", "TaggingResult.inland", "TaggingResult.warnings"}
+    assert withheld == {
+        *("IndexFit.effort", "LengthsResult.series", "TaggingResult.inland", "TaggingResult.warnings"),
+        *("Evaluation.ices", "Evaluation.frozen", "MseResult.ices", "MseResult.frozen", "Fleet.monthly_effort"),
+        *("TacResult.ices", "TacResult.frozen"),
+    }
 
 
 def catches(**series):

@@ -7,9 +7,8 @@ import numpy as np
 
 from app.core.errors import InputError
 from app.core.i18n import _
-from app.data.observations import Observations
+from app.data.observations import Observations, named_survey
 from app.methods.assessment.results import AssessmentResult
-from app.methods.assessment.setup import named_survey
 from app.methods.base import Source
 from app.science.assessment.facts import NO_FACTS, Facts
 from app.science.posterior import Posterior

@@ -34,7 +34,7 @@ def bases_for(settings: MseSettings, assessment: Assessment | None) -> dict[str,
     if assessment is None:
         return bases | ices_procedures(options)
     asked = {each.ices_rule for each in chosen(settings.procedures, settings.rules).values()}
-    rules = {name: each for name, each in ices_procedures(options).items() if name in asked}
+    rules: dict[str, Procedure] = {name: each for name, each in ices_procedures(options).items() if name in asked}
     for name, today in tac.today(settings, rules, assessment, 0).ices.items() if rules else ():
         kept = replace(options, index_trigger=today.index_trigger, harvest_rate=today.harvest_rate)
         bases[name] = ices_procedures(kept)[name]

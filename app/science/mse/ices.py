@@ -122,7 +122,8 @@ def _dead_catches(seen: Observed, options: Options, survival: float) -> Array:
     if not (survival and options.discards):
         return seen.catches * (1 - options.discard_rate * survival)
     discards = [options.discards.get(seen.first_year + row, np.nan) for row in range(len(seen.catches))]
-    return seen.catches - survival * np.array(discards)[:, None]
+    dead: Array = seen.catches - survival * np.array(discards)[:, None]
+    return dead
 
 
 def _references(seen: Observed, samples: Samples | None, options: Options) -> References:

@@ -166,7 +166,7 @@ def run(future: Future, procedure: Procedure, interval: int, last_tac: float | N
             depletion=depletion,
             last_advice=advice,
             lag=start - known,
-            lengths=lengths and lengths.after(exposed[: known if sampled else 0]),
+            lengths=lengths.after(exposed[: known if sampled else 0]) if lengths else None,
         )
         advice = _advice(procedure, seen, size)
         allowed = (

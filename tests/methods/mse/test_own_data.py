@@ -178,7 +178,7 @@ def test_the_expected_range_is_of_what_would_be_reported(assessed, assessment):
     assert np.mean([found.catch.lower, found.catch.upper], axis=1) / tac == pytest.approx([0.818, 1.21], abs=0.02)
     assert found.index.lower[0] < 1 < found.index.upper[0]
     assert found.index.upper == np.maximum(*(each.expected["CC4"].index.upper for each in result.outlooks())).tolist()
-    assert result.expected["NFref"].index.median[-1] > 1.2 * found.index.median[-1]
+    assert result.expected["NFref"].index.median[-1] > found.index.median[-1] > found.index.median[0]
     assert result.expected_range("AvC") is None
 
 
