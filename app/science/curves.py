@@ -36,6 +36,13 @@ def shape_for(peak: float) -> float:
     return math.exp(brentq(lambda log_m: float(bmsy_over_k(math.exp(log_m))) - peak, -12, 12, xtol=1e-15))
 
 
+def shapes_for(peaks: Array) -> Array:
+    """`shape_for`, for many draws at once. ln m is smooth in the logit of the peak, so a table gives seven digits."""
+    log_m = np.linspace(-12, 12, 20_000)
+    table = bmsy_over_k(np.exp(log_m))
+    return np.asarray(np.exp(np.interp(np.log(peaks / (1 - peaks)), np.log(table / (1 - table)), log_m)))
+
+
 def during_year(log_start: Array, log_end: Array, timing: float | Array) -> Array:
     """ln of the biomass at a fraction f of the year: (1 - f) B_t + f B_(t+1), as under a steady catch."""
     return np.asarray(log_start + np.log1p(timing * np.expm1(log_end - log_start)))

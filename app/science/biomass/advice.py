@@ -136,10 +136,9 @@ def ices_catch(future: Future) -> float:
     F = F_MSY min(1, b/0.5), and 0 under b = 0.3, with b = B/B_MSY. The rule for production models in ICES (2024).
     """
     stock = future.posterior
-    biomass = future.start * stock.k
-    b = biomass / stock.bmsy
+    b = future.start * stock.k / stock.bmsy
     rate = np.where(b < 0.3, 0.0, stock.fmsy * np.minimum(1.0, b / 0.5))
-    return float(np.quantile(np.minimum(rate, 1.0) * biomass, 0.35))
+    return float(np.quantile(np.minimum(rate, 1.0) * future.vulnerable, 0.35))
 
 
 def round_options(top: float) -> list[float]:

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from app.science import ages
 from app.science.posterior import Posterior
 from app.science.results import Estimate
 
@@ -28,8 +29,9 @@ def mix(
     ]
     steps = max(part.later_deviations.shape[1] for part in parts)
     parts = [_with_steps(part, steps, rng) for part in parts]
-    names = [field.name for field in fields(Posterior) if field.name != "years"]
-    return Posterior(years, **{name: np.concatenate([getattr(p, name) for p in parts]) for name in names}), counts
+    names = [field.name for field in fields(Posterior) if field.name not in ("years", "ages")]
+    joined = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+    return Posterior(years, **joined, ages=ages.pooled([part.ages for part in parts], list(counts.values()))), counts
 
 
 def between_share(pooled: Posterior, counts: list[int]) -> dict[str, float]:

@@ -4,7 +4,7 @@ Importing this package loads no engine.
 """
 
 from app.science.stan.convergence import Convergence, convergence
-from app.science.stan.engines import engine_name, sample, warm_up
+from app.science.stan.engines import engine_name, log_density, sample, warm_up
 from app.science.stan.request import Fit, Inits, Sampler, SamplingError, Values, programs, threads
 from app.science.stan.retry import Attempt, more_care, sample_until_converged
 
@@ -18,6 +18,7 @@ __all__ = [
     "Values",
     "convergence",
     "engine_name",
+    "log_density",
     "more_care",
     "programs",
     "sample",

@@ -2,13 +2,16 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
+import numpy as np
+
 from app.core.errors import AnalysisError, InputError
 from app.core.findings import worded
+from app.science.results import Array
 from app.science.stan import executables
 from app.science.stan.request import Fit, Inits, Request, Sampler, Tick, Values, programs
 
@@ -32,6 +35,23 @@ def sample(program: str, data: Values, inits: Inits, sampler: Sampler, *, seed: 
     per_chain = [starts[chain % len(starts)] for chain in range(sampler.chains)]
     fit: Fit = _engine(program).run(Request(program, data, per_chain, sampler, seed % 2**31, tick))
     return fit
+
+
+def log_density(program: str, data: Values) -> Callable[[Array], tuple[float, Array]]:
+    """The log density and its gradient at an unconstrained point, or minus infinity where Stan rejects it.
+
+    It is for preparing a fit, and always comes from the embedded engine, which needs no process for each call.
+    """
+    model = import_module("app.science.stan.embedded").bind(program, data)
+
+    def at(point: Array) -> tuple[float, Array]:
+        try:
+            value, gradient = model.log_prob_grad(point)
+        except RuntimeError:
+            return -np.inf, np.zeros_like(point)
+        return (value, gradient) if np.isfinite(value + gradient.sum()) else (-np.inf, np.zeros_like(point))
+
+    return at
 
 
 def warm_up(*names: str) -> None:

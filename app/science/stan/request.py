@@ -40,7 +40,7 @@ class Sampler:
     thin: int = 1
     adapt_delta: float = 0.9
     max_depth: int = 10
-    metric: Literal["dense_e", "diag_e"] = "dense_e"
+    metric: Literal["dense_e", "diag_e", "unit_e"] = "dense_e"
     # The covariance (or variances) of the unconstrained parameters to start from.
     inv_metric: Array | None = None
     step_size: float | None = None

@@ -1,0 +1,99 @@
+"""The fit in Stan: from the mode, through short chains that find good coordinates, to chains that converge."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.core.findings import Progress
+from app.science import stan
+from app.science.integrated import coordinates, likelihood
+from app.science.integrated.coordinates import PROGRAM, Coordinates
+from app.science.integrated.model import Model
+from app.science.integrated.population import simulate
+from app.science.results import Array
+
+# The coordinates are already scaled, so a warm-up has only a step size to find.
+FULL = stan.Sampler(chains=4, warmup=70, draws=500, adapt_delta=0.95, max_depth=8, metric="unit_e", step_size=0.15)
+# The first leaves the mode, which is no typical point. The second gives the provisional answer.
+PILOTS = (
+    replace(FULL, chains=2, warmup=30, draws=40, adapt_delta=0.85, max_depth=6),
+    replace(FULL, warmup=30, draws=75, adapt_delta=0.9, max_depth=6),
+)
+ATTEMPTS = 4
+
+
+@dataclass(frozen=True)
+class Start:
+    """The model with its samples weighed, and the coordinates at its joint mode."""
+
+    model: Model
+    coordinates: Coordinates
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """Draws by normals, chain after chain."""
+
+    normals: Array
+    convergence: stan.Convergence
+    attempts: int
+    engine: str
+
+
+def start(model: Model) -> Start:
+    """The same model gives the same start."""
+    first = coordinates.mode(model)
+    weighed = likelihood.reweighted(model, simulate(model, first[None]))
+    return Start(weighed, coordinates.at_mode(weighed, coordinates.mode(weighed, first)))
+
+
+def _inits(model: Model, chosen: Coordinates, normals: Array, chains: int) -> stan.Inits:
+    """The last draw of each of so many equal parts."""
+    ends = np.array([part[-1] for part in np.array_split(normals, min(chains, len(normals)))])
+    return [{"white": each} for each in chosen.white(coordinates.before_feedback(model, chosen.feedback, ends))]
+
+
+def _watched(model: Model, fit: stan.Fit) -> dict[str, Array]:
+    """Every parameter, and every year's depletion, which is how the deviations reach the answer."""
+    return {"parameters": fit.chains["normals"][:, :, : len(model.free)], "depletion": fit.chains["depletion"]}
+
+
+def provisional(begun: Start, seed: int) -> Sampled:
+    """A few hundred draws of the posterior itself. The joint mode would trade a smaller stock against lucky recruits."""
+    model, chosen, normals = begun.model, begun.coordinates, begun.coordinates.centre[None]
+    for number, sampler in enumerate(PILOTS):
+        chosen = coordinates.from_draws(model, chosen.feedback, normals) if number else chosen
+        inits = _inits(model, chosen, normals, sampler.chains)
+        fit = stan.sample(PROGRAM, coordinates.stan_data(model, chosen), inits, sampler, seed=seed + 1 + number)
+        normals = fit["normals"]
+    return Sampled(normals, stan.convergence(_watched(model, fit), fit.divergences), 0, fit.engine)
+
+
+def converged(begun: Start, pilot: Array, seed: int, progress: Progress | None = None) -> Sampled:
+    """The first attempt that converges, or the last. Each takes its coordinates from the draws before it."""
+    model, feedback = begun.model, begun.coordinates.feedback
+
+    def prepared(normals: Array, sampler: stan.Sampler) -> tuple[stan.Values, stan.Inits, stan.Sampler]:
+        chosen = coordinates.from_draws(model, feedback, normals)
+        return coordinates.stan_data(model, chosen), _inits(model, chosen, normals, sampler.chains), sampler
+
+    attempt = stan.sample_until_converged(
+        PROGRAM,
+        *prepared(pilot, FULL),
+        seed=seed,
+        watch=lambda fit: _watched(model, fit),
+        progress=progress,
+        attempts=ATTEMPTS,
+        revise=lambda last: prepared(last.fit["normals"], _more_care(last)),
+    )
+    return Sampled(attempt.fit["normals"], attempt.convergence, attempt.number, attempt.fit.engine)
+
+
+def _more_care(last: stan.Attempt) -> stan.Sampler:
+    """The coordinates improve too, so the steps need shrink less than is usual, and the warm-up need not grow."""
+    sampler, found = last.sampler, last.convergence
+    return replace(
+        sampler,
+        thin=sampler.thin * (1 if replace(found, divergences=0).converged else 2),
+        adapt_delta=1 - (1 - sampler.adapt_delta) / (3 if found.divergences else 1),
+    )
