@@ -161,6 +161,12 @@ def mode(model: Model, start: Array | None = None) -> Array:
     return start
 
 
+def is_mode(model: Model, normals: Array) -> bool:
+    """Whether a Newton step would raise the log posterior by under a half."""
+    function = density(model)
+    return bool(np.sum((function(normals)[1] @ _root(_curvature(function, normals))) ** 2) < 1)
+
+
 def _curvature(function: Density, point: Array) -> Array:
     """Minus the Hessian, by differences of the gradient."""
     here = function(point)[1]

@@ -33,8 +33,8 @@ def composition_fit(composition: Composition, expected: Array) -> Array:
     return np.asarray((counts * np.log(expected + LEAST_SHARE)).sum(axis=(1, 2)))
 
 
-def index_fits(model: Model, population: Population) -> list[tuple[Array, Array, Array]]:
-    """For each index, its expected logs and their SDs (draws by its years), and each draw's log likelihood.
+def index_fits(model: Model, population: Population) -> list[tuple[Array, Array]]:
+    """For each index, its expected logs (draws by its years), and each draw's log likelihood.
 
     ln I = ln q + ln V(1 - timing u) + error. Under a flat prior, ln q is normal about its weighted mean.
     """
@@ -44,7 +44,7 @@ def index_fits(model: Model, population: Population) -> list[tuple[Array, Array,
         precision = 1 / (each.variances + extra[:, None] ** 2)
         expected = biomass + np.average(each.logs - biomass, 1, precision, keepdims=True)
         deviance = (precision * (each.logs - expected) ** 2 - np.log(precision)).sum(axis=1)
-        found.append((expected, precision**-0.5, -(deviance + np.log(precision.sum(axis=1))) / 2))
+        found.append((expected, -(deviance + np.log(precision.sum(axis=1))) / 2))
     return found
 
 

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from app.science.results import Array
 
 # The parameters, in the Stan program's order. Each fleet's three and each index's extra SD follow them.
-# `scale` is `YIELD_PER_DEATH` times M times the unfished biomass, which is roughly MSY. `start_f` is F/M before the record.
+# `scale` is `YIELD_PER_DEATH` times M times the unfished biomass, which is roughly MSY.
+# `start_f` is F/M before the record.
 NAMES = (
     "scale", "m", "steepness", "recruitment_sd", "linf", "k", "t0", "cv",
     "weight_a", "weight_b", "fecundity_b", "l50", "l95", "start_f",

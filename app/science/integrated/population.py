@@ -35,6 +35,7 @@ class Schedules:
     key: Array
     # Draws by length classes by fleets.
     by_fleet: Array
+    mean_length: Array
     selectivity: Array
     catch_weight: Array
     # At the start of the year.
@@ -91,12 +92,15 @@ def schedules(model: Model, normals: Array) -> Schedules:
     if "fecundity_b" not in model.biology:
         named["fecundity_b"] = named["weight_b"]
     own = {name: values[:, None] for name, values in named.items()}
-    fleets = theta[:, len(NAMES) : len(NAMES) + 3 * count].reshape(-1, count, 3) + np.outer(model.least_widths, [0, 1, 0])
+    fleets = theta[:, len(NAMES) : len(NAMES) + 3 * count].reshape(-1, count, 3) + np.outer(
+        model.least_widths, [0, 1, 0]
+    )
 
     def length_at(age: Array) -> Array:
         return -own["linf"] * np.expm1(-own["k"] * _positive(age - own["t0"], 10))
 
-    below = ndtr((model.edges[1:-1, None] / length_at(model.ages + 0.5)[:, None] - 1) / own["cv"][:, None])
+    mean_length = length_at(model.ages + 0.5)
+    below = ndtr((model.edges[1:-1, None] / mean_length[:, None] - 1) / own["cv"][:, None])
     key = np.diff(below, axis=1, prepend=0, append=1)
     half, width, drop = fleets.transpose(2, 0, 1)[:, :, None]
     by_fleet = expit((model.midpoints[:, None] - half) * _LN19 / width) * np.exp(-drop * model.past_peak)
@@ -120,6 +124,7 @@ def schedules(model: Model, normals: Array) -> Schedules:
         index_sd=theta[:, len(NAMES) + 3 * count :],
         key=key,
         by_fleet=by_fleet,
+        mean_length=mean_length,
         selectivity=selectivity,
         catch_weight=catch_weight,
         weight=own["weight_a"] * length ** own["weight_b"] * (relative ** own["weight_b"] @ NODE_WEIGHTS)[:, None],

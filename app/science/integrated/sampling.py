@@ -40,10 +40,10 @@ class Sampled:
     engine: str
 
 
-def start(model: Model) -> Start:
+def start(model: Model, *, weigh: bool = True) -> Start:
     """The same model gives the same start."""
     first = coordinates.mode(model)
-    weighed = likelihood.reweighted(model, simulate(model, first[None]))
+    weighed = likelihood.reweighted(model, simulate(model, first[None])) if weigh else model
     return Start(weighed, coordinates.at_mode(weighed, coordinates.mode(weighed, first)))
 
 
@@ -59,7 +59,7 @@ def _watched(model: Model, fit: stan.Fit) -> dict[str, Array]:
 
 
 def provisional(begun: Start, seed: int) -> Sampled:
-    """A few hundred draws of the posterior itself. The joint mode would trade a smaller stock against lucky recruits."""
+    """A few hundred draws of the posterior itself. The joint mode trades a smaller stock against lucky recruits."""
     model, chosen, normals = begun.model, begun.coordinates, begun.coordinates.centre[None]
     for number, sampler in enumerate(PILOTS):
         chosen = coordinates.from_draws(model, chosen.feedback, normals) if number else chosen
