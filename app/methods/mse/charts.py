@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from app.core.i18n import _
 from app.methods.charts import theme
 from app.methods.charts.theme import Chart
-from app.methods.mse.results import Described, MseResult, Past, TacResult, Verdict
+from app.methods.mse.results import Described, Measure, Measures, MseResult, Past, TacResult, Verdict
 from app.methods.mse.study import ANOMALY_NAMES, StudyResult
 from app.methods.mse.tables import PATH_NAMES
 from app.science.mse.results import Projection
@@ -13,6 +13,7 @@ from app.science.mse.results import Projection
 _PATH_TITLES = {"y_over_msy": _("Catch"), "b_over_bmsy": _("Spawning biomass"), "f_over_fmsy": _("Fishing pressure")}
 # A collapsing stock's F is many times F_MSY, which would flatten every other line.
 _HIGHEST_RATIO = 4.0
+_FAINT = "#74858d"
 _PATTERNS = ("", "/", ".", "x", "\\", "+")
 
 
@@ -58,13 +59,18 @@ def trade_off(verdict: Verdict, procedures: Mapping[str, Described]) -> Chart:
         }
 
     references = [name for name in points if procedures[name].sets == "reference"]
-    beaten = [name for name in points if name not in (*verdict.frontier, *references)]
+    unfed = [name for name in points if name in verdict.needs]
+    beaten = [name for name in points if name not in (*verdict.frontier, *references, *unfed)]
     best = markers(verdict.frontier, _("Unbeaten on both"), "diamond", theme.ACCENT)
     traces = [
         best | {"mode": "lines+markers+text", "line": {"color": theme.tint(theme.ACCENT, 0.35), "width": 1.5}},
         markers(beaten, _("Beaten by another"), "circle-open", theme.MUTED),
+        markers(unfed, _("Needs other data"), "square-open", _FAINT) | {"textfont": {"size": 11, "color": _FAINT}},
         markers(references, _("Reference"), "x-thin", theme.MUTED),
     ]
+    if verdict.recommended:
+        ring = {"symbol": "circle-open", "size": 22, "color": theme.QUADRANTS["green"], "line": {"width": 2}}
+        traces.append(markers([verdict.recommended], _("Recommended"), "", "") | {"mode": "markers", "marker": ring})
     figure = theme.figure(
         [trace for trace in traces if trace["x"]],
         theme.axis(_("Chance of no overfishing"), tickformat=".0%", range=x_range, tickvals=[0, 0.2, 0.4, 0.6, 0.8, 1]),
@@ -75,6 +81,24 @@ def trade_off(verdict: Verdict, procedures: Mapping[str, Described]) -> Chart:
     alt = _("Safety against yield. No other procedure beats these on both: {names}.", names=verdict.frontier)
     caption = _("Up and to the right is better. The dashed line is the objective.") if floors else ""
     return Chart("trade-off", _("Safety against yield"), alt, figure, caption, "tall")
+
+
+def landings(measures: Measures, tried: Measure, years: Sequence[int]) -> Chart:
+    """What a measure costs and gives back year by year, beside the cut. The axis fits every measure of the grid."""
+    lines = {_("This measure"): tried, _("{cut:.0%} less effort", cut=measures.assumed.cut): measures.cut}
+    traces = [
+        theme.line(years, [share - 1 for share in each.landings], name, number, hovertemplate="%{x}: <b>%{y:+.0%}</b>")
+        for number, (name, each) in enumerate(lines.items())
+    ]
+    every = [share - 1 for each in (*measures.grid, measures.cut) for share in each.landings]
+    y = theme.axis(tickformat="+.0%", range=[min(*every, 0) - 0.03, max(*every, 0) + 0.03])
+    alt = _(
+        "Landings against those with no change: {first:+z.0%} in the first years, and {later:+z.0%} in the long run.",
+        first=tried.first_landings - 1,
+        later=tried.later_landings - 1,
+    )
+    figure = theme.figure(traces, theme.year_axis(), y, shapes=[theme.rule(0)])
+    return Chart("landings", _("Landings against no change"), alt, figure, size="small")
 
 
 def bands(projections: Mapping[str, Projection], years: Sequence[int]) -> dict[str, list[Chart]]:

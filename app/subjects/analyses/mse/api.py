@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from app.core.errors import NotFoundError
 from app.core.i18n import _
-from app.methods.mse.results import Verdict
+from app.methods.mse.results import Measures, Verdict
 from app.subjects.analyses.mse import service
 from app.subjects.analyses.mse.service import Plan
 from app.subjects.records.runs.api import RunBrief, brief
@@ -27,6 +27,9 @@ class StrategiesOut(BaseModel):
     method: str
     stale: bool = Field(description="Whether the data, the assessment, the life history or the plan has changed since.")
     verdict: Verdict
+    measures: dict[str, Measures] = Field(
+        description="What would do the same as a cut, by catch scenario. A lone evaluation has the empty name."
+    )
 
 
 @router.get("/stocks/{slug}/strategies")
@@ -37,7 +40,8 @@ def stock_strategies(db: Db, stock: ReadableStock) -> StrategiesOut:
     if found is None:
         raise NotFoundError(_("No strategies have been evaluated for “{stock}” yet.", stock=stock.name))
     stale, verdict = service.is_stale(db, stock, found.run), found.verdict(service.plan(db, stock))
-    return StrategiesOut(run_id=found.run.id, method=found.run.method, stale=stale, verdict=verdict)
+    measures = {name: each.measures for name, each in found.scenarios.items() if each.measures}
+    return StrategiesOut(run_id=found.run.id, method=found.run.method, stale=stale, verdict=verdict, measures=measures)
 
 
 @router.get("/stocks/{slug}/strategies/plan")

@@ -1,4 +1,4 @@
-"""The tab's three forms. People type percentages, and the plan holds shares."""
+"""The tab's forms. People type percentages, and the plan holds shares."""
 
 from typing import Any
 
@@ -7,16 +7,25 @@ from starlette.datastructures import ImmutableMultiDict
 
 from app.core.errors import InputError
 from app.core.i18n import Text, _
+from app.data.seasons import MONTHS
 from app.methods.mse.parts import PRESET_NAMES
-from app.methods.mse.procedures import PROCEDURES
-from app.methods.mse.rules import METRIC_NAMES, Rule
+from app.methods.mse.procedures import PROCEDURES, cardume_procedure
+from app.methods.mse.rules import METRIC_NAMES, TUNABLE_NAMES, Rule
+from app.methods.mse.settings import MeasureSettings
 from app.subjects.analyses.mse.service import Plan
 from app.subjects.inputs.scenarios import service as scenarios
 from app.subjects.records.datasets import versions
 from app.subjects.records.stocks.models import Stock
 from app.web.forms import Values
 
-_PERCENTAGES = {"trigger": _("Ramp trigger"), "limit": _("Ramp limit"), "max_change": _("Cap on change")}
+_KEEPING = {
+    "discard_mortality": _("Deaths on release (%)"),
+    "illegal_kept": _("Illegal sizes kept (%)"),
+    "displaced": _("Effort displaced (%)"),
+}
+_PERCENTAGES = {"trigger": _("Ramp trigger"), "limit": _("Ramp limit"), "max_change": _("Cap on change"), **_KEEPING}
+_ASSUMPTIONS = {"cut": _("Cut in effort (%)"), **_KEEPING}
+_AS_TYPED = ("name", "base", "multiplier", "interval", "min_size", "max_size", "effort_cap", "tune_by")
 
 
 def choices(session: Session, stock: Stock) -> dict[str, Any]:
@@ -24,7 +33,11 @@ def choices(session: Session, stock: Stock) -> dict[str, Any]:
     return {
         "metric_names": METRIC_NAMES,
         "catalogue": PROCEDURES,
-        "presets": PRESET_NAMES,
+        "presets": {"own": _("As the stock's data are"), **PRESET_NAMES},
+        "always": cardume_procedure(),
+        "months": MONTHS,
+        "tunable": TUNABLE_NAMES,
+        "assumptions": _ASSUMPTIONS,
         "scenario_names": list(scenarios.splices(session, stock)),
         "indices": list(versions.observations(session, stock).index),
     }
@@ -65,21 +78,49 @@ def rule_values(rule: Rule | None) -> Values:
     """A rule to edit, or the start of a new one."""
     if rule is None:
         return ImmutableMultiDict({"base": "MCD", "multiplier": 1})
-    values: dict[str, Any] = rule.model_dump(exclude_none=True, exclude={"tune"}) | {"replacing": rule.name}
-    return ImmutableMultiDict(values | {name: _percentage(values[name]) for name in _PERCENTAGES if name in values})
+    return _fields(rule.model_dump(exclude_none=True, exclude={"tune"}) | {"replacing": rule.name})
+
+
+def measure_as_rule(plan: Plan, min_size: str, closed_months: str) -> Values:
+    """The start of a rule from a size and months that were tried, under the same assumptions."""
+    assumed = plan.measures or MeasureSettings()
+    values: dict[str, Any] = {"base": "curE", "multiplier": 1, "tune_by": "min_size" if min_size else "closed_months"}
+    if min_size:
+        values |= {"min_size": min_size, **assumed.model_dump(include={"illegal_kept", "discard_mortality"})}
+    if closed_months:
+        values |= {"closed_months": closed_months.split(","), "displaced": assumed.displaced}
+    return _fields(values)
+
+
+def _fields(values: dict[str, Any]) -> Values:
+    months = [("closed_months", str(month)) for month in values.pop("closed_months", ())]
+    shares = {name: _percentage(values[name]) for name in _PERCENTAGES if name in values}
+    return ImmutableMultiDict([*(values | shares).items(), *months])
 
 
 def read_rule(form: Values) -> dict[str, Any]:
     """The fields of a `Rule`."""
-    typed = {name: form[name] for name in ("name", "base", "multiplier", "interval") if form.get(name)}
-    return (
-        typed | {name: read_share(form, name, title) for name, title in _PERCENTAGES.items()} | {"tune": "tune" in form}
-    )
+    typed = {name: form[name] for name in _AS_TYPED if form.get(name)} | _shares(form, _PERCENTAGES)
+    return typed | {"closed_months": form.getlist("closed_months") or None, "tune": "tune" in form}
+
+
+def _shares(form: Values, titles: dict[str, Text]) -> dict[str, float]:
+    return {name: share for name, title in titles.items() if (share := read_share(form, name, title)) is not None}
+
+
+def measure_values(plan: Plan) -> Values:
+    """The cut, and what is assumed of the measures that are to match it."""
+    return ImmutableMultiDict({name: _percentage(share) for name, share in plan.measures or MeasureSettings()})
+
+
+def read_measures(form: Values) -> dict[str, Any]:
+    """An empty field is the default."""
+    return {"measures": _shares(form, _ASSUMPTIONS)}
 
 
 def option_values(plan: Plan) -> Values:
     """The rest of the plan. A box that is not ticked is absent, as in a posted form."""
-    values = plan.model_dump(exclude={"procedures", "rules", "objectives"})
+    values = plan.model_dump(include={"years", "interval", "data_lag", "last_tac", "index_series", "robustness"})
     values["observation"] = plan.observation if isinstance(plan.observation, str) else ""
     values["every_scenario"] = str(plan.every_scenario).lower()
     return ImmutableMultiDict(
@@ -89,7 +130,9 @@ def option_values(plan: Plan) -> Values:
 
 def read_options(form: Values) -> dict[str, Any]:
     """The changes to the plan. What the form did not offer stays."""
-    changes: dict[str, Any] = {name: form[name] for name in ("years", "interval", "observation") if form.get(name)}
+    changes: dict[str, Any] = {
+        name: form[name] for name in ("years", "interval", "observation", "data_lag") if form.get(name)
+    }
     changes |= {name: form[name] or None for name in ("last_tac", "index_series") if name in form}
     if "every_scenario" in form:
         changes["every_scenario"] = form["every_scenario"]

@@ -26,14 +26,19 @@ from app.web.slots import Fragment
 router = APIRouter()
 
 
-def evaluation_view(_db: Session, run: Run) -> Fragment:
+def evaluation_view(db: Session, run: Run) -> Fragment:
     found = Evaluated.of(run)
-    return views.results(found, found.result.verdict)
+    return views.results(db, found, found.result.verdict)
 
 
 @router.get("/stocks/{slug}/strategies")
 @for_strangers
-def strategies_page(request: Request, db: Db, stock: ReadableStock, edit: str | None = None) -> Response:
+def strategies_page(
+    request: Request, db: Db, stock: ReadableStock, edit: str | None = None, min_size: str = "", closed_months: str = ""
+) -> Response:
+    if min_size or closed_months:
+        started = forms.measure_as_rule(service.plan(db, stock), min_size, closed_months)
+        return _tab(request, db, stock, refused="rule", typed=started)
     return _tab(request, db, stock, edit=edit)
 
 
@@ -53,9 +58,10 @@ def _tab(
         "objectives": forms.objective_values(plan),
         "rule": forms.rule_values(service.rule_named(plan, edit) if edit else None),
         "options": forms.option_values(plan),
+        "measures": forms.measure_values(plan),
     } | ({refused: typed} if typed else {})
     own = {"stock": stock, "plan": plan, "values": values, "errors": {refused: error}, **forms.choices(db, stock)}
-    own["tuning"] = found.result.tuning if found else {}
+    own["as_run"] = {rule.name: rule for rule in found.first.rules} if found else {}
     editors = {name: Fragment(f"mse/{name}_form.html", own) for name in values}
     return render(
         request,
@@ -69,7 +75,7 @@ def _tab(
         stale=found and service.is_stale(db, stock, found.run),
         assessed=service.assessment(db, stock),
         lacking=service.lacking_traits(db, stock),
-        results=views.results(found, found.verdict(plan), editors) if found else None,
+        results=views.results(db, found, found.verdict(plan), editors) if found else None,
     )
 
 
@@ -109,6 +115,11 @@ def save_options(request: Request, db: Db, caller: Manager, stock: WritableStock
     return _save(request, db, caller, stock, "options", form, lambda _plan: forms.read_options(form))
 
 
+@router.post("/stocks/{slug}/strategies/measures")
+def save_measures(request: Request, db: Db, caller: Manager, stock: WritableStock, form: Posted) -> Response:
+    return _save(request, db, caller, stock, "measures", form, lambda _plan: forms.read_measures(form))
+
+
 @router.post("/stocks/{slug}/strategies/rules")
 def save_rule(request: Request, db: Db, caller: Manager, stock: WritableStock, form: Posted) -> Response:
     def changes(plan: Plan) -> dict[str, Any]:
@@ -132,4 +143,11 @@ def projections(
     request: Request, run: ReadableRun, procedure: str = "", scenario: str = "", size: str = ""
 ) -> Response:
     part = views.projections(Evaluated.of(run), procedure, scenario, resized=size != "k")
+    return render(request, part.template, **part.context)
+
+
+@router.get("/runs/{run_id}/measure")
+@for_strangers
+def measure(request: Request, run: ReadableRun, size_step: int = 0, months: int = 0) -> Response:
+    part = views.measure(Evaluated.of(run), size_step, months)
     return render(request, part.template, **part.context)

@@ -14,10 +14,11 @@ from app.core.i18n import Text, _
 from app.core.validation import parse
 from app.data import public
 from app.methods.mortality.life_history import Traits
-from app.methods.mse.parts import MAX_AGE
-from app.methods.mse.results import Evaluation, MseResult, Verdict
-from app.methods.mse.rules import Rule
-from app.methods.mse.settings import Comparison
+from app.methods.mse.parts import MAX_AGE, Observation
+from app.methods.mse.procedures import PAPER, cardume_procedure
+from app.methods.mse.results import Evaluation, Frozen, MseResult, Verdict
+from app.methods.mse.rules import ProcedureName, Rule
+from app.methods.mse.settings import Advising, Comparison, MeasureSettings, Quality
 from app.methods.mse.study import StudyResult
 from app.methods.mse.verdict import judge
 from app.platform import audit
@@ -33,6 +34,7 @@ from app.subjects.records.runs.models import Run, RunSource
 from app.subjects.records.runs.service import RunRequest
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
+from app.subjects.subject import Hook, hooks
 
 _SELECTIVITY = ("l5", "full_selection", "lc50", "lc95")
 _ESSENTIAL = {
@@ -47,6 +49,9 @@ _ESSENTIAL = {
 class Plan(Comparison):
     """What a stock's manager asks of an evaluation. It gives the defaults of the stock's `mse` runs."""
 
+    observation: Quality | Observation = Field(default="own", description="By default, that of the stock's data.")
+    procedures: list[ProcedureName] = Field(default=[*PAPER, "rb", "rfb", "chr"], max_length=100)
+    measures: MeasureSettings | None = MeasureSettings()
     every_scenario: bool = Field(default=True, description="Evaluate in each catch scenario, where there are several.")
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
@@ -56,6 +61,24 @@ class Plan(Comparison):
     def settings(self) -> dict[str, Any]:
         """The part that is settings of `mse`."""
         return self.model_dump(mode="json", exclude={"every_scenario"}, exclude_defaults=True)
+
+    def in_full(self) -> dict[str, Any]:
+        """The same for a run that names no procedures of its own. Cardume's own advice is always among them."""
+        own = [name for name in cardume_procedure() if name not in (rule.name for rule in self.rules)]
+        procedures = {"procedures": list(dict.fromkeys([*self.procedures, *own]))}
+        return self.settings() | self.model_dump(mode="json", include={"observation", "measures"}) | procedures
+
+
+@dataclass(frozen=True)
+class OnRecord(Hook):
+    """Gives the settings that follow from the stock's decisions, for an index or else for its only one."""
+
+    find: Callable[[Session, Stock, str | None], Mapping[str, Any]]
+
+
+def _on_record(session: Session, stock: Stock, index: object) -> dict[str, Any]:
+    found = (hook.find(session, stock, index if isinstance(index, str) else None) for hook in hooks(OnRecord))
+    return {name: value for each in found for name, value in each.items()}
 
 
 strangers.public_columns(
@@ -130,7 +153,11 @@ def _completed(session: Session, stock: Stock, given: Any) -> Any:
     """Settings of `mse` over the stock's plan, life history and selectivity. Malformed ones are left to be refused."""
     if not isinstance(given, dict):
         return given
-    traits, settings = life_histories.get(session, stock).traits(), plan(session, stock).settings() | given
+    life_history, own = life_histories.get(session, stock), plan(session, stock)
+    traits, settings = life_history.traits(), (own.settings() if "procedures" in given else own.in_full()) | given
+    if settings.get("historical_years") is None:
+        measure = life_history.model_dump(include={"measure"}, exclude_none=True)
+        settings = measure | _on_record(session, stock, settings.get("index_series")) | settings
     if isinstance(biology := given.get("life_history") or {}, dict):
         settings["life_history"] = biology = _biology(traits) | biology
         if lacking := [words for name, words in _ESSENTIAL.items() if name not in biology]:
@@ -164,9 +191,11 @@ def mse_defaults(session: Session, stock: Stock, request: RunRequest) -> RunRequ
 def tac_defaults(session: Session, stock: Stock, request: RunRequest) -> RunRequest:
     if not any(request.settings.get(name) for name in ("depletion", "catch_series", "catch_scenario")):
         request = _on_assessment(session, stock, request)
-    own, traits = plan(session, stock), life_histories.get(session, stock).traits()
-    defaults = traits.model_dump(include={*_ESSENTIAL, "t0"}, exclude_none=True)
-    defaults |= own.model_dump(include={"last_tac", "index_series"}, exclude_none=True)
+    own, life_history = plan(session, stock), life_histories.get(session, stock)
+    defaults = life_history.traits().model_dump(include={*_ESSENTIAL, "t0"}, exclude_none=True)
+    defaults |= life_history.model_dump(include={"measure"}, exclude_none=True)
+    defaults |= _on_record(session, stock, request.settings.get("index_series", own.index_series))
+    defaults |= own.model_dump(include=Advising.model_fields.keys() - {"rules"}, exclude_defaults=True)
     # A tuned rule has a multiplier only once an evaluation has found it.
     shown = latest(session, stock)
     tuned = {rule.name: rule for rule in shown.first.rules} if shown and not is_stale(session, stock, shown.run) else {}
@@ -263,6 +292,12 @@ def latest(session: Session, stock: Stock) -> Evaluated | None:
     return Evaluated.of(run) if run else None
 
 
+def measures_tested(session: Session, stock: Stock) -> list[Text]:
+    """In sentences, the size limit and the closed season that would do what a cut does, by the latest evaluation."""
+    found = latest(session, stock)
+    return list(found.first.measures.sentences) if found and found.first.measures else []
+
+
 def is_stale(session: Session, stock: Stock, run: Run) -> bool:
     """Whether evaluating now would simulate something else. Objectives matter only to a tuned rule."""
     if strangers.is_restricted(session):
@@ -278,6 +313,9 @@ def is_stale(session: Session, stock: Stock, run: Run) -> bool:
         return True
     if run.method == "mse" and request.sources != {link.name: link.source_id for link in outcomes.links(session, run)}:
         return True
-    if not any(rule.tune for rule in plan(session, stock).rules):
-        settings.get("mse", settings)["objectives"] = run.settings.get("mse", run.settings)["objectives"]
-    return bool(settings != outcomes.settings(run).model_dump(mode="json"))
+    own, used = plan(session, stock), outcomes.settings(run).model_dump(mode="json")
+    # Adopting a rule puts on record the values that its evaluation found.
+    same = set(Frozen.model_fields) - own.settings().keys()
+    for name in same if any(rule.tune for rule in own.rules) else {*same, "objectives"}:
+        settings.get("mse", settings)[name] = used.get("mse", used)[name]
+    return bool(settings != used)

@@ -2,24 +2,31 @@
 
 from collections.abc import Mapping
 
+from sqlalchemy.orm import Session
+
 from app.core.errors import NotFoundError
-from app.core.i18n import _
+from app.core.i18n import Text, _
+from app.core.tables import Table
+from app.data.seasons import MONTHS
 from app.methods.mse import charts, tables
-from app.methods.mse.results import TacResult, Verdict
+from app.methods.mse.results import Measure, Measures, TacResult, Verdict
 from app.methods.mse.rules import METRIC_NAMES
 from app.methods.mse.study import StudyResult
 from app.methods.mse.verdict import standing
-from app.subjects.analyses.mse.service import Evaluated
-from app.subjects.records.runs import outcomes
+from app.subjects.analyses.mse.service import Evaluated, assessment
+from app.subjects.records.runs import due, outcomes
 from app.subjects.records.runs.models import Run
 from app.web.slots import Fragment
 
 
-def results(found: Evaluated, verdict: Verdict, editors: Mapping[str, Fragment] | None = None) -> Fragment:
+def results(
+    session: Session, found: Evaluated, verdict: Verdict, editors: Mapping[str, Fragment] | None = None
+) -> Fragment:
     """The answer, the ranking and the charts. The tab gives `editors`, the forms that sit among them."""
     every, first = list(found.scenarios.values()), found.first
     shown = verdict.recommended or next(iter(verdict.standing))
     outlooks = [outlook for each in every for outlook in each.outlooks()]
+    status = assessment(session, found.run.stock)
     context = {
         "run": found.run,
         "found": found,
@@ -28,7 +35,12 @@ def results(found: Evaluated, verdict: Verdict, editors: Mapping[str, Fragment] 
         "editors": editors or {},
         "metric_names": METRIC_NAMES,
         "tacs": {name: [each.tac[name] for each in every if name in each.tac] for name in first.procedures},
-        "unavailable": {name: why for each in every for name, why in each.unavailable.items()},
+        "needs": _grouped({n: why for each in every for n, why in each.unavailable.items()} | verdict.needs),
+        "adoptable": found.run.role == "main" and bool(first.history.real_catch),
+        "advice": due.result(session, status).advice if status and first.history.real_catch else None,
+        "due": due.this_due_year(),
+        "measures": _measures(found, (editors or {}).get("measures")),
+        "workings": _workings(found),
         "lowest_note": tables.LOWEST if len(outlooks) > 1 else "",
         "mc_error": max(
             error for each in outlooks for own in each.performance.values() for _key, error in own.mc_error
@@ -44,6 +56,63 @@ def results(found: Evaluated, verdict: Verdict, editors: Mapping[str, Fragment] 
         "projections": projections(found, shown, "", resized=True),
     }
     return Fragment("mse/results.html", context)
+
+
+def _grouped(reasons: Mapping[str, Text]) -> dict[Text, list[str]]:
+    return {why: [name for name, each in reasons.items() if each == why] for why in reasons.values()}
+
+
+def _workings(found: Evaluated) -> dict[str, dict[str, Table]]:
+    """ICES's calculations and the controls' effects, by title and scenario."""
+    workings: dict[str, dict[str, Table]] = {}
+    for scenario, each in found.scenarios.items():
+        for table in [*tables.ices_tables(each), *([tables.effects_table(each)] if each.effects else [])]:
+            workings.setdefault(table.title, {})[scenario] = table
+    return workings
+
+
+def _sizes(measures: Measures) -> list[float | None]:
+    return list(dict.fromkeys(each.min_size for each in measures.grid))
+
+
+def _measures(found: Evaluated, editor: Fragment | None) -> Fragment | None:
+    """Those of the first scenario in full. The sliders start at the first size that does what the cut does."""
+    if (measures := found.first.measures) is None:
+        return None
+    (scenario, _first), *others = found.scenarios.items()
+    sizes, matching = _sizes(measures), measures.size.min_size if measures.size else None
+    start = next((step for step, size in enumerate(sizes) if size and matching and size >= matching), len(sizes) // 2)
+    context = {
+        "run": found.run,
+        "measures": measures,
+        "table": tables.measures_table(measures),
+        "scenario": scenario if others else "",
+        "others": {name: tables.measures_table(each.measures) for name, each in others if each.measures},
+        "sizes": sizes,
+        "start": start,
+        "most_months": max((len(each.closed_months) for each in measures.grid), default=0),
+        "tried": measure(found, start, 0) if sizes else None,
+        "editor": editor,
+    }
+    return Fragment("mse/measures.html", context)
+
+
+def measure(found: Evaluated, size_step: int, months: int) -> Fragment:
+    """One minimum size with one closed season. Each was simulated in the run, so a slider waits for no simulation."""
+    measures = found.first.measures
+    steps = {size: step for step, size in enumerate(_sizes(measures))} if measures else {}
+    grid = {(steps[each.min_size], len(each.closed_months)): each for each in measures.grid} if measures else {}
+    if measures is None or (tried := grid.get((size_step, months))) is None:
+        raise NotFoundError(_("Run {id} did not try such a measure.", id=found.run.id))
+    context = {"run": found.run, "measure": tried, "cut": measures.cut, "title": _title(tried)}
+    return Fragment("mse/measure.html", context | {"chart": charts.landings(measures, tried, found.first.years)})
+
+
+def _title(tried: Measure) -> Text:
+    parts = [_("Minimum size of {size:g} cm", size=tried.min_size) if tried.min_size else _("No new minimum size")]
+    if tried.closed_months:
+        parts.append(_("also closed in {months}", months=[MONTHS[month] for month in tried.closed_months]))
+    return _("{parts}", parts=parts)
 
 
 def projections(found: Evaluated, procedure: str, scenario: str, *, resized: bool) -> Fragment:

@@ -57,9 +57,10 @@ def test_what_a_stock_lacks_is_named_and_explicit_settings_need_nothing(site):
 def test_an_assessed_stock_with_a_life_history_needs_no_further_input(site, prepare):
     manager, assessment = site.manager, prepare(site.manager)
     site.work(until=assessment)
+    ok(manager.patch(PLAN, json={"years": 6}))
     run = site.run("fish", "mse")
     result, answer = run["result"], ok(manager.get(f"{STOCK}/strategies"))
-    assert (run["sources"], result["simulations"], len(result["ranking"])) == ({"assessment": assessment}, 1000, 11)
+    assert (run["sources"], result["simulations"], len(result["ranking"])) == ({"assessment": assessment}, 1000, 15)
     assert result["operating_model"]["fleet"]["lc50"] == 31
     assert (answer["verdict"], answer["stale"]) == (result["verdict"], False)
     best = answer["verdict"]["recommended"]
@@ -77,7 +78,11 @@ def test_an_assessed_stock_with_a_life_history_needs_no_further_input(site, prep
     assert (answer["run_id"], answer["stale"], answer["verdict"]["met"]) == (run["id"], False, [])
 
     rules = [{"name": "Tuned", "base": "AvC", "tune": True}]
-    ok(manager.patch(PLAN, json={"rules": rules, "procedures": ["AvC"], "objectives": [{"at_least": 0.9}]}))
+    ok(
+        manager.patch(
+            PLAN, json={"rules": rules, "procedures": ["AvC"], "measures": None, "objectives": [{"at_least": 0.9}]}
+        )
+    )
     assert ok(manager.get(f"{STOCK}/strategies"))["stale"]
     assert "Tuned" not in site.run("fish", "tac")["result"]["tac"]
     tuned = evaluate(site)["result"]
@@ -93,7 +98,7 @@ def test_a_study_runs_scenarios_as_jobs_and_assesses_them_only_once(site, prepar
     manager = site.manager
     site.work(until=prepare(manager))
     ok(manager.post(f"{STOCK}/scenarios", json={"name": "<b>More</b>", "rows": [{"multiplier": 1.3}]}))
-    ok(manager.patch(PLAN, json={"procedures": ["MCD", "CC4", "curE"], "years": 12}))
+    ok(manager.patch(PLAN, json={"procedures": ["MCD", "CC4", "curE"], "years": 3, "measures": None}))
     run = evaluate(site)
     assert [step["method"] for step in run["children"]] == ["assessment", "assessment", "mse", "mse"]
     result = run["result"]
@@ -134,7 +139,7 @@ def test_the_example_queues_its_study_once(site):
 def test_adoption_judges_by_todays_objectives_and_a_rules_own_interval(site, prepare):
     site.work(until=prepare(site.manager))
     rules = [{"name": "Yearly", "base": "MCD", "interval": 1}]
-    ok(site.manager.patch(PLAN, json={"rules": rules, "procedures": []}))
+    ok(site.manager.patch(PLAN, json={"rules": rules, "procedures": [], "years": 3, "measures": None}))
     run = evaluate(site)
 
     def preview(year):
@@ -157,8 +162,8 @@ def test_an_ensemble_conditions_an_evaluation(site, prepare):
     site.work(until=first)
     members = {"schaefer": first, "fox": site.run("fish", "production", {"curve": "fox"})["id"]}
     pooled = site.run("fish", "ensemble", sources=members)
-    ok(site.manager.patch(PLAN, json={"procedures": ["MCD", "CC4"], "years": 12}))
+    ok(site.manager.patch(PLAN, json={"procedures": ["MCD", "CC4"], "years": 3, "measures": None}))
     run = evaluate(site)
     assert list(run["sources"].values()) == [pooled["id"]]
-    assert set(run["result"]["verdict"]["standing"]) == {"MCD", "CC4"}
+    assert set(run["result"]["verdict"]["standing"]) == {"MCD", "CC4", "Cardume"}
     assert "CC4" in site.manager.get("/stocks/fish/strategies").text

@@ -23,7 +23,7 @@ def test_forms_keep_what_was_typed_and_readers_get_none(site, prepare):
     site.work(until=prepare(manager, public=True))
     first_visit = manager.get(TAB).text
     assert all(part in first_visit for part in ("css/mse.css", "Your objectives", "Build a rule"))
-    options = {"years": "10", "interval": "2", "observation": "generic", "procedures": ["MCD", "Iratio", "NFref"]}
+    options = {"years": "4", "interval": "2", "observation": "generic", "procedures": ["MCD", "Iratio", "NFref"]}
     assert "Trying the procedures" in manager.post(f"{TAB}/options", data=options).text
     site.work(until=ok(manager.get("/api/v1/stocks/fish/runs"))["items"][0]["id"])
 
@@ -67,6 +67,7 @@ def client(site, prepare):
     site.work(until=(assessment := prepare(site.manager)))
     for slow_check in ok(site.manager.get(f"/api/v1/runs/{assessment}"))["children"]:
         ok(site.manager.post(f"/api/v1/runs/{slow_check['id']}/cancel"))
+    ok(site.manager.patch(PLAN, json={"years": 6}))
     return site.manager
 
 
@@ -83,9 +84,11 @@ def test_from_an_assessed_stock_to_a_recommended_procedure_and_its_tac(client, u
         expect(page.locator(".answer h2")).to_have_text(f"Recommended: {name}, with a TAC of {tac} t for 1990")
         expect(page.locator("tr.recommended")).to_contain_text(tac)
 
-    expect(page.locator(".ranking tbody tr")).to_have_count(11)
+    expect(page.locator(".ranking tbody tr")).to_have_count(15)
     expect_the_recommendation()
-    assert draw_charts(page) == ["trade-off", "history", "y_over_msy", "b_over_bmsy", "f_over_fmsy"]
+    assert draw_charts(page) == ["trade-off", "landings", "history", "y_over_msy", "b_over_bmsy", "f_over_fmsy"]
+    page.get_by_role("slider", name="Further closed months").fill("2")
+    expect(page.locator("#measure")).to_contain_text("also closed in")
     page.locator("#projections [name=procedure]").select_option("AvC")
     expect(page.locator("#bands")).to_contain_text("Average historical catch")
 
