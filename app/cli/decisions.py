@@ -124,3 +124,40 @@ def advice(
         return
     typer.echo("\n".join(map(str, quota.sentences(used))))
     print_tables([*([quota.months_table(used)] if used.months else []), decisions.record_table(record)])
+
+
+@commands.command()
+def rule(
+    slug: Slug,
+    adopt: Annotated[str | None, typer.Option(metavar="PROCEDURE", help="Adopt this procedure of --run.")] = None,
+    run: Annotated[int | None, typer.Option(metavar="ID", help="The run of mse, mse-study or tac.")] = None,
+    by: Annotated[str | None, typer.Option(metavar="PERSON", help="Who decided.")] = None,
+    interval: Annotated[int | None, typer.Option(help="Years for which a TAC stands. By default its own, or 1.")] = None,
+    withdraw: Annotated[bool, typer.Option("--withdraw", help="End the rule in force.")] = False,
+    note: str = "",
+    as_json: AsJson = False,
+    data_dir: DataDir = None,
+) -> None:
+    """Show, adopt or withdraw the rule that sets a stock's TAC each year."""
+    from app.core.validation import parse
+    from app.platform.caller import SYSTEM
+    from app.subjects.decisions.advice import applying, rules
+    from app.subjects.records.stocks import service as stocks
+
+    if any((adopt, run, by, interval)) and (withdraw or not all((adopt, run, by))):
+        raise InputError(_("To adopt a rule, give --adopt, --run and --by, without --withdraw."))
+    with transaction(data_dir) as session:
+        stock = stocks.get(session, SYSTEM, slug)
+        if adopt:
+            given = {"run_id": run, "procedure": adopt, "interval": interval, "decided_by": by, "note": note}
+            applying.adopt(session, SYSTEM, stock, parse(applying.RuleDecision, given))
+        standing = rules.standing(session, rules.get(session, stock))
+        if withdraw:
+            applying.withdraw(session, SYSTEM, stock, parse(applying.Withdrawal, {"note": note}))
+    if as_json:
+        print_json(standing.model_dump(mode="json"))
+    elif withdraw:
+        typer.echo(str(_("Rule withdrawn")))
+    else:
+        typer.echo("\n".join(map(str, [*standing.sentences, *(each.text for each in standing.flags), *standing.cautions])))
+        print_tables(standing.tables())

@@ -40,7 +40,9 @@ def test_catches_are_old_after_three_years():
 
 @pytest.mark.parametrize(("rows", "kept"), [(8, [0, 1, 2, 3, 4, 5, 6, 7]), (9, [0, 2, 4, 6, 8])])
 def test_at_most_eight_round_catches_are_options(monkeypatch, rows, kept):
-    advice = SimpleNamespace(first_tac_year=2021, recommended_catch=0.0, largest_catch=None, ices_catch=0.0)
+    advice = SimpleNamespace(
+        first_tac_year=2021, recommended_catch=0.0, largest_catch=None, ices_catch=0.0, adopted=None
+    )
     result = SimpleNamespace(
         status=SimpleNamespace(year=2020),
         advice=advice,

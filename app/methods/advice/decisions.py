@@ -1,6 +1,7 @@
 """What an analysis says about a TAC that is to be decided, and past decisions beside the catches."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from pydantic import Field
@@ -12,7 +13,7 @@ from app.data.catches import year_ranges
 from app.data.public import public
 from app.data.seasons import MONTHS
 from app.methods.advice.quota import tonnes, weight_style
-from app.methods.advice.years import advice_for, advice_sentences, reaches
+from app.methods.advice.years import RuleTac, advice_for, advice_sentences, reaches, under_rule
 from app.methods.base import Outcome
 from app.methods.biomass import status
 from app.methods.biomass.result import BiomassResult
@@ -22,7 +23,7 @@ from app.science.results import Result
 from app.science.rounding import three_digits
 
 
-@public("advised p_green target_year interim_catch sentences cautions")
+@public("advised p_green target_year interim_catch sentences cautions rule")
 class Basis(Result):
     """What the analysis said when the decision was taken."""
 
@@ -32,6 +33,13 @@ class Basis(Result):
     interim_catch: float | None = Field(None, description="Tonnes a year, assumed between the data and the advice.")
     sentences: list[Text] = []
     cautions: list[Text] = []
+    rule: str | None = Field(
+        None, exclude_if=lambda rule: rule is None, description="The adopted rule that gave `advised`, if one did."
+    )
+
+    def rule_tac(self) -> RuleTac | None:
+        """That rule's TAC as it was then."""
+        return RuleTac(self.rule, self.advised) if self.rule and self.advised is not None else None
 
 
 class AdviceYear(Result):
@@ -53,7 +61,7 @@ def procedures(result: object) -> dict[str, Described]:
         return {name: result.procedures[name] for name in result.tac}
     if not isinstance(result, MseResult | StudyResult):
         return {}
-    found = {name: each for name, each in _evaluations(result)[0].procedures.items() if each.sets != "reference"}
+    found = {name: each for name, each in evaluations(result)[0].procedures.items() if each.sets != "reference"}
     return dict(sorted(found.items(), key=lambda pair: pair[0] != result.verdict.recommended))
 
 
@@ -64,23 +72,32 @@ def first_year(result: object) -> int | None:
     if isinstance(result, TacResult):
         return result.year
     if isinstance(result, MseResult | StudyResult):
-        return min((each.years[0] for each in _evaluations(result) if each.tac), default=None)
+        return min((each.years[0] for each in evaluations(result) if each.tac), default=None)
     return None
 
 
 def basis(
-    outcome: Outcome[Any], *, year: int, tac: float | None, procedure: str | None, interim_catch: float | None = None
+    outcome: Outcome[Any],
+    *,
+    year: int,
+    tac: float | None,
+    procedure: str | None,
+    interim_catch: float | None = None,
+    rule: RuleTac | None = None,
 ) -> Basis:
-    """The advice for `year`, and how `tac` stands against it. Without a `tac`, the advised one is taken."""
+    """The advice for `year`, which an adopted `rule` sets, and how `tac` stands against it: by default the advised."""
     offered = procedures(outcome.result)
     if offered and procedure not in offered:
         raise InputError(_("Choose one of this run's procedures: {names}.", names=list(offered)))
     if procedure is not None and not offered:
         raise InputError(_("This run has no procedures. Leave “procedure” out."))
-    if procedure is not None:
+    if isinstance(outcome.result, BiomassResult) and (rule is None or reaches(outcome.result, year)):
+        found = _of_assessment(outcome, year, tac, interim_catch, rule)
+    elif rule:
+        said = _("{name} gives {tac} t for {year}.", name=rule.name, tac=tonnes(rule.tac), year=year)
+        found = Basis(advised=rule.tac, sentences=[said], rule=rule.name)
+    elif procedure is not None:
         found = _of_procedure(outcome.result, procedure, year)
-    elif isinstance(outcome.result, BiomassResult):
-        found = _of_assessment(outcome, year, tac, interim_catch)
     else:
         found = Basis(sentences=[_("This analysis gives the stock's status, but no catch limit.")])
     if tac is not None and found.advised is not None and tac > found.advised:
@@ -88,7 +105,9 @@ def basis(
     return found
 
 
-def _of_assessment(outcome: Outcome[BiomassResult], year: int, tac: float | None, interim_catch: float | None) -> Basis:
+def _of_assessment(
+    outcome: Outcome[BiomassResult], year: int, tac: float | None, interim_catch: float | None, rule: RuleTac | None
+) -> Basis:
     result, last = outcome.result, outcome.result.status.year
     if not reaches(result, year):
         said = _("The assessment's catches end in {last}, so it gives no figure for {year}.", last=last, year=year)
@@ -96,6 +115,7 @@ def _of_assessment(outcome: Outcome[BiomassResult], year: int, tac: float | None
             said = _("The run's target is for {target}, so it gives no figure for {year}.", target=deadline, year=year)
         return Basis(sentences=[said])
     advice, settings = advice_for(outcome, year, interim_catch)
+    advice = under_rule(replace(outcome, result=result.model_copy(update={"advice": advice})), rule).result.advice
     row = status.what_if(outcome.draws, result, advice.limit if tac is None else tac, settings)
     found = Basis(
         advised=advice.recommended_catch,
@@ -103,6 +123,7 @@ def _of_assessment(outcome: Outcome[BiomassResult], year: int, tac: float | None
         target_year=advice.target_year,
         interim_catch=advice.interim_catch if advice.interim_years else None,
         sentences=advice_sentences(advice),
+        rule=rule.name if rule else None,
     )
     if tac is not None:
         values = {"tac": tonnes(tac), "year": advice.target_year, "p": sureness(found.p_green or 0.0)}
@@ -110,22 +131,30 @@ def _of_assessment(outcome: Outcome[BiomassResult], year: int, tac: float | None
     return found
 
 
-def _evaluations(result: MseResult | StudyResult) -> list[Evaluation]:
+def evaluations(result: MseResult | StudyResult) -> list[Evaluation]:
+    """One for each catch scenario."""
     return list(result.scenarios.values()) if isinstance(result, StudyResult) else [result]
 
 
+def procedure_cautions(result: TacResult | MseResult | StudyResult, name: str) -> list[Text]:
+    """What the run found against one of its procedures, or that it tested none."""
+    if isinstance(result, TacResult):
+        return [_("This is the value of a formula. This run did not test whether it keeps the stock safe.")]
+    cautions = [each for each in result.verdict.cautions if each.values.get("name", name) == name]
+    if name not in result.verdict.met:
+        cautions.insert(0, _("{name} does not meet the objectives of this evaluation.", name=name))
+    return cautions
+
+
 def _of_procedure(result: TacResult | MseResult | StudyResult, name: str, year: int) -> Basis:
+    cautions = procedure_cautions(result, name)
     if isinstance(result, TacResult):
         limits, years = [result.tac[name].median], range(result.year, result.year + 1)
-        cautions = [_("This is the value of a formula. This run did not test whether it keeps the stock safe.")]
     else:
-        every = _evaluations(result)
+        every = evaluations(result)
         limits = [each.tac[name].median for each in every if name in each.tac]
         interval = next((rule.interval for rule in every[0].rules if rule.name == name), None) or every[0].interval
         years = range(every[0].years[0], every[0].years[0] + interval)
-        cautions = [each for each in result.verdict.cautions if each.values.get("name", name) == name]
-        if name not in result.verdict.met:
-            cautions.insert(0, _("{name} does not meet the objectives of this evaluation.", name=name))
     if not limits:
         return Basis(sentences=[_("{name} gives no catch limit in this run.", name=name)], cautions=cautions)
     if year not in years:

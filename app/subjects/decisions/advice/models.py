@@ -1,4 +1,4 @@
-"""The table of adopted advice. Triggers in the database refuse to change or delete a row."""
+"""The tables of adopted advice and adopted rules."""
 
 from datetime import datetime
 from typing import Any
@@ -13,7 +13,10 @@ from app.subjects.records.stocks.models import Stock
 
 
 class Adoption(Base):
-    """One decision. Of a stock's rows for one year, the last is in force and supersedes the others."""
+    """One decision. Of a stock's rows for one year, the last is in force and supersedes the others.
+
+    Triggers in the database refuse to change or delete a row.
+    """
 
     __tablename__ = "adoptions"
     __table_args__ = (Index(None, "stock_id", "year", "id"), CheckConstraint("tac >= 0", name="tac"))
@@ -42,3 +45,37 @@ class Adoption(Base):
     def season(self) -> str:
         """`2026`, or `2026/27`."""
         return season_name(self.year, self.season_start)
+
+
+class AdoptedRule(Base):
+    """A procedure that sets a stock's TAC from year to year. At most one of a stock's is not withdrawn."""
+
+    __tablename__ = "adopted_rules"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    stock_id: Mapped[int] = mapped_column(ForeignKey("stocks.id"), index=True)
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"))
+    # `Terms`.
+    terms: Mapped[dict[str, Any]]
+    note: Mapped[str]
+    decided_by: Mapped[str]
+    created_by: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    withdrawn_at: Mapped[datetime | None]
+
+    stock: Mapped[Stock] = relationship()
+
+
+class RuleApplication(Base):
+    """A rule's `State` after some data or an assessment. Rows are only added, and a rule's last one holds."""
+
+    __tablename__ = "rule_applications"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    rule_id: Mapped[int] = mapped_column(ForeignKey("adopted_rules.id"), index=True)
+    stock_id: Mapped[int] = mapped_column(ForeignKey("stocks.id"))
+    data_version: Mapped[int]
+    # The assessment, for a rule that builds on one.
+    run_id: Mapped[int | None] = mapped_column(ForeignKey("runs.id"))
+    state: Mapped[dict[str, Any]]
+    created_at: Mapped[datetime] = mapped_column(default=now)

@@ -16,7 +16,7 @@ from app.methods.advice import decisions, quota
 from app.methods.advice import quota_charts as charts
 from app.methods.biomass.result import BiomassResult
 from app.subjects.analyses.mse.forms import read_share
-from app.subjects.decisions.advice import earlier, quotas, service
+from app.subjects.decisions.advice import earlier, quotas, rule_pages, service
 from app.subjects.decisions.advice.models import Adoption
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs import outcomes, usual
@@ -124,6 +124,7 @@ def advice_page(
 ) -> Response:
     history, data = service.history(db, stock), versions.observations(db, stock)
     context: dict[str, Any] = {"stock": stock, "status": runs.status(db, stock), **_WORDS}
+    context["rule"] = rule_pages.rule_card(db, stock)
     if history or year:
         adoption = service.for_year(stock, history, year)
         context |= _standing(db, adoption, data, monthly=caller.signed_in)

@@ -18,13 +18,15 @@ from app.data.seasons import for_analysis, known_months, whole_seasons
 from app.methods import jobs
 from app.methods.advice import decisions, quota
 from app.methods.advice.decisions import Basis
-from app.methods.advice.years import year_to_advise
+from app.methods.advice.years import RuleTac, year_to_advise
+from app.methods.base import Outcome
 from app.methods.biomass.advice import Tonnes
 from app.methods.biomass.result import BiomassResult
 from app.methods.changes.revisions import differences
 from app.platform import audit
 from app.platform.caller import Caller
 from app.subjects.analyses.mse import service as mse
+from app.subjects.decisions.advice import rules
 from app.subjects.decisions.advice.models import Adoption
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs import outcomes
@@ -195,21 +197,36 @@ def usual_year(run: Run) -> int:
     return due if not decisions.procedures(result) and first < due <= first + 2 else first
 
 
+def judged_today(session: Session, run: Run, outcome: Outcome[Any]) -> Outcome[Any]:
+    """The objectives may have changed since an evaluation, and the Strategies tab judges by today's."""
+    if not methods.get(run.method).ranks_procedures:
+        return outcome
+    verdict = mse.Evaluated.of(run).verdict(mse.plan(session, run.stock))
+    return replace(outcome, result=outcome.result.model_copy(update={"verdict": verdict}))
+
+
+def _rule_tac(session: Session, run: Run, proposal: Proposal) -> RuleTac | None:
+    """The adopted rule advises through the stock's status, and through the run that it was adopted from."""
+    rule = rules.current(session, run.stock)
+    if rule and (rule.run_id, rules.terms_of(rule).name) == (run.id, proposal.procedure):
+        return rules.tac_for(session, rule, proposal.year, due_year(today()))
+    return rules.status_tac(session, run, proposal.year)
+
+
 def proposal_basis(session: Session, stock: Stock, proposal: Proposal) -> Basis:
     """What the analysis says about a proposal. Nothing is stored."""
     run = adoptable(session, stock, proposal.run_id)
-    outcome = outcomes.outcome(session, run)
-    if methods.get(run.method).ranks_procedures:
-        # The objectives may have changed since the run, and the Strategies tab judges by today's.
-        verdict = mse.Evaluated.of(run).verdict(mse.plan(session, stock))
-        outcome = replace(outcome, result=outcome.result.model_copy(update={"verdict": verdict}))
+    outcome = judged_today(session, run, outcomes.outcome(session, run))
     found = decisions.basis(
         outcome,
         year=proposal.year,
         tac=proposal.tac,
         procedure=proposal.procedure,
         interim_catch=proposal.interim_catch,
+        rule=_rule_tac(session, run, proposal),
     )
+    if found.rule and (standing := rules.in_force(session, stock)) and standing.exceptional:
+        found.cautions.append(_("Exceptional circumstances were flagged for {name}.", name=found.rule))
     if news(session, run).data_changed:
         found.cautions.append(_("There were newer data than run {id} used.", id=run.id))
     return found

@@ -10,18 +10,22 @@ from sqlalchemy.orm import Session
 from app.core import spreadsheets
 from app.core.errors import NotFoundError
 from app.core.i18n import Text, _
+from app.methods.advice.rule_report import RuleStanding
 from app.methods.assessment.results import Answer
 from app.methods.biomass import report as biomass_report
 from app.methods.biomass.advice import Advice
 from app.methods.biomass.result import Diagnostics, Estimates, Status, TacRow
 from app.methods.results import Check, Colour, Headline
 from app.science.assessment.advice import AssessmentAdvice
+from app.science.biomass.advice import Adopted
 from app.science.results import Quadrant
 from app.subjects.analyses.biomass import service
 from app.subjects.analyses.biomass.service import WhatIf
+from app.subjects.decisions.advice import rules
 from app.subjects.decisions.advice import service as adoptions
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs import due, outcomes
+from app.subjects.records.runs.api import TacYear
 from app.subjects.records.runs.dependencies import ReadableRun
 from app.subjects.records.runs.models import Run
 from app.subjects.records.runs.service import Number
@@ -31,7 +35,6 @@ from app.web.dependencies import Db
 from app.web.rendering import download_table
 
 router = APIRouter(tags=["status and advice"])
-TacYear = Annotated[int | None, Query(ge=1000, le=3000)]
 RunIds = Annotated[list[Number], Query(alias="run", description="Repeat it for each run.")]
 
 
@@ -56,11 +59,14 @@ class Recommendation(BaseModel):
     is_due: bool = Field(description="False where the data are too old to advise on the year that is due.")
     interim_years: list[int] = Field(description="The years between the data and the advice.")
     interim_catch: float = Field(description="The tonnes that were assumed for each of them.")
+    adopted: Adopted | None = Field(
+        default=None, description="The adopted rule that sets `catch`, if one does, and the assessment's own catch."
+    )
 
     @classmethod
     def of(cls, advice: Advice) -> Self:
         return cls.model_validate(
-            advice.model_dump(include={"p_overfishing", "interim_years", "interim_catch"})
+            advice.model_dump(include={"p_overfishing", "interim_years", "interim_catch", "adopted"})
             | {"year": advice.first_tac_year, "catch": advice.recommended_catch}
             | {"is_due": advice.first_tac_year >= due.this_due_year()}
         )
@@ -80,6 +86,7 @@ class StatusOut(Origin):
     diagnostics: Diagnostics | None = None
     recommendation: Recommendation | None = None
     answer: Answer | None = Field(default=None, description="Of the usual assessment only.")
+    rule: RuleStanding | None = Field(default=None, description="The adopted rule, with its flags.")
 
 
 class TacOut(Origin):
@@ -88,6 +95,7 @@ class TacOut(Origin):
     tac_table: list[TacRow]
     advice: AssessmentAdvice | Advice
     recommendation: Recommendation
+    rule: RuleStanding | None = Field(default=None, description="The adopted rule, with its flags.")
 
 
 class ChecksOut(BaseModel):
@@ -149,6 +157,7 @@ def stock_status(db: Db, stock: ReadableStock) -> StatusOut:
         fields |= {"quadrant": result.status.quadrant, "probabilities": result.status.probabilities}
         fields |= {"estimates": result.estimates, "diagnostics": result.diagnostics}
         fields |= {"recommendation": Recommendation.of(result.advice), "answer": getattr(result, "answer", None)}
+    fields |= {"rule": rules.in_force(db, stock)}
     return StatusOut(**fields, checks=list(service.checklist(db, run, getattr(result, "checks", [])).checks))
 
 
@@ -161,7 +170,7 @@ def stock_tac(db: Db, stock: ReadableStock, year: TacYear = None) -> TacOut:
         raise NotFoundError(_("“{stock}” has no TAC table: that needs a biomass assessment.", stock=stock.name))
     result = due.result(db, run, year)
     parts = {"tac_table": result.tac_table, "advice": result.advice, "recommendation": Recommendation.of(result.advice)}
-    return TacOut(**dict(_origin(db, run)), **parts)
+    return TacOut(**dict(_origin(db, run)), **parts, rule=rules.in_force(db, stock))
 
 
 @router.get("/runs/{run_id}/checks")

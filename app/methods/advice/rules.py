@@ -1,0 +1,210 @@
+"""An adopted rule: its terms, and the TACs that it gives as the years' data arrive. Weights are tonnes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from statistics import median
+from typing import Any
+
+from pydantic import Field
+
+from app.core.errors import InputError
+from app.core.i18n import Text, _
+from app.core.validation import parse
+from app.data.catches import CatchChoice, stock_catches
+from app.data.observations import Observations
+from app.data.public import public
+from app.data.seasons import for_analysis
+from app.methods.advice import circumstances, years
+from app.methods.advice.circumstances import Flag, Ranges, Reading
+from app.methods.base import Source
+from app.methods.biomass.advice import MAX_INTERIM_YEARS
+from app.methods.mse import assessment, tac
+from app.methods.mse.results import TacResult
+from app.methods.mse.settings import TacSettings
+from app.science.results import Result
+from app.science.rounding import three_digits
+
+
+@public("name title interval sets_tac cautions")
+class Terms(Result):
+    """What was adopted. Nothing that is edited later changes it."""
+
+    name: str
+    title: Text
+    interval: int = Field(description="The years for which a TAC stands.")
+    sets_tac: bool = Field(description="False for a rule that limits only effort, sizes or months.")
+    cautions: list[Text] = []
+    needs_assessment: bool = False
+    settings: dict[str, Any] = Field({}, description="Those of `tac`.")
+    seed: int = 1
+    ranges: Ranges | None = None
+
+
+@public("year last_year tac data_year")
+class Period(Result):
+    """A TAC, the years for which it stands, and the last year of the catches that gave it."""
+
+    year: int
+    last_year: int
+    tac: float
+    data_year: int
+
+
+class Kept(Result):
+    """What an ICES rule sets when it is first applied, and the index that gives those values their unit."""
+
+    values: dict[str, float] = Field(description="Settings of `tac`.")
+    index_series: str | None = None
+    index: dict[int, float] = {}
+
+    def settings(self, index: Mapping[int, float]) -> dict[str, float]:
+        """The values for an index that may since have been rescaled, as a new standardisation or unit does."""
+        scale = self.scale(index)
+        factors = {"index_trigger": scale, "harvest_rate": 1 / scale}
+        return {name: value * factors.get(name, 1) for name, value in self.values.items()}
+
+    def scale(self, index: Mapping[int, float]) -> float:
+        """The median ratio of the index to what it was, which correcting a few years does not move."""
+        ratios = [index[year] / value for year, value in self.index.items() if value and index.get(year)]
+        return median(ratios) if ratios else 1.0
+
+
+@public("data_year periods exceptional")
+class State(Result):
+    """A rule after one version of the data."""
+
+    data_year: int | None = None
+    periods: list[Period] = []
+    exceptional: bool = False
+    flags: list[Flag] = []
+    readings: list[Reading] = []
+    notes: list[Text] = []
+    kept: Kept | None = None
+    # Behind the last period.
+    calculation: TacResult | None = None
+
+    def period_for(self, year: int) -> Period | None:
+        """The last that starts by that year. It may have run out."""
+        return next((each for each in reversed(self.periods) if each.year <= year), None)
+
+
+@dataclass(frozen=True)
+class Record:
+    """What else is known of the stock: its `assessment`, and the tonnes that were `advised` and `decided`, by year."""
+
+    today: date
+    due: int
+    season_start: int = 1
+    assessment: Source | None = None
+    advised: Mapping[int, float] = field(default_factory=dict)
+    decided: Mapping[int, float] = field(default_factory=dict)
+
+
+def year_to_advise(data_year: int, due: int) -> int:
+    """The year that is due or, as for an assessment, the one after data that are too old or too new for it."""
+    return due if data_year < due <= data_year + 1 + MAX_INTERIM_YEARS else data_year + 1
+
+
+def next_year(periods: Sequence[Period], data_year: int, interval: int, record: Record) -> int | None:
+    """The year for which these data set a TAC, or None while the last one stands.
+
+    Revised data work the last TAC out again, and so do new years until its quota year has begun.
+    """
+    year = year_to_advise(data_year, record.due)
+    last = next((each for each in reversed(periods) if each.data_year <= data_year), None)
+    if last is None:
+        return year
+    begun = (record.today.year, record.today.month) >= (last.year, record.season_start)
+    if last.data_year == data_year or (not begun and data_year < last.year):
+        return last.year
+    return max(year, last.last_year + 1) if year > last.last_year or data_year >= last.data_year + interval else None
+
+
+def apply(terms: Terms, state: State, data: Observations, record: Record) -> State:
+    """The state after `data`. A rule that needs an assessment keeps its TAC until the record has one."""
+    data, new = for_analysis(data), state.model_copy(update={"flags": [], "readings": []})
+    if terms.sets_tac and terms.needs_assessment and record.assessment is None:
+        new.flags = [each for each in state.flags if each.code == "not_applied"]
+    try:
+        settings = _settings(terms, record)
+        choice = CatchChoice.model_validate(settings.model_dump(include=set(CatchChoice.model_fields)))
+        history = stock_catches(data, choice, min_years=1)
+        index = data.index.get(settings.index_series or "", {})
+        if terms.ranges:
+            catches = dict(zip(history.years, history.tonnes.tolist(), strict=True))
+            new.readings = circumstances.readings(terms.ranges, catches, index)
+        if not terms.needs_assessment or record.assessment:
+            new.data_year = record.assessment.outcome.result.status.year if record.assessment else history.years[-1]
+            if terms.sets_tac and (year := next_year(state.periods, new.data_year, terms.interval, record)):
+                _work_out(terms, new, settings, record.assessment.data if record.assessment else data, record, year)
+    except InputError as error:
+        text = _("The rule cannot be applied to the current data. {why}", why=error.messages[0])
+        new.flags = [Flag(code="not_applied", year=record.due, text=text)]
+    new.flags += circumstances.flags(new.readings)
+    new.exceptional = bool(new.flags)
+    return new
+
+
+def _settings(terms: Terms, record: Record) -> TacSettings:
+    """A rule that builds on an assessment takes that one's catches."""
+    given = record.assessment.settings.model_dump(include=set(CatchChoice.model_fields)) if record.assessment else {}
+    return parse(TacSettings, terms.settings | given)
+
+
+def previous_advice(year: int, periods: Sequence[Period], record: Record) -> float | None:
+    """The latest advice on record before a year: the rule's own where it gave one, whatever TAC was decided."""
+    return _latest_before(year, {**record.advised, **_by_year([each for each in periods if each.year < year])})
+
+
+def _by_year(periods: Sequence[Period]) -> dict[int, float]:
+    return {year: each.tac for each in periods for year in range(each.year, each.last_year + 1)}
+
+
+def _latest_before(year: int, tonnes: Mapping[int, float]) -> float | None:
+    last = max((each for each in tonnes if each < year), default=None)
+    return None if last is None else tonnes[last]
+
+
+def _work_out(terms: Terms, state: State, settings: TacSettings, data: Observations, record: Record, year: int) -> None:
+    earlier, index = (
+        [each for each in state.periods if each.year < year],
+        data.index.get(settings.index_series or "", {}),
+    )
+    given: dict[str, float | None] = dict(state.kept.settings(index)) if state.kept else {}
+    last = {
+        "previous_advice": previous_advice(year, earlier, record),
+        "last_tac": _latest_before(year, {**_by_year(earlier), **record.decided}),
+    }
+    for name, tonnes in last.items():
+        if tonnes is not None:
+            # After a closure there is no share of the last figure to take, so the formulas start from the catches.
+            given[name] = tonnes or None
+    source = record.assessment
+    if source and years.reaches(source.outcome.result, year):
+        source = replace(source, outcome=years.advised_for(source.outcome, year))
+    # Without a choice of its own, `tac` takes the assessment's catches and its advice.
+    settings = settings.model_copy(update=given | (dict(CatchChoice()) if source else {}))
+    result = tac.limits(settings, data, assessment.read(source) if source else None, terms.seed).result
+    if terms.name not in result.tac:
+        raise InputError(result.unavailable[terms.name])
+    limit = result.tac[terms.name].median
+    limit = float(round(limit)) if result.ices and limit >= 100 else three_digits(limit)
+    assert state.data_year is not None
+    state.periods = [
+        *earlier,
+        Period(year=year, last_year=year + terms.interval - 1, tac=limit, data_year=state.data_year),
+    ]
+    state.calculation, state.notes = result, list(result.warnings)
+    if state.kept and not math.isclose(scale := state.kept.scale(index), 1):
+        state.notes.append(
+            _(
+                "The index is {scale:.3g} times what it was, so the kept trigger and harvest rate were converted.",
+                scale=scale,
+            )
+        )
+    if result.ices:
+        kept = state.kept or Kept(values={}, index_series=settings.index_series, index=dict(index))
+        found = Kept(values=result.frozen.model_dump(exclude_none=True), index=dict(index)).settings(kept.index)
+        state.kept = kept.model_copy(update={"values": found | kept.values})
