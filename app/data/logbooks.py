@@ -74,7 +74,13 @@ def cautions(data: Observations, catch_series: str | None = None) -> list[Text]:
         )
         for name in raw_indices(data)
     ]
-    return [summed_catch_note()] * is_summed(data, catch_series) + raw
+    stale = [stale_caution(n) for n, o in data.index_origin.items() if o.standardisation and o.standardisation.stale]
+    return [summed_catch_note()] * is_summed(data, catch_series) + raw + stale
+
+
+def stale_caution(name: str) -> Text:
+    """For a standardised index that lacks the newest records."""
+    return _("“{name}” could not be fitted to the newest trips, so the assessment still has its old values.", name=name)
 
 
 def of_few_vessels(data: Observations) -> Iterator[str]:

@@ -16,6 +16,7 @@ class Standardisation(BaseModel):
     records: int = Field(description="How many it was fitted to.")
     software: str
     digest: str = Field(description="Of the records, the settings and the values, which shows whether it is current.")
+    stale: bool = Field(False, description="Whether newer records could not be fitted, so that the values are old.")
 
 
 class IndexOrigin(BaseModel):

@@ -55,7 +55,7 @@ def _digest(data: Observations, name: str, series: str, settings: dict[str, Any]
 def is_current(data: Observations, name: str) -> bool:
     """Whether a standardised index is what its model gave for the records that the data have now."""
     series, model = adopted(data)[name]
-    return model.digest == _digest(data, name, series, model.settings)
+    return not model.stale and model.digest == _digest(data, name, series, model.settings)
 
 
 def pinned(settings: CpueSettings, result: CpueResult) -> dict[str, Any]:
@@ -152,6 +152,8 @@ def refreshed(data: Observations) -> Observations:
             result = _fitted(data, series, model.settings | {"records": series})
         except CardumeError as error:
             said = [stale_note(name, error.messages[0])]
+            stale = model.model_copy(update={"stale": True})
+            data.index_origin[name] = IndexOrigin(records=series, standardisation=stale)
         else:
             data = with_index(data, result, model.settings | {"records": series}, name)
             text = _(

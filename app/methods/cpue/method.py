@@ -19,4 +19,13 @@ METHOD: Method[CpueSettings, CpueResult] = Method(
     tables=report.tables,
     sentences=report.sentences,
     charts=charts.charts,
+    references=(
+        "Bentley, N., Kendrick, T. H., Starr, P. J. and Breen, P. A. (2012). Influence plots and metrics: tools for "
+        "better understanding fisheries catch-per-unit-effort standardizations. ICES Journal of Marine Science 69: "
+        "84–88.",
+        "Francis, R. I. C. C. (1999). The impact of correlations in standardised CPUE indices. New Zealand Fisheries "
+        "Assessment Research Document 99/42.",
+        "Lo, N. C. H., Jacobson, L. D. and Squire, J. L. (1992). Indices of relative abundance from fish spotter data "
+        "based on delta-lognormal models. Canadian Journal of Fisheries and Aquatic Sciences 49: 2515–2526.",
+    ),
 )

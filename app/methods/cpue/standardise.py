@@ -164,7 +164,7 @@ def _models(
 
 def _term(fit: glm.Fit, n: int, variable: Variable, positive: Mask, years: list[int]) -> TermResult:
     year, term = fit.design.terms[0], fit.design.terms[n]
-    logs, shift = influence.log_influence(fit, n), influence.shift(fit, n)
+    logs, shift = influence.log_influence(fit, n), influence.shift(fit, n, entrants=variable.role == "vessel")
     grouping, levels, slope = variable.levels(positive), list[Level](), None
     labels = [Text.verbatim(variable.labels[code]) for code in grouping.levels.tolist()]
     if variable.values is None:

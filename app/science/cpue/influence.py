@@ -7,9 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.science.cpue import glm
-from app.science.cpue.design import Design, Term
+from app.science.cpue.design import Design, Term, crossed
 from app.science.cpue.indices import scaled, separates_years
 from app.science.results import Array
+
+# A step fits nearly as well as the best if it explains this share of what that does.
+NEARLY = 0.6
 
 
 class ConfoundedError(Exception):
@@ -73,15 +76,25 @@ def trend(logs: Array) -> float:
     return math.expm1(np.polyfit(np.arange(len(logs)), logs, 1)[0])
 
 
-def shift(fit: glm.Fit, n: int) -> Shift:
-    """The one step that fits a term's influence best, by least squares."""
-    logs, year, term = log_influence(fit, n), fit.design.terms[0], fit.design.terms[n]
-    gaps = {at: logs[at:].mean() - logs[:at].mean() for at in range(1, len(logs))}
-    start = max(gaps, key=lambda at: gaps[at] ** 2 * at * (len(logs) - at))
-    late, part = year.codes >= start, term.part(fit.coefficients[n])
-    new = (np.bincount(term.codes[~late], minlength=term.size) == 0)[term.codes[late]]
-    moved = part[late] - part[~late].mean()
-    return Shift(start, math.exp(gaps[start]), bool(moved[new].sum() * moved.sum() > moved.sum() ** 2 / 2))
+def shift(fit: glm.Fit, n: int, *, entrants: bool = False) -> Shift:
+    """The one step that fits a term's influence best, by least squares.
+
+    New vessels take over by degrees, so the best step comes after the first of them. With `entrants`, a step that
+    they account for is preferred if it fits nearly as well.
+    """
+    logs, counts = log_influence(fit, n), crossed(fit.design.terms[0], fit.design.terms[n])
+    found, gains = [], []
+    for start in range(1, len(logs)):
+        gap, early, late = logs[start:].mean() - logs[:start].mean(), counts[:start].sum(0), counts[start:].sum(0)
+        moved = late * (fit.coefficients[n] - early @ fit.coefficients[n] / early.sum()) if entrants else late * 0
+        found.append(Shift(start, math.exp(gap), bool(moved[early == 0].sum() * moved.sum() > moved.sum() ** 2 / 2)))
+        gains.append(gap**2 * start * (len(logs) - start))
+    good = [
+        (each.newcomers, gain, at)
+        for at, (each, gain) in enumerate(zip(found, gains, strict=True))
+        if gain >= NEARLY * max(gains)
+    ]
+    return found[max(good)[2]]
 
 
 def effects(fit: glm.Fit, n: int) -> tuple[Array, Array]:

@@ -1,7 +1,26 @@
-"""What this subject adds to the application."""
+"""What `cpue` adds to the application."""
 
 from pathlib import Path
 
+from app.core.i18n import _
+from app.methods.cpue.method import METHOD
+from app.subjects.analyses.cpue import api, demo, pages, service
+from app.subjects.records.datasets.versions import DataAdded
+from app.subjects.records.runs.hooks import Panel, ResultPage
 from app.subjects.subject import Subject
+from app.web.slots import Tab
 
-SUBJECT = Subject(folder=Path(__file__).parent)
+_OPENS = _("A logbook of single trips gives an abundance index that better boats and new grounds do not distort.")
+
+SUBJECT = Subject(
+    folder=Path(__file__).parent,
+    api=api.router,
+    pages=pages.router,
+    tabs=[Tab("cpue", _("Catch rates"), 40, needs=METHOD.needs, methods=[METHOD.name], opens=_OPENS)],
+    hooks=[
+        DataAdded(service.start_for_new_records),
+        Panel(9, pages.offer_panel),
+        ResultPage(METHOD.name, pages.analysis_view),
+    ],
+    demo=demo.load,
+)

@@ -96,7 +96,7 @@ def add(
     stock: Stock,
     data: Observations,
     *,
-    action: Literal["upload", "import", "correction", "restore"] = "import",
+    action: Literal["upload", "import", "correction", "restore", "index"] = "import",
     reason: str = "",
     upload: Upload | None = None,
     file_of: Callable[[str, str, int], int | None] = lambda _kind, _series, _year: None,

@@ -90,6 +90,10 @@ def items(session: Session, stock: Stock, publication: Publication) -> list[Item
         remark = None
         if given := inventory.revealing.get(key):
             remark = _("Withheld: taken from the total, it would give away “{name}”.", name=given.partition("/")[2])
+        elif key in inventory.few_vessels and KINDS[kind].total:
+            remark = _("In some year it is the catch of fewer than three vessels, so it is public only if you name it.")
+        elif key in inventory.few_vessels:
+            remark = _("Withheld: in some year it is the catch rate of fewer than three vessels.")
         elif inventory.spans[key][1] is not None:
             remark = _("Only in earlier versions of the data.")
         elif key not in publication.names and (shown := publication.series(kind, name)):

@@ -225,7 +225,8 @@ def origins(db: Db, caller: Anyone, stock: ReadableStock, version: Version = Non
     return Page(items=history.origins(db, caller, stock, found), next=None)
 
 
-def _edited(db: Session, stock: Stock, done: service.Applied) -> EditOut:
+def edited(db: Session, stock: Stock, done: service.Applied) -> EditOut:
+    """The reply to a change of the data."""
     return EditOut(
         version=versions.current_number(db, stock),
         changes_data=done.version is not None,
@@ -237,19 +238,19 @@ def _edited(db: Session, stock: Stock, done: service.Applied) -> EditOut:
 @router.post("/stocks/{slug}/data/corrections", status_code=201)
 def correct(db: Db, caller: Manager, stock: WritableStock, correction: edits.Correction) -> EditOut:
     """Set or remove a value by hand, with a reason."""
-    return _edited(db, stock, service.edit(db, caller, stock, correction))
+    return edited(db, stock, service.edit(db, caller, stock, correction))
 
 
 @router.post("/stocks/{slug}/data/completeness")
 def judge(db: Db, caller: Manager, stock: WritableStock, verdict: edits.Verdict) -> EditOut:
     """Take a year into assessments, or leave it out as incomplete."""
-    return _edited(db, stock, service.edit(db, caller, stock, verdict))
+    return edited(db, stock, service.edit(db, caller, stock, verdict))
 
 
 @router.post("/stocks/{slug}/data/restore")
 def restore(db: Db, caller: Manager, stock: WritableStock, wanted: edits.Restoration) -> EditOut:
     """Go back to an earlier version, as a new one."""
-    return _edited(db, stock, service.edit(db, caller, stock, wanted))
+    return edited(db, stock, service.edit(db, caller, stock, wanted))
 
 
 # A form sends an empty field as an empty text.

@@ -1,0 +1,168 @@
+"""From a logbook to the stock's index: the API, the pages, and what strangers get."""
+
+import io
+import json
+import re
+import zipfile
+
+import pytest
+from sqlalchemy import select
+
+from app.core.resources import EXAMPLES
+from app.subjects.analyses.cpue import demo, pages
+from app.subjects.records.runs.models import Run
+from tests.support.clients import add_stock, ok
+from tests.support.logbooks import only, trips, written
+from tests.support.walking import words
+
+API, NAME = "/api/v1/stocks/hake", "Standardised CPUE"
+BOOK = trips(per_year=40, zeros=0.2)
+
+
+def send(site, columns):
+    return ok(site.manager.post(f"{API}/uploads?commit=true", files={"file": ("trips.csv", written(columns))}))
+
+
+def fitted(site):
+    """Execute the newest standardisation, and none of the assessments."""
+    with site.database.session() as session:
+        for run in session.scalars(select(Run).where(Run.state == "queued", Run.method != "cpue")):
+            run.state = "cancelled"
+    site.work()
+    return ok(site.manager.get(f"{API}/cpue"))
+
+
+def adopt(site, **body):
+    return ok(site.manager.post(f"/api/v1/runs/{fitted(site)['run_id']}/index", json=body or None))
+
+
+def data(site, client=None, **query):
+    return ok((client or site.manager).get(f"{API}/data", params=query))
+
+
+def test_a_logbook_is_fitted_adopted_and_refitted_with_the_assessment_following(any_site):
+    site = any_site
+    add_stock(site.manager, "hake")
+    first = send(site, only(BOOK, BOOK["year"] < 2021))
+    assert any("sum of a logbook's trips" in each["text"] for each in first["warnings"])
+    old = fitted(site)
+    assert (old["model"], old["index_name"]) == ("delta_lognormal", None)
+    done = adopt(site)
+    assert (done["version"], fitted(site)["index_name"], adopt(site)["changes_data"]) == (2, NAME, False)
+    assert data(site)["index"] == {NAME: pytest.approx(old["index"], rel=1e-5)}
+    assert "newer data" not in site.manager.get("/stocks/hake/cpue").text
+
+    more = send(site, only(BOOK, BOOK["year"] == 2021))
+    assert [each["kind"] for each in more["warnings"]] == ["partial_sum"]
+    assessment = ok(site.manager.get(f"/api/v1/runs/{more['run_id']}"))
+    assert (assessment["method"], assessment["data_version"]) == ("assessment", 3)
+    new = fitted(site)
+    assert (data(site)["index"], new["index_name"]) == ({NAME: pytest.approx(new["index"], rel=1e-5)}, NAME)
+    assert data(site)["index_origin"][NAME]["standardisation"]["records"] == 480
+    assert site.manager.post(f"/api/v1/runs/{old['run_id']}/index").status_code == 409
+    assert site.manager.post(f"/api/v1/runs/{more['run_id']}/index").status_code == 422
+    by_hand = {"kind": "index", "series": NAME, "year": 2020, "value": 2, "reason": "Looks low"}
+    assert "fitted to the trips" in site.manager.post(f"{API}/data/corrections", json=by_hand).text
+
+    assert site.client("viewer").delete(f"{API}/cpue/index").status_code == 403
+    assert ok(site.manager.delete(f"{API}/cpue/index"))["version"] == 4
+    assert list(data(site)["index"]) == ["cpue"]
+
+
+def test_the_model_is_changed_on_the_tab_and_replaces_the_one_in_use(site, monkeypatch):
+    add_stock(site.manager, "hake")
+    assert "No logbook yet" in site.manager.get("/stocks/hake/cpue").text
+    send(site, BOOK)
+    adopt(site, name="Fleet")
+    form = {"model": "delta_gamma", "column": ["Vessel", "Area", "month"], "use": ["factors", "", "linear"]}
+    assert "no column" in site.manager.post("/stocks/hake/cpue", data=form | {"column": ["Boat"]}).text
+    site.manager.post("/stocks/hake/cpue", data=form)
+    found = fitted(site)
+    assert (found["model"], found["factors"], found["linear"]) == ("delta_gamma", ["Vessel"], ["month"])
+    monkeypatch.setattr(pages, "MOST_ROWS", 15)
+    for address in ("/stocks/hake/cpue", f"/runs/{found['run_id']}"):
+        page = site.manager.get(address).text
+        assert "place of “Fleet”, which has another model" in page
+        assert "Its 16 rows are in the download" in page
+    adopt(site)
+    assert [each["standardisation"]["model"] for each in data(site)["index_origin"].values()] == ["delta_gamma"]
+
+
+def everything(site, client):
+    """What a client can read of the stock and its runs, by address."""
+    with site.database.session() as session:
+        ids = session.scalars(select(Run.id).filter_by(state="succeeded")).all()
+    addresses = [f"/stocks/hake{tail}" for tail in ("", "/cpue", "/data", "/runs", "/data/compare?old=0")]
+    tails = ("cpue", "data", "data/origins", "data/versions", "runs", "status", "tables.xlsx", "report.pdf")
+    addresses += [f"{API}/{tail}" for tail in tails] + [f"/runs/{each}" for each in ids]
+    tails = ("", "/tables.xlsx", "/tables/levels.csv", "/bundle.zip", "/draws.npz")
+    addresses += [f"/api/v1/runs/{each}{tail}" for each in ids for tail in tails]
+    return {address: client.get(address) for address in addresses}
+
+
+def test_strangers_get_the_named_index_and_no_vessel_ground_or_header(site):
+    add_stock(site.manager, "hake", public=True)
+    send(site, BOOK | {"Area": BOOK["Area"] + " Hideout"})
+    run_id = fitted(site)["run_id"]
+    site.work(until=adopt(site)["run_id"])
+    ok(site.manager.patch(f"{API}/publication", json={"names": {f"index/{NAME}": "Fleet index"}}))
+    seen = everything(site, site.client())
+    assert [address for address, reply in seen.items() if re.search("Acme|Hideout", words(reply.content))] == []
+    assert seen[f"{API}/report.pdf"].is_success
+    assert seen[f"{API}/cpue"].status_code == 401
+    shown = seen[f"{API}/data"].json()
+    assert (list(shown["index"]), shown["index_origin"], shown["records"]) == (["Fleet index"], {}, {})
+    assert "Acme 3" in site.manager.get(f"/api/v1/runs/{run_id}/tables/levels.csv").text
+    assert "Better boats joined" in " ".join(words(site.manager.get(f"{API}/report.pdf").content).split())
+    bundle = zipfile.ZipFile(io.BytesIO(site.client("viewer").get(f"/api/v1/runs/{run_id}/bundle.zip").content))
+    assert [json.loads(bundle.read(name))["records"] for name in bundle.namelist() if name.startswith("data/")] == [{}]
+
+    two_boats = only(BOOK, BOOK["year"] == 2021) | {"Vessel": BOOK["Vessel"][:40].copy()}
+    two_boats["Vessel"][:] = ["Acme 1", "Acme 2"] * 20
+    send(site, two_boats)
+    for version in (2, 3):
+        shown = data(site, site.client(), version=version)
+        assert (shown["index"], shown["index_se"], shown["catch"]) == ({}, {}, {})
+    assert site.client().get(f"{API}/status").status_code in (401, 404)
+    remarks = {each["key"]: each["remark"] for each in ok(site.manager.get(f"{API}/publication"))["items"]}
+    assert "fewer than three vessels" in remarks[f"index/{NAME}"]
+    assert "if you name it" in remarks["catch/catch"]
+
+
+def test_the_example_has_every_kind_of_data_once(site):
+    for _start in range(2):
+        with site.database.session() as session:
+            demo.load(session)
+    found = ok(site.manager.get("/api/v1/stocks/croaker-simulated/data"))
+    assert list(found["index"]) == ["Simulated survey", "Simulated standardised CPUE"]
+    assert all(len(found[kind]) == 1 for kind in ("catch", "monthly_catch", "lengths", "records"))
+    runs = ok(site.manager.get("/api/v1/stocks/croaker-simulated/runs"))["items"]
+    assert [each["method"] for each in runs].count("cpue") == 1
+
+
+def test_from_a_logbook_alone_to_a_status_and_a_tac(server, page):
+    from playwright.sync_api import expect
+
+    from tests.support.browser import draw_charts
+    from tests.support.inspection import faults_of
+
+    client = server.client()
+    add_stock(client, "hake")
+    server.sign_in(page)
+    page.goto(f"{server.url}/stocks/hake/data")
+    page.set_input_files("[name=file]", EXAMPLES / "croaker-simulated-trips.csv")
+    page.get_by_role("button", name="Confirm as version 1").click()
+    page.get_by_role("link", name="See the catch rates").click()
+    expect(page.locator(".answer")).to_contain_text("Better boats joined after 2015", timeout=120_000)
+    assert draw_charts(page) == ["index", "steps", "influence", "models", *(f"influence-{n}" for n in (1, 2, 3, 4))]
+    assert faults_of(page, "en") == []
+
+    page.get_by_role("button", name="Use it in the assessment").click()
+    page.wait_for_url("**/stocks/hake")
+    expect(page.locator("main")).to_contain_text(NAME, timeout=240_000)
+    status, tac = ok(client.get(f"{API}/status")), ok(client.get(f"{API}/tac"))
+    assert (status["colour"], status["data_version"], tac["run_id"]) == ("red", 2, status["run_id"])
+    for said in ("Probably overfished", "Recommended catch for", "The catch is the sum of a logbook's trips"):
+        expect(page.locator("main")).to_contain_text(said)
+    evidence = ok(client.get(f"/api/v1/runs/{status['run_id']}"))["result"]["indices"]
+    assert [each["name"] for each in evidence] == [NAME]
