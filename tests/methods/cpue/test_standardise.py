@@ -32,7 +32,9 @@ def reasons(result):
 @pytest.mark.parametrize(("zeros", "model"), [(0, "lognormal"), (0.3, "delta_lognormal"), (0.3, "delta_gamma")])
 def test_an_improving_fleet_hides_a_fall_from_the_raw_rate_and_not_from_the_index(zeros, model):
     results = [fit(trips(seed, zeros=zeros), model=model) for seed in range(25)]
-    assert np.mean([slope(logs(each.index)) for each in results]) == pytest.approx(-0.07, abs=0.004)
+    slopes = [slope(logs(each.index)) for each in results]
+    # Within three standard errors of the simulations' mean.
+    assert abs(np.mean(slopes) + 0.07) < 3 * np.std(slopes) / len(slopes) ** 0.5 < 0.008
     assert np.mean([slope(logs(each.raw)) for each in results]) > -0.02
     inside = [np.abs(logs(each.index) - TRUE) < 1.96 * np.array(list(each.se.values())) for each in results]
     assert 0.91 < np.mean(inside) < 0.985

@@ -107,13 +107,13 @@ def test_strangers_get_the_named_index_and_no_vessel_ground_or_header(site):
     site.work(until=adopt(site)["run_id"])
     ok(site.manager.patch(f"{API}/publication", json={"names": {f"index/{NAME}": "Fleet index"}}))
     seen = everything(site, site.client())
-    assert [address for address, reply in seen.items() if re.search("Acme|Hideout", words(reply.content))] == []
+    assert [address for address, reply in seen.items() if re.search("acme|hideout", words(reply.content))] == []
     assert seen[f"{API}/report.pdf"].is_success
     assert seen[f"{API}/cpue"].status_code == 401
     shown = seen[f"{API}/data"].json()
     assert (list(shown["index"]), shown["index_origin"], shown["records"]) == (["Fleet index"], {}, {})
-    assert "Acme 3" in site.manager.get(f"/api/v1/runs/{run_id}/tables/levels.csv").text
-    assert "Better boats joined" in " ".join(words(site.manager.get(f"{API}/report.pdf").content).split())
+    assert "acme 3" in words(site.manager.get(f"/api/v1/runs/{run_id}/tables.xlsx").content)
+    assert "better boats joined" in " ".join(words(site.manager.get(f"{API}/report.pdf").content).split())
     bundle = zipfile.ZipFile(io.BytesIO(site.client("viewer").get(f"/api/v1/runs/{run_id}/bundle.zip").content))
     assert [json.loads(bundle.read(name))["records"] for name in bundle.namelist() if name.startswith("data/")] == [{}]
 
