@@ -11,6 +11,7 @@ from app.data.observations import Observations, named_survey
 from app.methods.assessment.results import AssessmentResult
 from app.methods.base import Source
 from app.science.assessment.facts import NO_FACTS, Facts
+from app.science.mse.age_draws import AgeDraws
 from app.science.posterior import Posterior
 from app.science.results import Array
 
@@ -29,6 +30,10 @@ class Assessment:
     converged: bool
     data: Observations
     surveys: Collection[str] = ()
+    # Those of the age-structured model, where it made the assessment or the assessment built on it.
+    ages: AgeDraws | None = None
+    # In that second case, the last B/B_MSY in the draws of `ages` and in the assessment's own.
+    status_of_ages: tuple[Array, Array] | None = None
     # The rest is known only to the usual assessment.
     unused_indices: Collection[str] = ()
     facts: Facts = NO_FACTS
@@ -57,6 +62,7 @@ def read(source: Source) -> Assessment:
         converged=result.diagnostics.converged,
         data=source.data,
         surveys=[name for name in source.data.index if named_survey(name)],
+        ages=AgeDraws.of(source.outcome.draws),
     )
     if not isinstance(result, AssessmentResult):
         return found

@@ -67,7 +67,7 @@ def history_matches(simulator: Simulator, real: Array) -> Check:
         meaning = _("The simulated stock gives more than the real one did, so catch limits look safer than they are.")
     else:
         meaning = _("The simulated stock gives less than the real one did, so catch limits look riskier than they are.")
-    if not close and simulator.model.assessed and not simulator.model.assessed.match_catches:
+    if not close and (assessed := simulator.model.assessed) and not (assessed.match_catches or assessed.ages):
         both = _("The objectives must therefore also hold in a stock resized to the real catches.")
         meaning = _("{first} {second}", first=meaning, second=both)
     return Check(

@@ -8,27 +8,43 @@ from pydantic import ValidationError
 from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.data.observations import Observations
-from app.methods.mse import controls, own_data
+from app.methods.mse import controls, own_data, seeding
 from app.methods.mse.assessment import Assessment
 from app.methods.mse.parts import MAX_AGE, Biology, Fleet, must_be_under
 from app.methods.mse.rules import chosen
 from app.methods.mse.settings import MAX_HISTORICAL_YEARS, MseSettings
+from app.science.mse.age_draws import AgeDraws, matching_rows
 from app.science.mse.conditioning import default_effort, latest_maturity, plus_group_age, posterior_rows
 from app.science.mse.parts import ends, middle, widened
 from app.science.mse.sampling import Assessed, OperatingModel
 
 DEFAULT_MAX_F = 0.8
+# For a stock that needs more. Taken at mid-year, it is a harvest rate of 95%.
+RAISED_MAX_F = 3.0
 _ASSESSED_SPREAD = 0.1
 
 
 def condition(settings: MseSettings, assessment: Assessment | None, seed: int) -> tuple[OperatingModel, list[Text]]:
     """The model and what was assumed for it, or an `InputError`. Nothing is simulated yet."""
-    model, notes = resolve(settings, len(assessment.years) if assessment else None, seed)
+    ages = assessment.ages if assessment and not seeding.overriding(settings) else None
+    described = seeding.completed(settings, assessment)
+    if ages:
+        fleet = settings.fleet.model_copy(
+            update={"lc50": None, "lc95": None, "max_f": settings.fleet.max_f or RAISED_MAX_F}
+        )
+        described = settings.model_copy(update={"life_history": seeding.biology(ages), "fleet": fleet})
+    model, notes = resolve(described, len(assessment.years) if assessment else None, seed)
+    if ages:
+        # What `resolve` assumed plays no part.
+        biology = Biology.model_validate(model.biology).model_copy(update={"max_age": len(ages.eggs)})
+        model, notes = replace(model, biology=biology, max_age=len(ages.eggs), fleet=seeding.fleet(fleet, ages)), []
     model = replace(model, monitoring=own_data.monitoring(settings, assessment))
     if assessment is None:
         return model, notes
     fleet = with_monthly_effort(Fleet.model_validate(model.fleet), assessment.data)
-    model = replace(model, fleet=fleet, assessed=_assessed(assessment, settings, seed))
+    model = replace(model, fleet=fleet, assessed=_assessed(assessment, settings, seed, ages))
+    if assessment.ages:
+        notes.append(seeding.note(settings, assessment))
     if settings.observation != "own":
         return model, notes
     errors = own_data.errors(settings, assessment)
@@ -178,13 +194,15 @@ def _fleet(fleet: Fleet, biology: Biology, n: int, *, assessed: bool, notes: lis
     return fleet.model_copy(update={"effort": default_effort(n)})
 
 
-def _assessed(assessment: Assessment, settings: MseSettings, seed: int) -> Assessed:
+def _assessed(assessment: Assessment, settings: MseSettings, seed: int, ages: AgeDraws | None) -> Assessed:
     """One draw for each simulation, whole, so that its k, depletion and F belong together."""
     rows = posterior_rows(len(assessment.k), settings.simulations, seed)
+    status = assessment.status_of_ages
     return Assessed(
         catches=assessment.catches,
         unfished_biomass=assessment.k[rows],
         depletion=assessment.depletion[rows],
         f=assessment.f[rows].T,
         match_catches=settings.scale == "catches",
+        ages=ages and ages.take(matching_rows(status[0], status[1][rows], seed) if status else rows),
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from app.core.i18n import Text, _
 from app.data.observations import Observations
-from app.methods.mse import ices, own_data, tac
+from app.methods.mse import ices, own_data, seeding, tac
 from app.methods.mse.assessment import Assessment
 from app.methods.mse.conditioning import life_history_of
 from app.methods.mse.procedures import PROCEDURES, cardume_procedure, ices_procedures
@@ -35,7 +35,9 @@ def bases_for(settings: MseSettings, assessment: Assessment | None) -> dict[str,
         return bases | ices_procedures(options)
     asked = {each.ices_rule for each in chosen(settings.procedures, settings.rules).values()}
     rules: dict[str, Procedure] = {name: each for name, each in ices_procedures(options).items() if name in asked}
-    for name, today in tac.today(settings, rules, assessment, 0).ices.items() if rules else ():
+    for name, today in (
+        tac.today(seeding.completed(settings, assessment), rules, assessment, 0).ices.items() if rules else ()
+    ):
         kept = replace(options, index_trigger=today.index_trigger, harvest_rate=today.harvest_rate)
         bases[name] = ices_procedures(kept)[name]
     return bases

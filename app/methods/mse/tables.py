@@ -95,7 +95,7 @@ def performance_tables(scenarios: Mapping[str, Evaluation], verdict: Verdict) ->
 def effects_table(result: Evaluation) -> Table:
     """Effort and discards, as medians over the simulations."""
     columns = [Column(_("Procedure"), "text"), Column(_("Effort over today's"), "ratio")]
-    columns += [Column(_("Released"), "percent"), Column(_("Released and dead"), "percent")]
+    columns += [Column(_("Share released"), "percent"), Column(_("Released and dead"), "percent")]
     rows: list[list[Cell]] = [
         [name, each.effort.median if each.effort else None, each.discards.median, each.dead_discards.median]
         for name in result.ranking

@@ -53,7 +53,7 @@ def judge(objectives: Sequence[Objective], scenarios: Mapping[str, Evaluation], 
     verdict = Verdict(
         objectives=list(objectives),
         standing=worst,
-        frontier=frontier(candidates),
+        frontier=frontier(fed),
         met=met,
         sentences=[_who_meets(objectives, met, len(found))],
         needs=needs,

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from app.science.mse import biology
+from app.science.mse.age_draws import AgeDraws
 from app.science.mse.dynamics import BIOMASS, CATCH, SPAWNING, TINY, F, Stock, advance, start_record
 from app.science.mse.sampling import Block
 from app.science.results import Array
@@ -36,12 +37,14 @@ class History:
     @cached_property
     def sizes(self) -> biology.Sizes:
         """Only length samples and size limits need them."""
+        if ages := self.block.ages:
+            return biology.Sizes(np.vstack([ages.mean_length[0], ages.mean_length]), ages.cv, ages.selectivity_at)
         return biology.draw_sizes(self.block, biology.draw_traits(self.block))
 
     def exposed(self) -> Array:
         """The numbers that met the fleet, by historical year, age and simulation. The past is run again for them."""
         stock, n = self.stock, len(self.record)
-        numbers, later = _start(stock, self.block.deviations())
+        numbers, later = _start(self.block, stock)
         exposed, fishing = np.empty((n, *numbers.shape)), self.record[:, F].copy()
         advance(stock, numbers, fishing, False, later, np.inf, start_record(stock, numbers, n), exposed)
         return exposed
@@ -53,19 +56,35 @@ class History:
         return depletion
 
 
-def _start(stock: Stock, deviations: Array) -> tuple[Array, Array]:
-    """The first year's numbers, which are unfished, and the deviations of the cohorts that follow."""
+def _start(block: Block, stock: Stock) -> tuple[Array, Array]:
+    """The first year's numbers, unfished unless they were assessed, and the deviations of the cohorts that follow."""
+    deviations = block.deviations()
+    if block.ages:
+        return block.ages.start(deviations[-block.model.years - 2 :])
     ages, unfished = len(stock.weight), biology.survivors(np.broadcast_to(stock.m, stock.weight.shape))
     return np.ascontiguousarray(stock.r0 * unfished * deviations[ages - 1 :: -1]), deviations[ages:]
 
 
+def _replay(block: Block, ages: AgeDraws) -> History:
+    """The past that the assessment estimated: its recruits and harvest rates, from its first numbers."""
+    stock, n = ages.stock(), block.model.historical_years
+    numbers, later = _start(block, stock)
+    record = start_record(stock, numbers, n)
+    advance(stock, numbers, -np.log1p(-ages.harvest), False, later, np.inf, record)
+    maturity_age = biology.age_at(np.minimum(ages.l50, 0.99 * ages.linf), ages.linf, ages.growth_k, ages.t0)
+    references = biology.references(stock)
+    return History(block, stock, maturity_age, references, record[:n], numbers, later[n:].copy(), ages.depletion[-1])
+
+
 def simulate(block: Block) -> History:
     """Fish each simulation down to its depletion, or as near to it as any catchability leads."""
+    if block.ages:
+        return _replay(block, block.ages)
     model, n = block.model, block.model.historical_years
     stock, maturity_age = biology.draw_stock(block)
     references = biology.references(stock)
     effort, wanted = block.effort(), block.depletion()
-    first, later = _start(stock, block.deviations())
+    first, later = _start(block, stock)
     record, numbers = start_record(stock, first, n), first.copy()
 
     def depletion_at(q: Array) -> Array:

@@ -2,10 +2,12 @@
 
 import zlib
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from app.science.mse import parts
+from app.science.mse.age_draws import AgeDraws
 from app.science.mse.parts import Span, ends
 from app.science.results import Array
 
@@ -24,6 +26,8 @@ class Assessed:
     f: Array
     # Scale the stock to give the real total catch, instead of to the assessment's unfished biomass.
     match_catches: bool = False
+    # One draw for each simulation. With them nothing else of the stock or of its past is drawn or fitted.
+    ages: AgeDraws | None = None
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,12 @@ class Block:
         """How many simulations."""
         return int(self.rows.stop - self.rows.start)
 
+    @cached_property
+    def ages(self) -> AgeDraws | None:
+        """These simulations' draws of an age-structured assessment, if they start from one."""
+        assessed = self.model.assessed
+        return assessed.ages.take(self.rows) if assessed and assessed.ages else None
+
     def stream(self, name: str) -> np.random.Generator:
         """The random numbers of one quantity."""
         return np.random.default_rng([self.model.seed, self.rows.start, zlib.crc32(name.encode())])
@@ -94,7 +104,7 @@ class Block:
     def deviations(self) -> Array:
         """e^x for each cohort, from the oldest of the first year on. x is AR(1), with SD sigma and mean -sigma^2/2."""
         model = self.model
-        sigma = self.uniform("sigma", model.recruitment.sigma)
+        sigma = self.ages.recruitment_sd if self.ages else self.uniform("sigma", model.recruitment.sigma)
         rho = self.uniform("autocorrelation", model.recruitment.autocorrelation)
         cohorts = model.max_age + model.historical_years + model.years + 1
         x = self.stream("recruitment").standard_normal((cohorts, self.size))
