@@ -15,6 +15,7 @@ from app.intake.questions import UnclearError, choice
 from app.intake.roles import CATCH_ROLES
 from app.intake.rows import Rows, distinct
 from app.intake.sheets import Mask, letters, text_of
+from app.intake.trip_columns import counts_animals
 from app.intake.units import is_rate, unit_of, units_in
 from app.intake.words import any_of, fold, shorten, words
 
@@ -252,6 +253,11 @@ def catches(context: Context, fields: list[Field], sources: list[Source]) -> lis
         return [pool]
     elif len(named) == len(pool) and not totals and (rivals := _rivals(pool, "discards" in others)):
         return [[each] for each in rivals]
+    counted = any(each.role == "number" or counts_animals(each.text) for each in sources)
+    weighed = named or totals or any(unit_of(each.text) or _names_catch(each) for each in pool)
+    if counted and "effort" in others and of_role(fields, "record") and not weighed:
+        # A logbook that counts its catch has other numbers too.
+        return []
     choices = [choice(each.key, column=[f"catch={each.key}"]) for each in (*pool, *totals)]
     if len(pool) > 1:
         choices.append(choice(_("All of them, added up"), column=[f"catch={EVERY}"]))

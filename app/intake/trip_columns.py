@@ -36,7 +36,15 @@ _ROLES: list[tuple[Role, str]] = [
 ]
 _PATTERNS = [(role, any_of(alternatives)) for role, alternatives in _ROLES]
 _KIND_OF = any_of(r"class\w* clases? categor\w+ types? tipos? segment\w* jenis flag bandera bandeira")
+_ANIMALS = any_of(r"fish animals? indiv\w+ ind ejemplares exemplares pecas piezas peces peixes poissons ekor")
 GRADE = any_of("sex sexo size talla tamanho")
+
+
+def counts_animals(header: str) -> bool:
+    """Whether a column is the number of animals caught, and not of crew or of boxes."""
+    said = words(header)
+    named = _ANIMALS.search(said) or vocabulary.CATCH.search(said) or vocabulary.FISH.search(said)
+    return vocabulary.measure(header) == "count" and bool(named) and not vocabulary.names_container(header)
 
 
 def role_of(header: str) -> Role | None:

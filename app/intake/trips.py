@@ -17,7 +17,7 @@ from app.intake.rates import effort_unit
 from app.intake.sheets import Floats, Ints, Mask, as_slice, text_of
 from app.intake.sources import Source
 from app.intake.sums import labels_of, varies_within
-from app.intake.trip_columns import role_of
+from app.intake.trip_columns import counts_animals, role_of
 from app.intake.words import any_of, shorten, words
 
 SAMPLED_ROWS = 20_000  # in a longer list, repeats are first looked for in some of its days
@@ -112,8 +112,10 @@ def keep(melter: Melter, entries: Entries, main: str = "catch", role: Role = "ca
 
 def keep_unweighed(melter: Melter, data: Observations) -> None:
     """The records of a logbook that has no weights, but one column of catch rates, or of animals beside an effort."""
-    rates, counts = ([each for each in melter.sources if each.role == role] for role in ("index", "count"))
-    counts = [each for each in counts if not role_of(each.text)] if data.effort else []
+    rates = [each for each in melter.sources if each.role == "index"]
+    counts = [each for each in melter.sources if each.role == "number"]
+    counts = counts or [each for each in melter.sources if each.role == "count" and counts_animals(each.text)]
+    counts = counts if any(each.role == "effort" for each in melter.sources) and not rates else []
     if not melter.records or len(rates or counts) != 1:
         return
     (source,), role = rates or counts, cast(Role, "rate" if rates else "number")

@@ -36,9 +36,11 @@ def by_trip(melter: Melter, entries: Entries, effort: Floats | None) -> Trips:
     """The records, from the entries of one catch and the effort on every row of the table."""
     unchanged = Trips(entries, None if effort is None else effort[entries.row])
     roles = {field.column: role_of(field.text) for field in of_role(melter.fields, "record", "part", "unknown")}
+    roles |= {field.column: None for field in of_role(melter.fields, "species") if role_of(field.text) != "target"}
     roles |= dict.fromkeys(melter.context.columns("vessel"), "vessel")
     roles |= dict.fromkeys(melter.context.columns("trip"), "trip")
-    species = of_role(melter.fields, "species", "species_group")
+    # What a trip aimed at says nothing of what it failed to catch.
+    species = [field for field in of_role(melter.fields, "species", "species_group") if role_of(field.text) != "target"]
     grades = [field for field in of_role(melter.fields, "part") if GRADE.search(words(field.text))]
     # A list of landings with no effort does not say that a boat fished where it could have caught this species.
     named = {"trip"} if effort is None else {"trip", "vessel", "skipper"}
@@ -48,7 +50,7 @@ def by_trip(melter: Melter, entries: Entries, effort: Floats | None) -> Trips:
     kinds = [melter.rows.labels[field.column].codes[both.row] for field in (*species, *grades)]
     if len(both) == len(entries) and not any(varies_within(both.year, codes) for codes in kinds):
         return unchanged
-    labels = labels_of(melter, both, "record", "part", "unknown", "within")
+    labels = labels_of(melter, both, "record", "part", "unknown", "within", "species")
     trip = groups(both.year, both.month, both.fine, *(v for c, v in labels.items() if roles.get(c, "within")))
     spent = None
     if effort is not None:

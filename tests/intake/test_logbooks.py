@@ -97,3 +97,17 @@ def test_a_sheet_for_each_year_is_one_logbook():
     data = read([file], ReadOptions(sheet="*")).data
     assert {name: list(years) for name, years in data.records.items()} == {"catch": [2020, 2021]}
     assert data.index_origin["cpue"].records == "catch"
+
+
+def test_trips_that_aimed_at_other_species_are_no_zeros_and_are_not_merged():
+    text = "date,vessel,target species,catch (t),days|2020-01-15,Ana,Hake,4,2|2020-01-15,Ana,Squid,1,2"
+    assert kept(text, where=["target species=Hake"])[1]["catch"].tolist() == [4]
+    _data, columns, roles = kept(text, where=["target species=*"])
+    assert (columns["catch"].tolist(), roles["target species"]) == ([4, 1], "target")
+
+
+def test_other_numbers_beside_a_count_of_fish_are_no_catch():
+    rows = "|2020-01-15,Ana,4,200,5|2020-03-15,Bia,0,300,7|2021-12-15,Ana,6,100,6"
+    for header, options in (("n_fish", {}), ("SWO", {"column": ["number=SWO"]})):
+        data, columns, roles = kept(f"date,vessel,{header},hooks,hbf{rows}", **options)
+        assert (data.catch, roles[header], columns["hbf"].tolist()) == ({}, "number", [5, 7, 6])

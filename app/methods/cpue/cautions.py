@@ -52,6 +52,12 @@ def warnings(result: CpueResult, choice: Choice, series: Mapping[int, Records], 
     roles = {each.role for each in result.terms}
     if result.effort is None and "rate" not in {each.roles.get(choice.caught) for each in series.values()}:
         yield _("The records have no effort, so this is the catch of a trip or tow. Longer trips will raise it.")
+    if choice.rival_efforts:
+        yield _(
+            "The effort is “{name}”, the first of several. To take another, choose it as the effort: {names}.",
+            name=title_of(choice.effort or ""),
+            names=choice.rival_efforts,
+        )
     if not roles & {"vessel", "skipper"}:
         yield _("No factor is known to be the vessel, so better boats may still look like more fish.")
     if result.model == "lognormal" and (zeros := [y for y, share in result.zero_share.items() if share > most_zeros]):

@@ -28,6 +28,8 @@ class Choice:
     columns: dict[str, Role | None]
     caught: str
     effort: str | None
+    # Other columns of effort, if nobody chose among them.
+    rival_efforts: list[str]
     factors: list[str] | None
     linear: list[str]
     bands: dict[str, list[float]]
@@ -68,7 +70,8 @@ def choose(data: Observations, settings: CpueSettings) -> Choice:
     if twice := [name for name in given if given.count(name) > 1]:
         raise InputError(_("“{name}” is among the terms twice. Keep one.", name=twice[0]))
     bands = {_named(columns, "bands", name): edges for name, edges in settings.bands.items()}
-    return Choice(series, columns, caught, effort, factors, linear, bands, renamed)
+    rivals = [] if settings.effort or effort == "effort" else efforts[1:]
+    return Choice(series, columns, caught, effort, rivals, factors, linear, bands, renamed)
 
 
 def _series(data: Observations, name: str | None) -> str:

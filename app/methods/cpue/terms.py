@@ -124,7 +124,11 @@ def _proposals(book: Logbook, choice: Choice, names: list[str]) -> Iterator[tupl
     taken, order, positive = Counter[Role | None](), list(_PROPOSED), book.rate > 0
     for name in sorted(names, key=lambda n: order.index(choice.columns[n]) if choice.columns[n] in order else 99):
         role = choice.columns[name]
-        if role not in _PROPOSED or (role is None and not _is_worded(book.columns[name]) and name not in choice.bands):
+        if role == "effort":
+            yield name, _("It is another measure of effort.")
+        elif role not in _PROPOSED or (
+            role is None and not _is_worded(book.columns[name]) and name not in choice.bands
+        ):
             yield name, _("Nothing in its header says that it changes how easily fish are caught.")
         elif taken[role] >= _PROPOSED[role] or (role in _STANDS_IN and taken[_STANDS_IN[role]]):
             yield name, _("Another column of its kind was taken.")

@@ -11,7 +11,7 @@ from app.core.resources import EXAMPLES
 from app.methods.charts import svg
 from app.methods.cpue import charts, report, standardise, terms
 from scripts import simulate_croaker
-from tests.support.logbooks import TRUTH, YEARS, fit, logs, only, packed, trips
+from tests.support.logbooks import TRUTH, YEARS, fit, logs, only, packed, trips, written
 
 TRUE = np.log(TRUTH) - np.log(TRUTH).mean()
 
@@ -243,3 +243,10 @@ def test_the_example_is_what_its_generator_writes_and_its_index_is_the_truth(tmp
     assert np.std(logs(result.raw) - true) > 0.15
     assert result.table("index").height == 20
     assert len(result.figure("influence-1").data) == 3
+
+
+def test_a_choice_among_efforts_is_said_until_it_is_made(tmp_path):
+    book = trips(per_year=20)
+    (path := tmp_path / "trips.csv").write_bytes(written(book | {"hooks": book["month"] * 100}, effort="days"))
+    assert "“days”, the first of several" in cardume.run("cpue", path).warnings[0]
+    assert "several" not in said(cardume.run("cpue", path, settings={"effort": "hooks"}).values)

@@ -36,7 +36,8 @@ def _summary(db: Session, run: Run) -> dict[str, Any]:
 
 def analysis_view(db: Session, run: Run, *, in_tab: bool = False) -> Fragment:
     result = service.result(run)
-    uses = {each.name: "linear" if each.form == "linear" else "factors" for each in result.terms}
+    uses = {result.effort: "effort"} if result.effort else {}
+    uses |= {each.name: "linear" if each.form == "linear" else "factors" for each in result.terms}
     context = {
         "in_tab": in_tab,
         "choices": report.choices(result),
@@ -85,6 +86,9 @@ def standardise(request: Request, db: Db, caller: Manager, stock: WritableStock,
         uses = list(zip(form.getlist("column"), form.getlist("use"), strict=False))
         settings |= {kind: [name for name, use in uses if use == kind] for kind in ("factors", "linear")}
         settings["model"] = form["model"] or None
+        # The old effort is listed first, so a new choice wins.
+        efforts = [name for name, use in uses if use == "effort"]
+        settings["effort"] = efforts[-1] if efforts else settings.get("effort")
     try:
         runs.start(db, caller, stock, runs.RunRequest(method=METHOD.name, settings=settings))
     except InputError as error:

@@ -1,5 +1,7 @@
 """Reading a batch's files: each stock's data, and the sheet with its mapping."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -11,7 +13,7 @@ from app.core.i18n import Text
 from app.intake import File, Question, ReadOptions, read_stocks
 from app.intake.apart import call_apart, opened_once
 from app.intake.options import EVERY
-from app.intake.report import FileReport, Report, report
+from app.intake.report import FileReport, Remembered, Report, lasting, report
 from app.methods import bulk
 
 
@@ -20,6 +22,8 @@ class Reading(BaseModel):
 
     settings: dict[str, Any] = {}
     job: str | None = None
+    # The answers of earlier batches, until the file is first read.
+    memory: list[Remembered] = []
     file: FileReport | None = None
     # What kept the whole file from being read, and what would settle that or some stock's rows.
     faults: list[Text] = []
@@ -35,13 +39,28 @@ class Stocks:
     reading: Reading
 
 
-def read(file: File, table: File | None, method: str | None, settings: dict[str, Any]) -> Stocks:
+def read(
+    file: File, table: File | None, method: str | None, settings: dict[str, Any], memory: Sequence[Remembered] = ()
+) -> Stocks:
     """Read a file with its options. Only faults that no other mapping could mend are raised."""
-    return call_apart([file], partial(_read, file, table, method, settings))
+    return call_apart([file], partial(_read, file, table, method, settings, memory))
 
 
-def _read(file: File, table: File | None, method: str | None, settings: dict[str, Any]) -> Stocks:
-    options, plain = file.options or ReadOptions(), replace(file, options=None)
+def _recalled(file: File, memory: Sequence[Remembered]) -> ReadOptions:
+    """The file's options, over the answers of the first earlier batch that had its layout."""
+    given = file.options or ReadOptions()
+    for earlier in memory:
+        options = lasting(earlier.options).model_copy(update=given.given())
+        with suppress(InputError):
+            if _report_of_all(file, options, set()).files[0].layout == earlier.layout:
+                return options
+    return given
+
+
+def _read(
+    file: File, table: File | None, method: str | None, settings: dict[str, Any], memory: Sequence[Remembered]
+) -> Stocks:
+    options, plain = _recalled(file, memory), replace(file, options=None)
     faults: list[Text] = []
     try:
         entries, notes = bulk.entries(plain, options, method, settings, table)
@@ -51,7 +70,9 @@ def _read(file: File, table: File | None, method: str | None, settings: dict[str
         entries, notes, faults = [], [], list(error.messages)
     said = {*faults, *(fault for entry in entries for fault in entry.faults)}
     whole = _report_of_all(file, options, said)
-    about = whole.files[0].model_copy(update={"options": options})
+    about = whole.files[0].model_copy(
+        update={"options": options, "remembered": options != (file.options or ReadOptions())}
+    )
     question = next((each for each in whole.questions if each.text in said), None)
     return Stocks(entries, notes, Reading(settings=settings, file=about, faults=faults, question=question))
 

@@ -19,6 +19,7 @@ from app.core.validation import Strict, parse
 from app.data.catches import CatchChoice
 from app.data.observations import Observations
 from app.intake import File, ReadOptions, UnclearError
+from app.intake.report import Remembered
 from app.intake.words import fold, shorten
 from app.methods import bulk, jobs
 from app.methods.biomass.result import BiomassResult
@@ -41,6 +42,8 @@ from app.subjects.records.uploads.doubts import Doubt, doubts
 
 # Confirming is one transaction, during which SQLite lets nobody else write.
 MAX_STOCKS = 500
+# Each one whose layout was answered costs a trial reading.
+RECALLED_BATCHES = 5
 State = Literal["ready", "refused", "queued", "running", "succeeded", "not_converged", "failed", "cancelled"]
 STATES: dict[State, Text] = {
     "ready": _("Ready"),
@@ -129,7 +132,7 @@ def upload(
         settings_content=table and table.content,
         method=request.method,
         seed=request.seed,
-        notes=_unread(request.settings),
+        notes=_unread(request.settings, _memory(session)),
         created_by=caller.name,
     )
     found = _reader(batch)() if wait else _read_if_quick(batch)
@@ -182,14 +185,24 @@ def finish_reading(session: Session, caller: Caller, batch: Batch) -> bool:
     return not reading_of(batch).job
 
 
-def _unread(settings: dict[str, Any]) -> list[Any]:
-    return [{"reading": jobs.stored(Reading(settings=settings, job=secrets.token_hex(16)))}]
+def _unread(settings: dict[str, Any], memory: Sequence[Remembered] = ()) -> list[Any]:
+    return [{"reading": jobs.stored(Reading(settings=settings, job=secrets.token_hex(16), memory=list(memory)))}]
+
+
+def _memory(session: Session) -> list[Remembered]:
+    """The last answers for each layout among the latest confirmed batches."""
+    latest = select(Batch).where(Batch.committed_at.is_not(None)).order_by(Batch.id.desc()).limit(RECALLED_BATCHES)
+    answers: dict[str, ReadOptions] = {}
+    for file in filter(None, (reading_of(batch).file for batch in session.scalars(latest))):
+        answers.setdefault(file.layout, file.options)
+    return [Remembered(layout=layout, options=each) for layout, each in answers.items() if layout and each.given()]
 
 
 def _reader(batch: Batch) -> Callable[[], reading.Stocks]:
     file = File(batch.filename, batch.content, ReadOptions.model_validate(batch.options))
     table = None if batch.settings_content is None else File(batch.settings_filename or "", batch.settings_content)
-    return partial(reading.read, file, table, batch.method, reading_of(batch).settings)
+    asked = reading_of(batch)
+    return partial(reading.read, file, table, batch.method, asked.settings, asked.memory)
 
 
 def _read_if_quick(batch: Batch) -> reading.Stocks | None:
@@ -205,6 +218,8 @@ def _plan_all(session: Session, batch: Batch, found: reading.Stocks) -> list[Bat
 
 def _keep(session: Session, batch: Batch, planned: list[BatchItem], found: reading.Stocks) -> None:
     batch.notes = [{"reading": jobs.stored(found.reading)}, *dump_text(found.notes)]
+    if found.reading.file:
+        batch.options = found.reading.file.options.given()
     for item in planned:
         item.batch_id = batch.id
     session.add_all(planned)

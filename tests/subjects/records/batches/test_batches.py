@@ -176,3 +176,20 @@ def test_long_lists_of_faults_and_of_warned_stocks_are_cut_and_say_so(site):
     page = drop(site.manager, "|".join(["stock,year,catch (t)", *rows, *faulty])).text
     assert re.search("warnings below for: (.*)", page)[1].count("S") == 20
     assert "… and 2 more." in page
+
+
+def test_the_answers_for_a_layout_are_remembered_from_the_latest_confirmed_batches(site, monkeypatch):
+    def file(year, header="Catch"):
+        rows = "".join(f"{name},{year + n},{1000 + n}\n" for name in ("Cod", "Hake") for n in range(2))
+        return f"species,year,{header}\n{rows}".encode()
+
+    def last_catch(content, **form):
+        assert ok(send(site.manager, content, commit=True, **form))["stocks"][0]["action"] in ("create", "update")
+        catch = ok(site.manager.get("/api/v1/stocks/cod/data"))["catch"]
+        return list(next(iter(catch.values())).values())[-1]
+
+    assert last_catch(file(2010), options='{"unit": "kg"}') == 1.001
+    assert last_catch(file(2012)) == 1.001
+    assert last_catch(file(2014, "Captura")) == 1001
+    monkeypatch.setattr(service, "RECALLED_BATCHES", 1)
+    assert last_catch(file(2016)) == 1001
