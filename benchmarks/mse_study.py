@@ -14,12 +14,14 @@ from typing import Any
 from scipy.stats import spearmanr
 
 from app.core.resources import EXAMPLES
+from app.methods.mse.procedures import PAPER
 
 PRIORS = {"r": [0.1, 0.4], "start_depletion": [0.75, 1.0]}
 MSE = {
     "life_history": {"m": 0.181, "linf": 100.31, "k": 0.1014, "t0": -1.28, "l50": 40.81, "max_age": 33}
     | {"weight_a": 1.57e-5, "weight_b": 2.87},
     "fleet": {"lc50": 31, "lc95": 41},
+    "procedures": PAPER,
 }
 # Table 6: TAC in tonnes, PNOF and PMSY, in CA1 and then CA2.
 TABLE_6 = {

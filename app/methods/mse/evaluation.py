@@ -65,7 +65,7 @@ def evaluate(
             settings.procedures, rules, PROCEDURES | ices_procedures(ices.options_of(settings, assessment.data))
         )
         today = tac.today(settings, real, assessment, seed)
-        notes += [*today.notes, *tac.ices_cautions(today), *tac.advice_year_notes(today, real, assessment)]
+        notes += [*today.notes, *tac.ices_cautions(today)]
     first_year = assessment.years[-1] + 1 if assessment else model.historical_years + 1
     per_simulation = simulator.reference_points()
     evaluation = Evaluation(
@@ -93,7 +93,7 @@ def evaluate(
         needs=monitoring.needs(procedures, settings, assessment),
     )
     if today:
-        evaluation.ices, evaluation.frozen = today.ices, today.frozen
+        evaluation.ices, evaluation.frozen, evaluation.tac_years = today.ices, today.frozen, today.tac_years
     if settings.measures:
         evaluation.measures = Preview.of(settings, assessment, seed).compare(settings.measures, grid=True)
     if resized:

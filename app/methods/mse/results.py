@@ -157,7 +157,7 @@ class Outlook(Result):
 
 @public(
     "simulations interval aavy_limit years procedures ranking frontier tac unavailable reference_points history "
-    "operating_model rules tuning resized checks notes needs measures"
+    "operating_model rules tuning resized checks notes needs measures tac_years"
 )
 class Evaluation(Outlook):
     """An operating model, and all that was found in it."""
@@ -190,6 +190,11 @@ class Evaluation(Outlook):
     # As in `TacResult`.
     ices: dict[str, Calculation] = {}
     frozen: Frozen = Frozen()
+    tac_years: dict[str, int] = {}
+
+    def tac_year(self, name: str) -> int:
+        """The year that a procedure's TAC is for."""
+        return self.tac_years.get(name, self.years[0])
 
     def outlooks(self) -> list[Outlook]:
         """The simulated stocks in which an objective must hold."""
@@ -236,7 +241,7 @@ class MseResult(Evaluation):
     verdict: Verdict
 
 
-@public("year last_catch tac unavailable procedures inputs cv warnings notes")
+@public("year last_catch tac unavailable procedures inputs cv warnings notes tac_years")
 class TacResult(Result):
     """Catch limits in tonnes for `year`, and what each remaining procedure lacks."""
 
@@ -252,3 +257,9 @@ class TacResult(Result):
     # By ICES's name for the rule. They hold values of the index and of lengths, so they stay private.
     ices: dict[str, Calculation] = {}
     frozen: Frozen = Frozen()
+    # The limits that are for another year, as the usual assessment's is when the data are old.
+    tac_years: dict[str, int] = {}
+
+    def tac_year(self, name: str) -> int:
+        """The year that a procedure's TAC is for."""
+        return self.tac_years.get(name, self.year)

@@ -31,6 +31,19 @@ def _at(band: Band, year: int) -> list[Cell]:
     return [band.median[year], band.lower[year], band.upper[year]]
 
 
+def _noted(*sentences: Text) -> str:
+    return " ".join(map(str, sentences))
+
+
+def _other_years(result: TacResult | Evaluation) -> list[Text]:
+    names, year = list(result.tac_years), max(result.tac_years.values(), default=None)
+    return (
+        [_("The catch limit of {names} is the assessment's, which is for {year}.", names=names, year=year)]
+        if names
+        else []
+    )
+
+
 def metric_columns() -> list[Column]:
     """One column for each metric."""
     return [Column(name, "percent") for name in SHORT_NAMES.values()]
@@ -56,7 +69,9 @@ def standing_table(found: Sequence[Evaluation], verdict: Verdict) -> Table:
         for name, worst in verdict.standing.items()
     ]
     columns = [Column(_("Procedure"), "text"), Column(_("TAC"), unit="t"), *metric_columns()]
-    return Table("standing", _("Procedures at their worst, safest first"), columns, rows, LOWEST)
+    return Table(
+        "standing", _("Procedures at their worst, safest first"), columns, rows, _noted(LOWEST, *_other_years(found[0]))
+    )
 
 
 def performance_tables(scenarios: Mapping[str, Evaluation], verdict: Verdict) -> list[Table]:
@@ -78,7 +93,15 @@ def performance_tables(scenarios: Mapping[str, Evaluation], verdict: Verdict) ->
             for name in ranking(outlook.performance)
         ]
 
-    found = [Table("performance", _("Procedures, safest first"), columns, rows(lambda each: each), metric_key(first))]
+    found = [
+        Table(
+            "performance",
+            _("Procedures, safest first"),
+            columns,
+            rows(lambda each: each),
+            _noted(metric_key(first), *_other_years(first)),
+        )
+    ]
     if resized := rows(lambda each: each.resized):
         found.append(Table("resized", _("With the stock resized to the real catches"), columns, resized))
     if resized or len(scenarios) > 1:
@@ -122,7 +145,7 @@ def measures_table(found: Measures) -> Table:
             [name, each.spawners, each.first_landings, each.later_landings, each.performance.pnof]
             for name, each in named
         ],
-        " ".join(map(str, [_("Spawners and landings are shares of those with no change."), *found.notes])),
+        _noted(_("Spawners and landings are shares of those with no change."), *found.notes),
     )
 
 
@@ -187,7 +210,7 @@ def robustness_table(scenarios: Mapping[str, Evaluation], verdict: Verdict) -> T
     notes = [_("{title}: {description}", title=test.title, description=test.description) for test in tests.values()]
     if len(found) > 1 or found[0].resized:
         notes.append(LOWEST)
-    return Table("robustness", _("Robustness"), columns, rows, " ".join(map(str, notes)))
+    return Table("robustness", _("Robustness"), columns, rows, _noted(*notes))
 
 
 def evaluation_tables(result: Evaluation, verdict: Verdict) -> list[Table]:
@@ -230,6 +253,7 @@ def tac_tables(result: TacResult) -> list[Table]:
             [name, *_ends(tac), tac.median / last if last else None, result.procedures[name].title]
             for name, tac in result.tac.items()
         ],
+        _noted(*_other_years(result)),
     )
     lacking = [[name, reason] for name, reason in result.unavailable.items()]
     unavailable = Table("unavailable", _("Without a catch limit"), [procedure, Column(_("Why"), "text")], lacking)

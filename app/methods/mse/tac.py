@@ -52,6 +52,8 @@ class RealData:
     indices: Mapping[str, Mapping[int, float]]
     inputs: TacInputs
     notes: list[Text] = field(default_factory=list)
+    # The year that the recommended catch is for.
+    advice_year: int | None = None
     # The rest is for ICES's rules.
     data: Observations = field(default_factory=Observations)
     options: Options = field(default_factory=Options)
@@ -96,7 +98,8 @@ def gather(settings: TacSettings, data: Observations, assessment: Assessment | N
             _("There is no index “{name}”. The data have: {names}.", name=name, names=list(data.index) or "–")
         )
     indices = data.index if name is None else {name: data.index[name]}
-    return RealData(catches, indices, inputs, [*notes, *catches.notes], data, ices.options_of(settings, data))
+    year = assessment.advice_year if assessment else None
+    return RealData(catches, indices, inputs, [*notes, *catches.notes], year, data, ices.options_of(settings, data))
 
 
 def limits(settings: TacSettings, data: Observations, assessment: Assessment | None, seed: int) -> Outcome[TacResult]:
@@ -107,7 +110,6 @@ def limits(settings: TacSettings, data: Observations, assessment: Assessment | N
     outcome = _apply(procedures, real, settings, seed)
     result = outcome.result
     result.warnings += ices_cautions(result)
-    result.notes += advice_year_notes(result, procedures, assessment)
     for name, procedure in procedures.items():
         if procedure.sets != "tac":
             result.unavailable[name] = _("It sets no catch limit, so it can only be simulated.")
@@ -121,22 +123,6 @@ def limits(settings: TacSettings, data: Observations, assessment: Assessment | N
 def ices_cautions(result: TacResult) -> list[Text]:
     """Those of all ICES's rules, each once."""
     return list(dict.fromkeys(caution for each in result.ices.values() for caution in each.cautions))
-
-
-def advice_year_notes(
-    result: TacResult, procedures: Mapping[str, Procedure], assessment: Assessment | None
-) -> list[Text]:
-    """The usual assessment may advise for a later year than the one after the last catch."""
-    names = [name for name in result.tac if "recommended_catch" in procedures[name].needs]
-    if not (names and assessment and assessment.advice_year != result.year):
-        return []
-    return [
-        _(
-            "The catch limit of {names} is the assessment's, which is for {year}.",
-            names=names,
-            year=assessment.advice_year,
-        )
-    ]
 
 
 def settings_for(settings: MseSettings) -> TacSettings:
@@ -192,6 +178,8 @@ def _apply(procedures: Mapping[str, Procedure], real: RealData, settings: TacSet
         for name, each in usable.items()
         if (tac := advice(each, replace(exact, memory={}) if each.recorded else seen)) is not None
     }
+    later = real.advice_year not in (None, last_year + 1)
+    tac_years = {name: real.advice_year for name in draws if later and "recommended_catch" in usable[name].needs}
     zeros = year_ranges(sorted(year for year, value in by_year.items() if value == 0))
     undefined = _("The index is zero in {years}, and the formula takes its logarithm or divides by it.", years=zeros)
     result = TacResult(
@@ -212,6 +200,7 @@ def _apply(procedures: Mapping[str, Procedure], real: RealData, settings: TacSet
             if (years := recent_zeros(series, last_year))
         ],
         notes=notes,
+        tac_years=tac_years,
         ices=calculations,
         frozen=ices.frozen(calculations),
     )

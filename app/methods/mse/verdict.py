@@ -125,7 +125,7 @@ def _choice(name: str, share: float, found: Sequence[Evaluation], *, outdone: bo
         else _("The best yield is that of {name}, at {share:.0%} of MSY.", **best)
     ]
     tacs = sorted(_rounded(each.tac[name].median) for each in found if name in each.tac)
-    year = min(each.years[0] for each in found)
+    year = min(each.tac_year(name) for each in found)
     if found[0].procedures[name].sets == "effort":
         sentences.append(_("It limits effort, so it has no TAC."))
     elif tacs and not tacs[-1]:

@@ -14,6 +14,7 @@ from app.methods.mse.evaluation import evaluate
 from app.methods.mse.procedures import PAPER, PROCEDURES
 from app.methods.mse.rules import Rule
 from app.methods.mse.settings import MseSettings, TacSettings
+from app.methods.mse.tables import tac_tables
 from app.methods.mse.tac import limits
 from app.science.assessment.facts import Facts
 from app.science.mse import own_errors
@@ -149,7 +150,8 @@ def test_cardumes_tac_is_the_assessments_own(assessed, assessment):
     usual = replace(assessment, recommended_catch=4200, advice_year=2022)
     result = limits(settings, usual.data, usual, 1).result
     assert (result.tac["Cardume"].lower, result.tac["Cardume"].upper, result.tac["Less"].median) == (4200, 4200, 2100)
-    assert "for 2022" in result.notes[-1]
+    assert (result.tac_year("Less"), result.tac_year("MCD")) == (2022, 2021)
+    assert "Cardume, Less is the assessment's, which is for 2022" in tac_tables(result)[0].note
     assert "usual assessment" in limits(settings, assessment.data, assessment, 1).result.unavailable["Cardume"]
 
 
@@ -166,7 +168,12 @@ def test_cardume_is_tried_with_and_without_an_index(snapper, assessed, assessmen
     alone, indexed = (evaluate(snapper(**given, index_history=n), None, 1).result for n in (0, 20))
     assert alone.performance != indexed.performance
     assert indexed.verdict.needs == {}
-    outcome = evaluate(assessed(**given, scale="catches"), replace(assessment, recommended_catch=4200.0), 1)
+    outcome = evaluate(
+        assessed(**given, scale="catches", objectives=LAX),
+        replace(assessment, recommended_catch=4200.0, advice_year=2023),
+        1,
+    )
+    assert outcome.result.verdict.sentences[-1] == "Its TAC for 2023 is 4,200 t."
     assert (len(outcome.draws["Cardume.pnof"]), outcome.result.tac["Cardume"].median) == (4, 4200)
     assert "only the first 4 simulations" in " ".join(outcome.result.notes)
 
