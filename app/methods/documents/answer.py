@@ -8,6 +8,7 @@ from app.data.catches import year_ranges
 from app.methods.advice import decisions
 from app.methods.advice.quota import tonnes
 from app.methods.advice.quota_charts import advice_record
+from app.methods.advice.rule_report import RuleStanding
 from app.methods.advice.years import advice_sentences, age_caution, old_status
 from app.methods.assessment import track_record
 from app.methods.assessment.report import KINDS, TRUST
@@ -38,6 +39,8 @@ def advice(dossier: Dossier) -> Iterator[Block]:
             cautions = [age, *cautions] if age else cautions
     elif not analysis.headline and (said := remarks(analysis)):
         yield pdf.answer(said[0], colour="red" if isinstance(analysis.result, BiomassResult) else None)
+    if rule := dossier.rule:
+        yield from _rule(rule)
     if failed := sum(check.verdict == "fail" for check in dossier.checks):
         words = ngettext(
             "Use with caution: {n} quality check fails.", "Use with caution: {n} quality checks fail.", failed
@@ -45,6 +48,14 @@ def advice(dossier: Dossier) -> Iterator[Block]:
         cautions.insert(0, words)
     if cautions:
         yield pdf.caution(*cautions)
+
+
+def _rule(rule: RuleStanding) -> Iterator[Block]:
+    named = _("The rule in force is {name}: {title}.", name=rule.name, title=pdf.shortened(str(rule.title), 200))
+    yield pdf.text(named, *rule.sentences)
+    if rule.exceptional:
+        warned = _("Exceptional circumstances: review the rule before its TAC is used.")
+        yield pdf.caution(warned, *(flag.text for flag in rule.flags))
 
 
 def _decision(adopted: Adopted) -> Block:

@@ -11,6 +11,7 @@ from app.core.i18n import Text, _
 from app.data.catches import year_ranges
 from app.data.seasons import season_name
 from app.methods.advice.decisions import AdviceYear, Basis
+from app.methods.advice.rule_report import RuleStanding
 from app.methods.advice.years import advice_for, reaches
 from app.methods.base import Method, Source
 from app.methods.biomass.advice import Advice
@@ -85,6 +86,8 @@ class Tested:
     years: int
     simulations: int
     stale: bool = False
+    # Which minimum size and closed season would do what a cut does.
+    controls: Sequence[Text] = ()
 
 
 @dataclass(frozen=True)
@@ -109,6 +112,8 @@ class Dossier:
     is_status: bool = False
     tested: Tested | None = None
     adopted: Adopted | None = None
+    # The rule in force, where the run is the status.
+    rule: RuleStanding | None = None
     # The year that should have advice on the day of printing.
     due: int | None = None
     # The first year of the catch options and the catch until then, where they are not the run's own.
@@ -150,7 +155,8 @@ def head(dossier: Dossier, kind: Text) -> Block:
     adopted = dossier.adopted
     stamps: dict[str, bool] = {_("Simulated data"): False} if dossier.simulated else {}
     if adopted is None:
-        stamps[_("Not adopted")] = False
+        stamps |= {_("Adopted rule"): True} if dossier.rule else {}
+        stamps[_("TAC not adopted") if dossier.rule else _("Not adopted")] = False
     elif adopted.superseded_on:
         stamps[_("Superseded on {day}", day=pdf.day(adopted.superseded_on))] = False
     else:

@@ -1,6 +1,6 @@
 """What could be done, and what was: other catches, the measures that were simulated, and past decisions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from app.core.i18n import Text, _, ngettext
@@ -11,8 +11,10 @@ from app.methods.assessment.results import AssessmentResult
 from app.methods.documents import pdf
 from app.methods.documents.dossier import Dossier, Tested
 from app.methods.documents.pdf import Block, RichCell
+from app.methods.mse.procedures import cardume_procedure
+from app.methods.mse.results import Verdict
 
-MOST_MEASURES = 7
+MOST_MEASURES = 6
 
 
 def _shaded(chance: float) -> RichCell:
@@ -55,10 +57,11 @@ def tested(dossier: Dossier) -> Iterator[Block]:
             yield pdf.heading(_("The measures tested"))
             yield pdf.text(_("No rule, size limit or closed season has been tested on this stock yet."))
         return
-    verdict, names = found.verdict, _main_measures(found, dossier.adopted.procedure if dossier.adopted else None)
+    adopted = [dossier.adopted.procedure if dossier.adopted else None, dossier.rule.name if dossier.rule else None]
+    verdict, names = found.verdict, _main_measures(found, adopted)
     rows: list[list[RichCell]] = []
     for name in names:
-        figures, met = verdict.standing[name], name in verdict.met
+        figures = verdict.standing[name]
         title = pdf.shortened(str(found.procedures[name].title), 140)
         rows.append(
             [
@@ -66,7 +69,7 @@ def tested(dossier: Dossier) -> Iterator[Block]:
                 _shaded(figures.pnof),
                 _shaded(figures.p50),
                 show(figures.pmsy, "percent"),
-                {"text": _("Met") if met else _("Not met"), "colour": "green" if met else "red"},
+                _judged(name, verdict),
             ]
         )
     titles = (_("Years with no overfishing"), _("Years above half of B_MSY"), _("Mean catch against MSY"))
@@ -81,12 +84,20 @@ def tested(dossier: Dossier) -> Iterator[Block]:
         total=len(found.procedures),
     )
     yield pdf.grid(columns, rows, origin)
+    yield from [pdf.bullets(found.controls)] if found.controls else []
 
 
-def _main_measures(found: Tested, adopted: str | None) -> list[str]:
-    """The adopted and the recommended one, the manager's own, then the best yields that are safe, then the safest."""
+def _judged(name: str, verdict: Verdict) -> RichCell:
+    if name in verdict.needs:
+        return {"text": _("Lacks data"), "colour": "uncertain"}
+    return {"text": _("Met"), "colour": "green"} if name in verdict.met else {"text": _("Not met"), "colour": "red"}
+
+
+def _main_measures(found: Tested, adopted: Sequence[str | None]) -> list[str]:
+    """The adopted, the recommended, our advice and the manager's own; then the best that the stock's data can drive."""
     verdict = found.verdict
-    ranked = dict.fromkeys([adopted, verdict.recommended, *found.own, *verdict.met, *verdict.standing])
+    fed = [name for name in (*verdict.met, *verdict.standing) if name not in verdict.needs]
+    ranked = dict.fromkeys([*adopted, verdict.recommended, *cardume_procedure(), *found.own, *fed])
     return [name for name in ranked if name in found.procedures][:MOST_MEASURES]
 
 

@@ -47,6 +47,10 @@ def _body(dossier: Dossier) -> Iterator[Block]:
         yield pdf.heading(_("Under a catch of {catch:,.12g} t a year", catch=advised.catch), 3)
         yield from pdf.charts(ahead)
     yield from measures.tested(dossier)
+    if dossier.rule and (tables := dossier.rule.tables()):
+        yield pdf.heading(_("Adopted rule"))
+        yield from [pdf.bullets(dossier.rule.cautions)] if dossier.rule.cautions else []
+        yield from _tables(tables)
     yield from measures.record(dossier)
     yield from sheet.assumed(analysis)
     if dossier.checks:
@@ -161,5 +165,6 @@ def all_tables(dossier: Dossier) -> list[Table]:
     tables += [table for each in dossier.follow_ups for table in own_tables(each)]
     tables += [table for each in dossier.others for table in _other_tables(each)]
     tables += [decisions.record_table(dossier.record)] if any(each.tac is not None for each in dossier.record) else []
+    tables += dossier.rule.tables() if dossier.rule else []
     tables += data_tables(dossier.analysis.source.data)
     return [*tables, settings_table(dossier.analysis)] if dossier.lists_settings else tables

@@ -18,7 +18,7 @@ from app.methods.documents import pdf, sheet, technical
 from app.methods.documents.dossier import Adopted, Analysis, Dossier
 from app.platform.caller import Caller
 from app.subjects.analyses.biomass import service as biomass
-from app.subjects.decisions.advice import quotas
+from app.subjects.decisions.advice import quotas, rules
 from app.subjects.decisions.advice import service as advice
 from app.subjects.decisions.advice.models import Adoption
 from app.subjects.decisions.documents import related
@@ -117,6 +117,7 @@ def _dossier(
         others=related.others(session, caller, run, is_status=is_status),
         is_status=is_status,
         tested=related.tested(session, run, adoption, is_status=is_status),
+        rule=rules.in_force(session, stock) if is_status else None,
         adopted=_adopted(caller, adoption, history) if adoption else None,
         year=adoption.year if adoption else None,
         interim_catch=advice.basis_of(adoption).interim_catch if adoption else None,
@@ -128,10 +129,10 @@ def _dossier(
     result = dossier.analysis.biomass
     if result is None:
         return dossier
-    if dossier.year and years.reaches(result, dossier.year):
-        return _for_year(dossier, dossier.year, dossier.interim_catch)
-    if adoption:
-        return dossier
+    if dossier.adopted:
+        year, basis = dossier.adopted.year, dossier.adopted.basis
+        reached = years.reaches(result, year)
+        return _for_year(dossier, year, basis.interim_catch, basis.rule_tac()) if reached else dossier
     year = years.year_to_advise(result, due.this_due_year())
     return _for_year(dossier, year, None, due.rule_tac(session, run, year))
 

@@ -1,6 +1,7 @@
 import io
 import re
 from dataclasses import replace
+from datetime import date
 
 import openpyxl
 import pytest
@@ -177,14 +178,16 @@ def test_the_documents_tell_of_the_measures_tested_and_of_every_other_method(sit
     assess(site, "albacore")
     assess(site, "albacore", "assessment")
     fish = {"m": 0.3, "linf": 120, "k": 0.2, "l50": 85}
-    tried = site.run("albacore", "mse", {"simulations": 20, "years": 6, "life_history": fish})
+    tried = site.run(
+        "albacore", "mse", {"simulations": 20, "years": 6, "life_history": fish, "procedures": ["AvC", "CC4", "curE"]}
+    )
     result = tried["result"]
     monkeypatch.setattr(measures, "MOST_MEASURES", 2)
     first, second = pages(site.manager, f"{API}/sheet.pdf")
     assert all(words in first for words in ("The evidence is", "real stocks", "CPUE: CPUE"))
     assert all(words in second for words in ("What was assumed", "make us surer", f"From run {tried['id']}"))
     assert len(re.findall(r"% . ?(?:Met|Not met)", second)) == 2
-    best = result["verdict"]["recommended"] or next(iter(result["verdict"]["met"]))
+    best = result["verdict"]["recommended"] or next(iter(result["verdict"]["standing"]))
     assert f"{result['verdict']['standing'][best]['pmsy']:.0%}" in second.partition(best)[2]
 
     monkeypatch.setattr(technical, "_MOST_CHARTS", 1)
@@ -201,3 +204,25 @@ def test_a_stock_with_only_tags_gets_a_sheet(site):
     first, second = pages(site.manager, "/api/v1/stocks/tags/sheet.pdf")
     assert ok(site.manager.get("/api/v1/stocks/tags/dispersion"))["meaning"][0] in first
     assert "tag recaptures" in second
+
+
+def test_an_adopted_rule_gives_the_sheets_one_catch_with_its_flags_and_season(site, monkeypatch):
+    run = assessed_stock(site, data=albacore(landed=7500), public=True)
+    limits = site.run("albacore", "tac", {"m": 0.3}, sources={"assessment": run})
+    ok(site.manager.post(f"{API}/rule", json={"run_id": limits["id"], "procedure": "CC4"}))
+    tac = ok(site.manager.get(f"{API}/tac"))["advice"]["recommended_catch"]
+    first, second = pages(site.manager, f"{API}/sheet.pdf")
+    assert all(words in first for words in (f"for 2026 is {tac:,.0f} t", "The rule in force is CC4", "Adopted rule"))
+    assert (f"Recommended catch {tac:,.0f}" in second, "Exceptional" in first) == (True, False)
+    assert "The rule's TACs" in " ".join(pages(site.manager, f"{API}/report.pdf"))
+
+    adopted = adopt(site.manager, run, season_start=5)["id"]
+    first, second = pages(site.manager, f"{API}/advice/{adopted}/sheet.pdf")
+    assert all(words in first for words in ("The adopted TAC for 2026/27", "Adopted for 2026/27"))
+    assert all(words in second for words in (f"Recommended catch {tac:,.0f}", "in the 2026/27 season"))
+    assert "2026/27" in site.manager.get("/").text
+
+    set_today(monkeypatch, date(2031, 1, 1))
+    for reader in (site.manager, site.client()):
+        first, _second = pages(reader, f"{API}/sheet.pdf")
+        assert all(words in first for words in ("Exceptional circumstances", "is carried over"))
