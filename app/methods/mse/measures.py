@@ -13,7 +13,7 @@ from app.data.seasons import MONTHS
 from app.methods.mse import controls, simulation
 from app.methods.mse.assessment import Assessment
 from app.methods.mse.monitoring import bases_for
-from app.methods.mse.results import Measure, Measures
+from app.methods.mse.results import FIRST_YEARS, Measure, Measures
 from app.methods.mse.rules import Rule
 from app.methods.mse.settings import MeasureSettings, MseSettings
 from app.science.mse.controls import Controls, busiest_months
@@ -24,7 +24,6 @@ from app.science.results import Array
 
 # Each figure is a ratio to no change on the same draws, so few simulations give it well.
 SIMULATIONS = 250
-FIRST_YEARS = 3
 # The grid's sizes make from 1% to 80% of today's catch illegal.
 _GRID_SIZES, _GRID_RELEASED, _GRID_MONTHS = 11, (0.01, 0.8), 6
 

@@ -11,6 +11,7 @@ from app.methods.mse.conditioning import life_history_of
 from app.methods.mse.procedures import PROCEDURES, cardume_procedure, ices_procedures
 from app.methods.mse.rules import chosen
 from app.methods.mse.settings import MseSettings
+from app.science.assessment.facts import NO_FACTS
 from app.science.mse.parts import middle
 from app.science.mse.procedures import Procedure
 
@@ -26,9 +27,10 @@ def bases_for(settings: MseSettings, assessment: Assessment | None) -> dict[str,
     bases = PROCEDURES | {
         name: replace(each, recorded=False, index_years=1) for name, each in ices_procedures(unfed).items()
     }
-    if assessment:
-        survey = own_data.followed_index(settings, assessment) in assessment.surveys
-        bases |= cardume_procedure(survey=survey, facts=assessment.facts)
+    survey = assessment is not None and own_data.followed_index(settings, assessment) in assessment.surveys
+    bases |= cardume_procedure(
+        settings.cardume_simulations, survey=survey, facts=assessment.facts if assessment else NO_FACTS
+    )
     if not own_data.has_index(settings, assessment):
         return bases
     if assessment is None:

@@ -55,7 +55,9 @@ def ices_procedures(options: ices.Options) -> dict[str, Procedure]:
     }
 
 
-def cardume_procedure(*, survey: bool = False, facts: Facts = NO_FACTS) -> dict[str, Procedure]:
+def cardume_procedure(
+    simulations: int | None = None, *, survey: bool = False, facts: Facts = NO_FACTS
+) -> dict[str, Procedure]:
     """Our own advice: the usual assessment's on real data, and its quick stand-in's on simulated ones."""
 
     def advise(seen: Observed) -> Array:
@@ -71,7 +73,7 @@ def cardume_procedure(*, survey: bool = False, facts: Facts = NO_FACTS) -> dict[
         needs=("recommended_catch",),
         catch_years=5,
         recorded=True,
-        most_simulations=CARDUME_SIMULATIONS,
+        most_simulations=simulations or CARDUME_SIMULATIONS,
     )
     return {"Cardume": procedure}
 

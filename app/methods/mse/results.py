@@ -14,6 +14,8 @@ from app.science.results import Band, Estimate, Result
 from app.science.tac.inputs import TacInputs
 
 Stress = Literal["worse_data", "overage", "low_recruitment"]
+# The years in which the cost of a measure is counted.
+FIRST_YEARS = 3
 
 
 @public("title sets interval")
@@ -74,7 +76,7 @@ class Measure(Result):
     effects: Effects
     # In the last third of the projection, as are `later_landings`.
     spawners: float
-    # In the first 3 years.
+    # In the `FIRST_YEARS`.
     first_landings: float
     later_landings: float
     landings: list[float]

@@ -24,6 +24,7 @@ from app.methods.mse.parts import (
 from app.methods.mse.procedures import DEFAULT, PAPER
 from app.methods.mse.rules import DEFAULT_OBJECTIVES, Objectives, ProcedureName, Rules
 from app.science.mse.results import SAFETY
+from app.science.mse.sampling import BLOCK
 
 MAX_SIMULATIONS = 20_000
 MAX_YEARS = 100
@@ -137,6 +138,14 @@ class MseSettings(Comparison):
     observation: Quality | Observation = _observation("own")
     procedures: list[ProcedureName] = setting(DEFAULT, _("Procedures"), max_length=100)
     simulations: int = setting(1000, _("Simulations"), advanced=True, ge=2, le=MAX_SIMULATIONS)
+    cardume_simulations: int | None = setting(
+        None,
+        _("Simulations of Cardume's advice"),
+        _("It is slow. By default 250, or 100 in a study of several scenarios."),
+        advanced=True,
+        ge=2,
+        le=BLOCK,
+    )
     stresses: Stresses = setting(Stresses(), _("Robustness tests"), advanced=True)
     life_history: Biology | None = setting(None, _("Life history"), _("By default the stock's own."), advanced=True)
     recruitment: Recruitment = setting(Recruitment(), _("Recruitment"), advanced=True)

@@ -7,12 +7,15 @@ from app.methods.base import Job, Method, Outcome, Step
 from app.methods.mse import assessment, charts
 from app.methods.mse.conditioning import resolve
 from app.methods.mse.results import MseResult, Tuning
+from app.methods.mse.settings import MseSettings
 from app.methods.mse.study import StudyResult, StudySettings, combine, study_tables
 from app.methods.mse.tuning import for_all, tuned
 from app.methods.scenarios.comparison import MAX_SCENARIOS, each_series, failure_sentences
 
 # Ends the label of a scenario's second step. Labels are keys, so it is not translated.
 _EVALUATED = " (mse)"
+# Cardume's advice is tried again in every scenario, so with several it gets fewer simulations in each.
+_CARDUME_SIMULATIONS = 100
 
 
 def _to_assess(job: Job[StudySettings]) -> dict[str, list[Splice]]:
@@ -24,6 +27,13 @@ def _names(job: Job[StudySettings]) -> list[str]:
     """Every scenario, before its steps have run and after."""
     later = [label for label in (*job.sources, *job.failures) if not label.endswith(_EVALUATED)]
     return list(dict.fromkeys([*job.settings.scenarios, *later, *_to_assess(job)]))
+
+
+def _evaluation(job: Job[StudySettings]) -> MseSettings:
+    given = job.settings.mse
+    if given.cardume_simulations or len(_names(job)) == 1:
+        return given
+    return given.model_copy(update={"cardume_simulations": _CARDUME_SIMULATIONS})
 
 
 def _check(job: Job[StudySettings]) -> None:
@@ -48,7 +58,7 @@ def _steps(job: Job[StudySettings]) -> list[Step]:
         Step(name, settings.method, settings.settings | {"catch_scenario": [row.model_dump() for row in rows]})
         for name, rows in _to_assess(job).items()
     ]
-    mse = settings.mse.model_dump(mode="json", exclude_unset=True)
+    mse = _evaluation(job).model_dump(mode="json", exclude_unset=True)
     return assessments + [Step(name + _EVALUATED, "mse", mse, {"assessment": name}) for name in _names(job)]
 
 
@@ -79,7 +89,7 @@ def _with_tuning(job: Job[StudySettings], name: str, tuning: dict[str, Tuning]) 
         tuned(rule, tuning[rule.name]).model_copy(update={"tune": False}) if rule.tune else rule
         for rule in job.settings.mse.rules
     ]
-    settings = job.settings.mse.model_copy(update={"rules": rules})
+    settings = _evaluation(job).model_copy(update={"rules": rules})
     return evaluate(settings, assessment.read(job.sources[name]), job.seed)
 
 

@@ -14,7 +14,7 @@ from benchmarks.mse import SNAPPER
 @pytest.fixture
 def snapper():
     """Settings for the snapper, with changes."""
-    return lambda **changes: parse(MseSettings, SNAPPER | {"simulations": 40} | changes)
+    return lambda **changes: parse(MseSettings, SNAPPER | {"simulations": 40, "cardume_simulations": 2} | changes)
 
 
 @pytest.fixture

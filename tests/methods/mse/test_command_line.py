@@ -4,6 +4,7 @@ from app.core.resources import EXAMPLES
 
 ALBACORE = EXAMPLES / "albacore.csv"
 SMALL = {"life_history": {"m": 0.3, "linf": 125, "k": 0.2, "t0": -1, "l50": 85}, "simulations": 50}
+SMALL |= {"cardume_simulations": 2}
 
 
 @pytest.mark.slow
@@ -12,7 +13,7 @@ def test_an_assessment_is_the_source_of_strategies_limits_and_a_study(cardume, t
     assert cardume("run", "production", ALBACORE, "--save", saved).status == 0
     wishes = SMALL | {"rules": [{"name": "Mine", "base": "MCD", "tune": True}], "robustness": True}
     printed = cardume("run", "mse", "--source", saved, "--settings", wishes).out
-    for words in ("Its TAC for 1990", "Mine is tuned", "Lower recruitment", "DBSRA5010"):
+    for words in ("Its TAC for 1990", "Mine is tuned", "Lower recruitment", "DBSRA5010", "Cardume"):
         assert words in printed
     result = cardume("run", "mse", "--source", saved, "--settings", SMALL, "--json").json
     limits = cardume("run", "tac", "--source", saved, "--json").json

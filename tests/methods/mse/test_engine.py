@@ -123,6 +123,7 @@ def test_a_collapsed_stock_gives_no_nan(snapper):
 def test_any_possible_fish_reaches_its_depletion_and_has_finite_results(m, k, t0, l50, steepness, depletion):
     settings = MseSettings(
         simulations=4,
+        cardume_simulations=2,
         years=7,
         historical_years=30,
         depletion=depletion,

@@ -8,14 +8,18 @@ import pytest
 from app.core.errors import InputError
 from app.core.validation import parse
 from app.data.lengths import LengthSample
+from app.methods.base import Job
 from app.methods.mse import own_data
 from app.methods.mse.conditioning import condition
 from app.methods.mse.evaluation import evaluate
+from app.methods.mse.monitoring import procedures_for
 from app.methods.mse.procedures import PAPER, PROCEDURES
 from app.methods.mse.rules import Rule
 from app.methods.mse.settings import MseSettings, TacSettings
+from app.methods.mse.study import StudySettings
 from app.methods.mse.tables import tac_tables
 from app.methods.mse.tac import limits
+from app.methods.mse_study.method import METHOD as STUDY
 from app.science.assessment.facts import Facts
 from app.science.mse import own_errors
 from app.science.mse.procedures import Procedure
@@ -162,9 +166,8 @@ def test_a_slow_procedure_meets_the_same_draws_in_fewer_simulations(simulator):
 
 
 @pytest.mark.slow
-def test_cardume_is_tried_with_and_without_an_index(snapper, assessed, assessment, monkeypatch):
-    monkeypatch.setattr("app.methods.mse.procedures.CARDUME_SIMULATIONS", 4)
-    given = {"procedures": ["Cardume"], "years": 7, "simulations": 5}
+def test_cardume_is_tried_with_and_without_an_index(snapper, assessed, assessment):
+    given = {"procedures": ["Cardume"], "years": 7, "simulations": 5, "cardume_simulations": 4}
     alone, indexed = (evaluate(snapper(**given, index_history=n), None, 1).result for n in (0, 20))
     assert alone.performance != indexed.performance
     assert indexed.verdict.needs == {}
@@ -176,6 +179,13 @@ def test_cardume_is_tried_with_and_without_an_index(snapper, assessed, assessmen
     assert outcome.result.verdict.sentences[-1] == "Its TAC for 2023 is 4,200 t."
     assert (len(outcome.draws["Cardume.pnof"]), outcome.result.tac["Cardume"].median) == (4, 4200)
     assert "only the first 4 simulations" in " ".join(outcome.result.notes)
+
+
+@pytest.mark.parametrize(("scenarios", "given", "tried"), [("A", None, 250), ("AB", None, 100), ("AB", 512, 512)])
+def test_cardume_gets_fewer_simulations_in_a_study_of_several_scenarios(assessment, scenarios, given, tried):
+    settings = StudySettings(scenarios={name: [{}] for name in scenarios}, mse={"cardume_simulations": given})
+    step = STUDY.steps(Job(assessment.data, settings))[-1]
+    assert procedures_for(parse(MseSettings, step.settings), None)["Cardume"].most_simulations == tried
 
 
 def test_the_expected_range_is_of_what_would_be_reported(assessed, assessment):
@@ -195,6 +205,7 @@ def test_the_expected_range_is_of_what_would_be_reported(assessed, assessment):
         ({"index_trigger": 2}, "“index_trigger” needs an assessment"),
         ({"loss_year": 2007}, "years of the index, 1 to 72"),
         ({"reference_years": [62], "index_history": 10}, "63 to 72"),
+        ({"cardume_simulations": 513}, "at most 512"),
         ({"data_lag": 11}, "data_lag.*at most 10"),
         ({"fleet": {"monthly_effort": [0] * 12}}, "some effort"),
     ],
