@@ -11,6 +11,7 @@ from app.methods.cpue.results import CpueResult, TermResult, title_of
 from app.methods.cpue.settings import MODELS
 from app.science.results import Band
 
+MOST_LABELS = 20
 _HOVER = "%{x}: <b>%{y:.2f}</b>"
 
 
@@ -82,8 +83,11 @@ def models(result: CpueResult) -> Chart:
     )
 
 
-def distribution(term: TermResult, number: int) -> Chart:
-    """Bentley's coefficient-distribution-influence plot: three panels that share the levels and the years."""
+def distribution(term: TermResult, number: int, reach: float) -> Chart:
+    """Bentley's coefficient-distribution-influence plot: three panels that share the levels and the years.
+
+    The axis of influence goes `reach` to each side of 1.
+    """
     places, names = list(range(len(term.groups))), [theme.plain(each.name) for each in term.groups]
     effects = [each.effect for each in term.groups]
     up, down = ([abs(e.effect * math.expm1(side * (e.se or 0))) for e in term.groups] for side in (2, -2))
@@ -103,11 +107,20 @@ def distribution(term: TermResult, number: int) -> Chart:
     hovers = "%{text}: <b>%{y:.2f}</b>", "%{text}, %{y}: <b>%{customdata:.0%}</b>", "%{y}: <b>%{x:.2f}</b>"
     grouped = 0 < len(term.groups) < len(term.levels)
     title = _("Levels in tenths, from the lowest effect") if grouped else ""
+    if not (labelled := len(places) <= MOST_LABELS):
+        title = _("{n} levels: point at one for its name", n=len(places))
     figure = theme.figure(
         [trace | {"hovertemplate": hover} for trace, hover in zip(traces, hovers, strict=True)],
-        theme.axis(title, domain=[0, 0.76], tickvals=places, ticktext=names, range=[-0.6, len(places) - 0.4]),
+        theme.axis(
+            title,
+            domain=[0, 0.76],
+            tickvals=places,
+            ticktext=names,
+            showticklabels=labelled,
+            range=[-0.6, len(places) - 0.4],
+        ),
         theme.year_axis(domain=[0, 0.66], showgrid=True),
-        xaxis2=theme.axis(_("Influence"), domain=[0.8, 1], anchor="y", nticks=3),
+        xaxis2=theme.axis(_("Influence"), domain=[0.8, 1], anchor="y", nticks=3, range=[1 - reach, 1 + reach]),
         yaxis2=theme.axis(_("Effect"), domain=[0.72, 1], anchor="x", nticks=5),
         shapes=[
             theme.rule(1) | {"yref": "y2", "x1": 0.76},
@@ -125,15 +138,17 @@ def distribution(term: TermResult, number: int) -> Chart:
 
 
 def distributions(result: CpueResult) -> list[Chart]:
-    """One for each term, numbered from 1."""
-    return [distribution(term, number) for number, term in enumerate(result.terms, 1)]
+    """One for each term, numbered from 1. They share a scale of influence, so that a slight one looks slight."""
+    reach = 1.1 * max([0.05, *(abs(value - 1) for term in result.terms for value in term.influence.values())])
+    return [distribution(term, number, reach) for number, term in enumerate(result.terms, 1)]
 
 
 def diagnostics(result: CpueResult) -> list[Chart]:
-    """Those that have something to show."""
-    return ([steps(result), influences(result)] if result.terms else []) + [models(result)] * (len(result.models) > 1)
+    """The steps and the influences, if the model has any term."""
+    return [steps(result), influences(result)] if result.terms else []
 
 
 def charts(result: CpueResult) -> list[Chart]:
     """All of them."""
-    return [index(result), *diagnostics(result), *distributions(result)]
+    beside = [models(result)] if len(result.models) > 1 else []
+    return [index(result), *diagnostics(result), *beside, *distributions(result)]

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -73,7 +74,11 @@ def _banded(values: Array, edges: Sequence[float] | None) -> tuple[Ints, list[st
         digits = 1 - int(np.floor(np.log10(np.ptp(known) or 1)))
         quantiles = np.quantile(known, np.arange(1, BANDS) / BANDS).round(digits)
         edges = [edge for edge in np.unique(quantiles).tolist() if edge > known.min()] or [known.max()]
-    labels = [f"< {edges[0]:g}", *(f"≥ {edge:g}" for edge in edges)]
+    labels = [
+        f"< {edges[0]:g}",
+        *(f"{a:g}–{b:g}" if a >= 0 else f"{a:g} … {b:g}" for a, b in pairwise(edges)),
+        f"≥ {edges[-1]:g}",
+    ]
     return np.where(np.isnan(values), -1, np.searchsorted(edges, values, side="right")), labels
 
 

@@ -113,7 +113,7 @@ def test_a_scientist_can_name_terms_bands_and_effort():
     assert linear.factors == ["Vessel", "Area", "month"]
     assert linear.terms[-1].slope == pytest.approx(0.004, abs=0.0006)
     banded = fit(book, factors=["Depth"], bands={"Depth": [50, 100]})
-    assert [each.name for each in banded.terms[0].levels] == ["< 50", "≥ 50", "≥ 100"]
+    assert [each.name for each in banded.terms[0].levels] == ["< 50", "50–100", "≥ 100"]
     assert slope(logs(fit(book, effort="Hours").index)) < slope(logs(fit(book).index)) - 0.05
 
 
@@ -226,7 +226,9 @@ def test_many_levels_are_drawn_in_groups_and_names_stay_text(monkeypatch):
     assert (len(vessels.levels), len(vessels.groups)) == (16, 10)
     assert sorted(effects := [each.effect for each in vessels.groups]) == effects
     assert [sum(shares) for shares in vessels.shares.values()] == pytest.approx([1] * len(YEARS), abs=1e-3)
+    monkeypatch.setattr(charts, "MOST_LABELS", 10)
     drawn = charts.charts(result)
+    assert [each.figure["layout"]["xaxis"]["showticklabels"] for each in drawn[4:]] == [True, True, False]
     assert [each.name for each in drawn if svg.drawable(each)][:4] == ["index", "steps", "influence", "models"]
     assert "<b>%{x}" not in str([each.figure["layout"] for each in drawn])
 

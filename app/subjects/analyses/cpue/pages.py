@@ -44,6 +44,7 @@ def analysis_view(db: Session, run: Run, *, in_tab: bool = False) -> Fragment:
         "limits": report.LIMITS,
         "chart": charts.index(result),
         "diagnostics": charts.diagnostics(result),
+        "beside": charts.models(result) if len(result.models) > 1 else None,
         "distributions": charts.distributions(result),
         "tables": {table.name: table for table in report.tables(result)},
         "most_rows": MOST_ROWS,

@@ -19,7 +19,7 @@ SUBJECT = Subject(
     tabs=[Tab("cpue", _("Catch rates"), 40, needs=METHOD.needs, methods=[METHOD.name], opens=_OPENS)],
     hooks=[
         DataAdded(service.start_for_new_records),
-        Panel(9, pages.offer_panel),
+        Panel(26, pages.offer_panel),
         ResultPage(METHOD.name, pages.analysis_view),
     ],
     demo=demo.load,

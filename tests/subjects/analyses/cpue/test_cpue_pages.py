@@ -154,7 +154,7 @@ def test_from_a_logbook_alone_to_a_status_and_a_tac(server, page):
     page.get_by_role("button", name="Confirm as version 1").click()
     page.get_by_role("link", name="See the catch rates").click()
     expect(page.locator(".answer")).to_contain_text("Better boats joined after 2015", timeout=120_000)
-    assert draw_charts(page) == ["index", "steps", "influence", "models", *(f"influence-{n}" for n in (1, 2, 3, 4))]
+    assert draw_charts(page) == ["index", "models", "steps", "influence", *(f"influence-{n}" for n in (1, 2, 3, 4))]
     assert faults_of(page, "en") == []
 
     page.get_by_role("button", name="Use it in the assessment").click()

@@ -2,6 +2,7 @@ import csv
 import re
 
 from app.subjects.records.batches import pages, service
+from app.subjects.records.batches.models import Batch
 from tests.support.clients import add_stock, ok
 from tests.support.pages import change, press
 from tests.support.stacked import SETTINGS, stacked
@@ -183,13 +184,13 @@ def test_the_answers_for_a_layout_are_remembered_from_the_latest_confirmed_batch
         rows = "".join(f"{name},{year + n},{1000 + n}\n" for name in ("Cod", "Hake") for n in range(2))
         return f"species,year,{header}\n{rows}".encode()
 
-    def last_catch(content, **form):
-        assert ok(send(site.manager, content, commit=True, **form))["stocks"][0]["action"] in ("create", "update")
-        catch = ok(site.manager.get("/api/v1/stocks/cod/data"))["catch"]
-        return list(next(iter(catch.values())).values())[-1]
+    def options(content, **form):
+        batch = ok(send(site.manager, content, commit=True, **form))
+        with site.database.session() as session:
+            return session.get(Batch, batch["id"]).options
 
-    assert last_catch(file(2010), options='{"unit": "kg"}') == 1.001
-    assert last_catch(file(2012)) == 1.001
-    assert last_catch(file(2014, "Captura")) == 1001
+    assert options(file(2010), options='{"unit": "kg"}') == options(file(2012)) == {"unit": "kg"}
+    assert ok(site.manager.get("/api/v1/stocks/cod/data"))["catch"]["Catch"]["2013"] == 1.001
+    assert options(file(2014, "Catch (t)")) == {}
     monkeypatch.setattr(service, "RECALLED_BATCHES", 1)
-    assert last_catch(file(2016)) == 1001
+    assert options(file(2016)) == {}
