@@ -23,10 +23,22 @@ SEEDS = dict.fromkeys(TUNING, 1) | dict.fromkeys(HELD_OUT, 2)
 # Spawners over unfished, each within 10%. S_MSY is near 0.3, so the first starts at about half of it.
 DEPLETIONS = (0.15, 0.3, 0.6)
 HISTORY = 40
+# Typical data are the preset that the pages call so, with an index that is taken as a CPUE. The others differ as given.
+_TYPICAL = PRESETS["generic"].model_dump()
+DATA = {
+    "Typical": {},
+    "Precise": {"observation": "precise"},
+    "Poor": {"observation": "imprecise"},
+    "Hyperstable": {"observation": _TYPICAL | {"index_beta": [0.4, 0.6]}},
+    "Creeping": {"observation": _TYPICAL | {"index_creep": 0.02}},
+    "Ten years of index": {"index_history": 10},
+    "Two years late": {"data_lag": 2},
+    "Catches alone": {"index_history": 0},
+}
 
 
-def simulator(species, depletion, simulations, observation=None, **more):
-    """Effort has risen, and then gone on rising, levelled off or fallen. By default the data are typical."""
+def simulator(species, depletion, simulations, data="Typical", seed=None):
+    """Effort has risen, and then gone on rising, levelled off or fallen."""
     m, linf, k, t0, mature, caught, steepness, sigma = (TUNING | HELD_OUT)[species]
     settings = MseSettings.model_validate(
         {
@@ -37,9 +49,9 @@ def simulator(species, depletion, simulations, observation=None, **more):
             "recruitment": {"steepness": steepness, "sigma": sigma, "autocorrelation": [0, 0.4]},
             "fleet": {"lc50": caught, "lc95": 1.15 * caught, "max_f": 1.5}
             | {"effort": [[1, 0], [HISTORY // 2, [0.4, 1]], [HISTORY, [0.6, 1]]]},
-            "observation": PRESETS["generic"].model_dump() | (observation or {}),
-            **more,
+            "observation": _TYPICAL,
+            **DATA[data],
         }
     )
-    model, _notes = condition(settings, None, SEEDS[species])
+    model, _notes = condition(settings, None, seed or SEEDS[species])
     return Simulator.of(model, interval=settings.interval, aavy_limit=settings.aavy_limit)

@@ -19,8 +19,8 @@ MAX_ROUNDS = 15
 ENOUGH = 0.25
 # Each proposal is this much wider than the posterior that the round before it found.
 _WIDER = 1.25
-# The weights that shape the next proposal are tempered until they are worth this share of the points, and this many.
-_LEAST, _LEAST_POINTS = 0.04, 16
+# The weights that shape the next proposal are tempered until they are worth this share of the points.
+_LEAST = 0.04
 
 
 @dataclass(frozen=True)
@@ -58,20 +58,21 @@ def approximate(model: Model) -> Approximation:
     def log_likelihood(_stocks: NDArray[np.intp], points: Array) -> Array:
         return kalman.run(model, unscaled(model, points[0])).log_likelihood[None]
 
-    points, weights = importance(log_likelihood, stocks=1, size=len(model.prior[0]), count=POINTS)
+    size = len(model.prior[0])
+    half = np.random.default_rng(size).standard_normal((size, POINTS // 2))
+    points, weights = importance(log_likelihood, np.concatenate([half, -half], axis=1), stocks=1)
     return Approximation(model, points[0], weights[0])
 
 
 def importance(
-    log_likelihood: Callable[[NDArray[np.intp], Array], Array], *, stocks: int, size: int, count: int
+    log_likelihood: Callable[[NDArray[np.intp], Array], Array], normal: Array, *, stocks: int
 ) -> tuple[Array, Array]:
     """Start from a standard normal prior, and move a normal proposal to each stock's posterior.
 
-    It gives points (stocks by `size` by `count`) and their weights. `log_likelihood` gets the positions of the stocks
-    that are not yet settled, and their points.
+    `normal` has centred standard normal values, by parameter and point. It gives each stock's points and their weights.
+    `log_likelihood` gets the positions of the stocks that are not yet settled, and their points.
     """
-    half = np.random.default_rng(size).standard_normal((size, count // 2))
-    normal = np.concatenate([half, -half], axis=1)
+    size, count = normal.shape
     normal = np.linalg.solve(np.linalg.cholesky(normal @ normal.T / count), normal)
     points, weights = np.empty((stocks, size, count)), np.empty((stocks, count))
     left, proposed = np.arange(stocks), np.tile(normal, (stocks, 1, 1))
@@ -84,7 +85,7 @@ def importance(
         if not len(left):
             break
         tempered = weights[left]
-        while (sharp := _worth(tempered) < max(_LEAST, _LEAST_POINTS / count)).any():
+        while (sharp := _worth(tempered) < _LEAST).any():
             logs[sharp] *= 0.7
             tempered[sharp] = np.exp(logs[sharp])
         centre, root = _moments(points[left], tempered)

@@ -6,7 +6,7 @@ from app.science.assessment import advice
 from app.science.assessment.facts import NO_FACTS, Facts
 from app.science.assessment.model import largest_catches
 from app.science.mse.procedures import Observed
-from app.science.mse.refits import refit
+from app.science.mse.refits import index_years, refit
 from app.science.results import Array
 
 # Simulations are assessed this many at a time, so that their draws stay in the processor's cache.
@@ -15,7 +15,7 @@ CHUNK = 64
 
 def advise(seen: Observed, *, survey: bool = False, facts: Facts = NO_FACTS) -> Array:
     """The recommended catch of each simulation. The index is NaN in the years, the same in all, that have no value."""
-    return recommended(seen.catches.T, seen.index.T, getattr(seen, "lag", 0), survey=survey, facts=facts)
+    return recommended(seen.catches.T, seen.index.T, seen.lag, survey=survey, facts=facts)
 
 
 def recommended(catch: Array, index: Array, lag: int, *, survey: bool = False, facts: Facts = NO_FACTS) -> Array:
@@ -30,8 +30,8 @@ def recommended(catch: Array, index: Array, lag: int, *, survey: bool = False, f
 def _recommended(catch: Array, index: Array, lag: int, survey: bool, facts: Facts) -> Array:
     years, recent = catch.shape[1], catch[:, -advice.RECENT_YEARS :].mean(axis=1)
     fits = refit(catch, index, survey=survey, facts=facts, interim_catch=recent, interim_years=lag)
-    last = fits.means.indexed[1] if fits.means.indexed else None
-    support = advice.support_of(last, years + lag, usable=np.sum(index[0] > 0) >= advice.LEAST_INDEX_YEARS)
+    seen = index_years(index)
+    last = int(seen[-1]) if len(seen) else None
+    support = advice.support_of(last, years + lag, usable=len(seen) >= advice.LEAST_INDEX_YEARS)
     most = advice.ceiling(recent, largest_catches(catch), support)
-    trend = advice.trend_of(np.exp(fits.means.x))
-    return advice.recommended(fits.msy * fits.b, fits.b, trend=trend, most=most, support=support)
+    return advice.recommended(fits.msy * fits.b, fits.b, trend=advice.trend_of(fits.path), most=most, support=support)

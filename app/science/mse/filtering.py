@@ -27,12 +27,10 @@ def _bounded_exp(power: float) -> float:
 
 
 @helper
-def _forward(
-    log_catch: Array, logs: Array, start: Array, parameters: Array, q: Array, q_variance: float, steps: Array
-) -> Array:
+def _forward(series: Array, start: Array, parameters: Array, q: Array, q_variance: float, steps: Array) -> Array:
     """The deviance of one stock. `q` is updated, and `steps` gets each year's mean and variance of x, and then the
     next x's mean, slope and variance."""
-    years, count = len(log_catch), len(q)
+    years, count = series.shape[1], len(q)
     fmsy, process, power, noise = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
     log_rate, log_bound, deviance, product = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
     x, xx, xq, qq, creep = np.empty(count), np.empty(count), np.empty(count), np.empty(count), parameters[CREEP]
@@ -44,10 +42,10 @@ def _forward(
         log_bound[i] = log_rate[i] - log(fmsy[i] + HARVEST_MARGIN)
         x[i], xx[i], xq[i], qq[i], deviance[i], product[i] = start[0], start[1] * start[1], 0.0, q_variance, 0.0, 1.0
     for year in range(years):
-        seen, taken, elapsed = logs[year], log_catch[year], year - years / 2
+        taken, seen, known, elapsed = series[0, year], series[1, year], series[2, year], year - years / 2
         for i in range(0 if np.isnan(seen) else count):
             with_x, with_q = power[i] * xx[i] + xq[i], power[i] * xq[i] + qq[i]
-            variance = power[i] * with_x + with_q + noise[i]
+            variance = power[i] * with_x + with_q + noise[i] + known
             error, per = seen - creep[i] * elapsed - q[i] - power[i] * x[i], 1 / variance
             deviance[i] += error * error * per
             product[i] *= variance
@@ -82,18 +80,18 @@ def _forward(
 
 
 @kernel
-def run(log_catch: Array, logs: Array, start: Array, parameters: Array, found: Array) -> None:
+def run(series: Array, start: Array, parameters: Array, found: Array) -> None:
     """Fill `found`, by stock, row and set, with ln q integrated out.
 
-    `log_catch` and the centred `logs` of the index, NaN where it has no value, are by stock and year. `start` is the
-    mean and SD of the first x.
+    `series` has three rows of years for each stock: the log catch, the index's centred logarithm (NaN where it has no
+    value), and its known variance. `start` is the mean and SD of the first x.
     """
-    years, count = log_catch.shape[1], parameters.shape[2]
+    years, count = series.shape[2], parameters.shape[2]
     steps, q = np.empty((5, years, count)), np.empty(count)
     for stock in range(len(parameters)):
         for i in range(count):
             q[i] = 0.0
-        deviance = _forward(log_catch[stock], logs[stock], start, parameters[stock], q, Q_VARIANCE, steps)
+        deviance = _forward(series[stock], start, parameters[stock], q, Q_VARIANCE, steps)
         for i in range(count):
             found[stock, LOG_LIKELIHOOD, i], found[stock, LOG_Q, i] = -deviance[i] / 2, q[i]
         for row in range(4):
@@ -102,12 +100,12 @@ def run(log_catch: Array, logs: Array, start: Array, parameters: Array, found: A
 
 
 @kernel
-def smooth(log_catch: Array, logs: Array, start: Array, parameters: Array, q: Array, weights: Array) -> Array:
+def smooth(series: Array, start: Array, parameters: Array, q: Array, weights: Array) -> Array:
     """The weighted mean of x given all the data and each set's ln q, by stock and year, as `kalman.paths` finds it."""
-    years, count = log_catch.shape[1], parameters.shape[2]
-    steps, x, path = np.empty((5, years, count)), np.empty(count), np.empty(log_catch.shape)
+    years, count = series.shape[2], parameters.shape[2]
+    steps, x, path = np.empty((5, years, count)), np.empty(count), np.empty((len(series), years))
     for stock in range(len(parameters)):
-        _forward(log_catch[stock], logs[stock], start, parameters[stock], q[stock], 0.0, steps)
+        _forward(series[stock], start, parameters[stock], q[stock], 0.0, steps)
         for i in range(count):
             x[i] = steps[2, years - 1, i]
         for year in range(years - 1, -1, -1):

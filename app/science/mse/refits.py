@@ -16,13 +16,15 @@ from app.science.assessment import correction, draws, kalman
 from app.science.assessment.approximation import importance, resample
 from app.science.assessment.correction import Ends, Means
 from app.science.assessment.facts import Facts
+from app.science.assessment.indices import index_of
 from app.science.assessment.model import CREEP, LOG_MSY, LOG_POWER, LOG_PROCESS_SD, LOGIT_FMSY, fmsy_of, prior_of
 from app.science.mse import filtering
 from app.science.results import Array
 
-POINTS = 512
-# The draws are a Korobov lattice with this many points and this generator, which is even in its first dimensions.
-DRAWS, _GENERATOR = 509, 125
+# The sets of parameters and the draws are Korobov lattices, which cover their first dimensions more evenly than random
+# values do. Each size has its generator.
+POINTS, DRAWS = 509, 1021
+_GENERATORS = {509: 146, 1021: 455}
 MIN_INDEX_VALUES = 2
 # A collapsed stock keeps this share of k, as in `app/science/projection.py`.
 _REMNANT = 1e-4
@@ -30,12 +32,13 @@ _REMNANT = 1e-4
 
 @dataclass(frozen=True)
 class Refits:
-    """The corrected draws, by stock and draw, and the fit's means."""
+    """The corrected draws, by stock and draw."""
 
     # B/B_MSY at the start of the TAC year.
     b: Array
     msy: Array
-    means: Means
+    # The median path of B/B_MSY, by stock and catch year.
+    path: Array
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ def refit(
     chosen += POINTS * np.arange(len(catch))[:, None]
     parameters = fit.parameters[: LOG_PROCESS_SD + 1].reshape(LOG_PROCESS_SD + 1, -1).take(chosen, axis=1)
     mean, variance, next_mean, slope = fit.filtered[filtering.X :].reshape(4, -1).take(chosen, axis=1)
-    sigma, normal = np.exp(parameters[LOG_PROCESS_SD]), _lattice(2 + interim_years)
+    sigma, normal = np.exp(parameters[LOG_PROCESS_SD]), _lattice(3 + interim_years, DRAWS)[1:]
     last = mean + np.sqrt(variance) * normal[0]
     change = next_mean + slope * (last - mean) + sigma * normal[1] - last
 
@@ -82,34 +85,44 @@ def refit(
         for noise in normal[2:]:
             grown = b + np.e * curves.surplus(b / np.e, fmsy, curves.FOX) - fmsy * interim_catch[:, None] / msy
             b = np.maximum(grown, np.e * _REMNANT) * np.exp(sigma * noise)
-    return Refits(b, msy, fit.means)
+    # As in `draws.py`, the error fades toward a first year whose state is known.
+    share = np.linspace(0, 1, catch.shape[1]) if facts.start_state else 1
+    return Refits(b, msy, np.exp(fit.means.x + share * np.median(x - last, axis=1, keepdims=True)))
+
+
+def index_years(index: Array) -> NDArray[np.intp]:
+    """The years that have a value, or none if the index can show no change."""
+    seen = np.flatnonzero(index[0] >= 0)
+    return seen if len(seen) >= MIN_INDEX_VALUES and index[0, seen].any() else seen[:0]
 
 
 def _fit(catch: Array, index: Array, survey: bool, facts: Facts) -> _Fit:
     priors, (stocks, years) = facts.priors(), catch.shape
-    seen = np.flatnonzero(index[0] > 0)
-    logs, indexed = np.full((stocks, years), np.nan), None
+    seen, indexed = index_years(index), None
+    series = np.full((stocks, 3, years), np.nan)
+    series[:, 0] = kalman.floored_log(catch, catch.max(axis=1, keepdims=True))
     mean, sd = prior_of(catch, priors, 1)
     free = [LOGIT_FMSY, LOG_MSY, LOG_PROCESS_SD]
-    if len(seen) >= MIN_INDEX_VALUES:
-        values = np.log(index[:, seen])
-        logs[:, seen], indexed = values - values.mean(axis=1, keepdims=True), (int(seen[0]), int(seen[-1]))
+    if len(seen):
+        indexed, times, errors = (int(seen[0]), int(seen[-1])), seen.astype(float), np.zeros(len(seen))
+        for own, values in zip(series, index[:, seen], strict=True):
+            given = index_of(times, values, errors, survey=survey)
+            own[1:, seen] = given.logs - given.logs.mean(), given.variances
         free = [row for row in range(len(sd)) if not (survey and row in (LOG_POWER, CREEP))]
     if survey:
         mean[:, [LOG_POWER, CREEP]] = 0
-    log_catch = np.ascontiguousarray(kalman.floored_log(catch, catch.max(axis=1, keepdims=True)))
     start, scales = np.array(priors.log_start), np.diag(sd)[:, free]
     parameters, filtered = np.empty((stocks, len(sd), POINTS)), np.empty((stocks, len(filtering.ROWS), POINTS))
 
     def log_likelihood(some: NDArray[np.intp], points: Array) -> Array:
         """The last round of each stock is kept."""
         tried, found = mean[some, :, None] + scales @ points, filtered[some]
-        filtering.run(log_catch[some], logs[some], start, tried, found)
+        filtering.run(series[some], start, tried, found)
         parameters[some], filtered[some] = tried, found
         return found[:, filtering.LOG_LIKELIHOOD]
 
-    _points, weights = importance(log_likelihood, stocks=stocks, size=len(free), count=POINTS)
-    path = filtering.smooth(log_catch, logs, start, parameters, filtered[:, filtering.LOG_Q].copy(), weights)
+    _points, weights = importance(log_likelihood, _lattice(len(free), POINTS), stocks=stocks)
+    path = filtering.smooth(series, start, parameters, filtered[:, filtering.LOG_Q].copy(), weights)
     x_sd = np.sqrt(np.vecdot((filtered[:, filtering.X] - path[:, -1:]) ** 2, weights))
     log_msy, log_process_sd = (np.vecdot(parameters[:, row], weights) for row in (LOG_MSY, LOG_PROCESS_SD))
     means = Means(path, x_sd, log_msy, log_process_sd, indexed)
@@ -128,8 +141,8 @@ def _lowered(fmsy: Array, fitted: Ends, x: Array, limit: Array, taken: Array) ->
 
 
 @cache
-def _lattice(dimensions: int) -> Array:
-    """Standard normal values by dimension and draw, spread evenly over each other and over the order of the draws."""
-    steps = [pow(_GENERATOR, 1 + power, DRAWS) for power in range(dimensions)]
-    normal = np.array([NormalDist().inv_cdf((rank + 0.5) / DRAWS) for rank in range(DRAWS)])
-    return normal[np.outer(steps, np.arange(DRAWS)) % DRAWS]
+def _lattice(dimensions: int, count: int) -> Array:
+    """Standard normal values by dimension and point. The first dimension rises with the point."""
+    steps = [pow(_GENERATORS[count], power, count) for power in range(dimensions)]
+    normal = np.array([NormalDist().inv_cdf((rank + 0.5) / count) for rank in range(count)])
+    return normal[(np.outer(steps, np.arange(count) - count // 2) + count // 2) % count]
