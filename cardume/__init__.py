@@ -12,7 +12,7 @@ from app.core.errors import AnalysisError, InputError
 from cardume.data import Data, read
 from cardume.languages import language
 from cardume.result import Result, load
-from cardume.running import assess, methods, run, settings, track_record
+from cardume.running import assess, methods, run, settings, standardise, track_record
 
 __all__ = [
     "AnalysisError",
@@ -27,5 +27,6 @@ __all__ = [
     "read",
     "run",
     "settings",
+    "standardise",
     "track_record",
 ]

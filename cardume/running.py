@@ -9,7 +9,7 @@ from app import methods as registry
 from app.core.errors import InputError
 from app.core.i18n import _
 from app.data.observations import Observations
-from cardume.data import Readable, read
+from cardume.data import Data, Readable, as_data, read
 from cardume.result import Result, load
 
 if TYPE_CHECKING:
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from app.methods.assessment.results import AssessmentResult
     from app.methods.catch_only.result import CatchOnlyResult
     from app.methods.cohort.results import CohortResult
+    from app.methods.cpue.results import CpueResult
+    from app.methods.integrated.results import IntegratedResult
+    from app.methods.lengths.results import LengthsResult
     from app.methods.mse.results import MseResult
     from app.methods.production.results import ProductionResult
     from app.methods.tagging.results import TaggingResult
@@ -51,6 +54,18 @@ def run(
     method: Literal["tagging"], data: Given | None = None, *, settings: Settings = None, **more: Any
 ) -> "Result[TaggingResult]": ...
 @overload
+def run(
+    method: Literal["cpue"], data: Given | None = None, *, settings: Settings = None, **more: Any
+) -> "Result[CpueResult]": ...
+@overload
+def run(
+    method: Literal["lengths"], data: Given | None = None, *, settings: Settings = None, **more: Any
+) -> "Result[LengthsResult]": ...
+@overload
+def run(
+    method: Literal["integrated"], data: Given | None = None, *, settings: Settings = None, **more: Any
+) -> "Result[IntegratedResult]": ...
+@overload
 def run(method: str, data: Given | None = None, *, settings: Settings = None, **more: Any) -> Result[Any]: ...
 def run(  # type: ignore[misc]
     method: str,
@@ -83,6 +98,13 @@ def assess(data: Given, *, settings: Settings = None, seed: int = 1) -> Result[A
 
     found = _data(data)
     return run(usual_method(found), found, settings=settings, seed=seed)
+
+
+def standardise(data: Given, *, settings: Settings = None, name: str = "") -> Data:
+    """The data with their trips' standardised CPUE as an index, in place of the raw one. See the method `cpue`."""
+    from app.methods.cpue.index import standardised
+
+    return as_data(standardised(_data(data), _plain(settings), name))
 
 
 def methods() -> dict[str, str]:

@@ -17,7 +17,7 @@ from tests.support.walking import is_write, sent_to_sign_in, shows, stranger, wa
 
 # What a stranger may ask for while no stock is public.
 OPEN = {
-    *("GET /manual", "GET /manual/{name:path}"),
+    *("GET /manual", "GET /manual/{place:path}"),
     *("GET /track-record", "GET /api/v1/track-record"),
     *("GET /api/v1/data-template", "GET /api/v1/summary", "GET /api/v1/summary.pdf", "GET /api/v1/summary.{kind}"),
     *("GET /", "GET /api/v1/stocks", "GET /api/v1/runs", "GET /api/v1/methods", "GET /language/{code}"),

@@ -137,3 +137,15 @@ def test_the_worked_example_runs(shared_fits, tmp_path, monkeypatch, capsys):
     runpy.run_path(str(EXAMPLES / "albacore.py"))
     assert "fox: MSY 2" in capsys.readouterr().out
     assert api.load("albacore.npz").status.year == 1989
+
+
+@pytest.mark.slow
+def test_a_logbook_is_standardised_as_on_the_command_line(cardume):
+    trips = EXAMPLES / "croaker-simulated-trips.csv"
+    data = api.standardise(trips, settings={"factors": ["Vessel"]})
+    printed = cardume("read", trips, "--cpue-settings", {"factors": ["Vessel"]}, "--json").json
+    assert list(data.index) == ["Standardised CPUE"]
+    assert data.to_dict()["index"] == printed["index"]
+    assert data.index["Standardised CPUE"] == pytest.approx(
+        api.run("cpue", trips, settings={"factors": ["Vessel"]}).index, 1e-5
+    )

@@ -4,15 +4,18 @@ A route that takes a new kind of id needs one such thing here, so that its id 1 
 """
 
 import fcntl
+import math
 import shutil
 from contextlib import closing
 
+import numpy as np
 from sqlalchemy import select, update
 
 from app.core.resources import EXAMPLES
 from app.platform.settings import Settings
 from app.subjects.admin.accounts import service as accounts
 from app.subjects.records.runs.models import Run
+from tests.support import logbooks
 from tests.support.clients import ALBACORE, add_stock, ok
 from tests.support.site import Site
 
@@ -26,6 +29,8 @@ _RUNS = {
     "cohort": {"draws": 50},
     "tagging": {"resamples": 100},
     "tac": {},
+    "cpue": {},
+    "lengths": {},
 }
 
 
@@ -56,6 +61,9 @@ def _files():
         for n in ("Fish", "Foods")
     ]
     yield "zebedee-exports.csv", ["Year,Exporter,Class,Tail weight (kg)", *shipments]
+    counts = {length: round(90 * math.exp(-(((length - 50) / 16) ** 2))) for length in range(20, 90, 2)}
+    measured = [f"{year},{length},{count}" for year in (1988, 1989) for length, count in counts.items()]
+    yield "zebedee-lengths.csv", ["Year,Length (cm),Number of fish", *measured]
     yield (
         "zebedee-tags.csv",
         (EXAMPLES / "lobster-tags-simulated.csv").read_text().replace("SIM", "Zebedee-tag").splitlines()[:40],
@@ -70,6 +78,10 @@ def _furnish(site):
     client, stock = site.manager, f"/api/v1/stocks/{SLUG}"
     client.headers["Authorization"] = f"Bearer {secret}"
     add_stock(client, SLUG, *((name, "\n".join(lines).encode()) for name, lines in _files()), name=NAME)
+    trips = logbooks.trips(per_year=30)
+    trips |= {"year": trips["year"] - 32, "Vessel": np.char.add("Zebedee ", trips["Vessel"].astype(str))}
+    packed = logbooks.packed(trips, "Zebedee's logbook").model_dump(mode="json", include={"records"})
+    ok(client.post(f"{stock}/data?commit=true", json=packed))
     ok(
         client.put(
             f"{stock}/life-history",
@@ -98,6 +110,8 @@ def _furnish(site):
         "decided_by": "Zebedee",
     }
     ok(client.post(f"{stock}/advice", json=decision))
+    rule = {"run_id": runs["tac"]["id"], "procedure": "CC1", "note": "Zebedee objected", "decided_by": "Zebedee"}
+    ok(client.post(f"{stock}/rule", json=rule))
 
 
 def finished_runs(site):

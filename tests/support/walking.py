@@ -20,19 +20,20 @@ def walk(site, client, *, every_run=False, run_ids=None, every_format=False, onl
         "slug": [SLUG],
         "run_id": run_ids or (list(runs.values()) if every_run else [runs["production"]]),
         "name": ["estimates"],
+        "place": ["managers/guide"],
     }
     query = {"run": [runs["production"], runs["catch-only"]], "old": 1, "format": "jabba"}
     routes = [route for route in iter_route_contexts(site.app.routes) if route.methods]
     assert [route.path for route in iter_route_contexts(site.app.routes) if not route.methods] == ["/static"]
     for route in sorted(routes, key=lambda route: (route.methods != {"GET"}, route.path == "/sign-out")):
-        names, hints = re.findall(r"{(\w+)}", route.path), route.endpoint.__annotations__
+        names, hints = re.findall(r"{(\w+)}", route.path_format.format), route.endpoint.__annotations__
         kinds = {name: [each for each in get_args(hints.get(name)) if isinstance(each, str)] for name in names}
         # Every format is made from the same table, so the quickest will do.
         choices = [["npz"] if "npz" in kinds[name] else kinds[name][:1] or known.get(name, [1]) for name in names]
         choices = [kinds[name] or each for name, each in zip(names, choices, strict=True)] if every_format else choices
         for method, values in itertools.product(route.methods, itertools.product(*choices)):
             if only(name := f"{method} {route.path}"):
-                address = route.path.format(**dict(zip(names, values, strict=True)))
+                address = route.path_format.format(**dict(zip(names, values, strict=True)))
                 asked = query if re.search("compar|difference|export", address) else {}
                 body = {} if method != "GET" and address.startswith("/api/") else None
                 reply = client.request(method, address, params=asked, json=body, follow_redirects=False)

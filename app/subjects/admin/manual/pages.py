@@ -15,16 +15,16 @@ def contents(request: Request) -> Response:
     return manual_page(request, service.CONTENTS)
 
 
-@router.get("/manual/{name:path}")
-def manual_page(request: Request, name: str) -> Response:
-    if name.endswith(".png") and name in service.files():
-        return FileResponse(service.files()[name], media_type="image/png")
+@router.get("/manual/{place:path}")
+def manual_page(request: Request, place: str) -> Response:
+    if place.endswith(".png") and place in service.files():
+        return FileResponse(service.files()[place], media_type="image/png")
     root = address(request, "/manual")
     return render(
         request,
         "manual/page.html",
-        page=service.page(name, language(), root),
+        page=service.page(place, language(), root),
         contents=service.page(service.CONTENTS, language(), root),
-        name=name,
-        is_contents=name == service.CONTENTS,
+        name=place,
+        is_contents=place == service.CONTENTS,
     )
