@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from app import methods
 from app.core.errors import InputError
 from app.core.i18n import _
 from app.data.observations import Observations, named_survey
 from app.methods.assessment.results import AssessmentResult
 from app.methods.base import Source
+from app.methods.ensemble.pooling import EnsembleResult
 from app.science.assessment.facts import NO_FACTS, Facts
 from app.science.mse.age_draws import AgeDraws
 from app.science.posterior import Posterior
@@ -30,6 +32,8 @@ class Assessment:
     converged: bool
     data: Observations
     surveys: Collection[str] = ()
+    # Its depletion rests on the catches alone, whatever other data the stock has.
+    catches_alone: bool = False
     # Those of the age-structured model, where it made the assessment or the assessment built on it.
     ages: AgeDraws | None = None
     # In that second case, the last B/B_MSY in the draws of `ages` and in the assessment's own.
@@ -48,6 +52,16 @@ def assessment_of(sources: Mapping[str, Source]) -> Assessment | None:
     return read(sources["assessment"]) if sources else None
 
 
+def _catches_alone(source: Source) -> bool:
+    """An ensemble goes by the greater part of its weight."""
+    result = source.outcome.result
+    if isinstance(result, AssessmentResult):
+        return not any(each.used and each.kind != "catch" for each in result.answer.evidence)
+    members = result.members if isinstance(result, EnsembleResult) else []
+    weights = [(each.method, each.weight) for each in members] or [(source.method, 1.0)]
+    return sum(weight if methods.get(name).rests_on_priors else -weight for name, weight in weights) >= 0
+
+
 def read(source: Source) -> Assessment:
     """Any run that estimates biomass."""
     posterior, result = Posterior.from_draws(source.outcome.draws), source.outcome.result
@@ -62,6 +76,7 @@ def read(source: Source) -> Assessment:
         converged=result.diagnostics.converged,
         data=source.data,
         surveys=[name for name in source.data.index if named_survey(name)],
+        catches_alone=_catches_alone(source),
         ages=AgeDraws.of(source.outcome.draws),
     )
     if not isinstance(result, AssessmentResult):

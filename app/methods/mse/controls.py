@@ -59,8 +59,19 @@ def notes(rules: Sequence[Rule], simulator: "Simulator") -> Iterator[Text]:
                 "{name}'s closed season changes nothing: with no cap on effort, the TAC is taken in the open months.",
                 name=rule.name,
             )
+    if any(rule.min_size or rule.max_size for rule in rules):
+        yield from size_notes(simulator)
     if any(rule.closed_months for rule in rules):
         yield from season_notes(simulator)
+
+
+def size_notes(simulator: "Simulator") -> list[Text]:
+    """What a size limit gains depends on how small the fleet fishes today."""
+    if simulator.model.fleet.l5 or simulator.model.fleet.lc50:
+        return []
+    return [
+        _("What a size limit does rests on a guess: that the fleet catches fish as they mature. Give its selectivity.")
+    ]
 
 
 def season_notes(simulator: "Simulator") -> list[Text]:

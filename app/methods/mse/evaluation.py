@@ -61,11 +61,11 @@ def evaluate(
     performance = outlook.performance
     today = None
     if assessment:
-        real = chosen(
-            settings.procedures, rules, PROCEDURES | ices_procedures(ices.options_of(settings, assessment.data))
-        )
+        options = ices.options_of(settings, assessment.data)
+        real = chosen(settings.procedures, rules, PROCEDURES | ices_procedures(options))
         today = tac.today(settings, real, assessment, seed)
         notes += [*today.notes, *tac.ices_cautions(today)]
+        notes += monitoring.length_notes(today.ices["rfb"], options, simulator) if "rfb" in today.ices else []
     first_year = assessment.years[-1] + 1 if assessment else model.historical_years + 1
     per_simulation = simulator.reference_points()
     evaluation = Evaluation(

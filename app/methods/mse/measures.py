@@ -103,7 +103,7 @@ class Preview:
             closure=closure,
             grid=self._grid(assumed) if grid else [],
             sentences=[_cut(assumed, cut), *_size(assumed, size), *_closure(assumed, closure)],
-            notes=controls.season_notes(self.simulator),
+            notes=[*controls.size_notes(self.simulator), *controls.season_notes(self.simulator)],
         )
 
     def _grid(self, assumed: MeasureSettings) -> list[Measure]:

@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from app.core.i18n import Text, _
 from app.data.observations import Observations
@@ -9,11 +12,19 @@ from app.methods.mse import ices, own_data, seeding, tac
 from app.methods.mse.assessment import Assessment
 from app.methods.mse.conditioning import life_history_of
 from app.methods.mse.procedures import PROCEDURES, cardume_procedure, ices_procedures
+from app.methods.mse.results import Calculation
 from app.methods.mse.rules import chosen
 from app.methods.mse.settings import MseSettings
 from app.science.assessment.facts import NO_FACTS
+from app.science.mse.ices import Options, calculate
 from app.science.mse.parts import middle
 from app.science.mse.procedures import Procedure
+
+if TYPE_CHECKING:
+    from app.science.mse.simulator import Simulator
+
+# Mean lengths, over the reference, that differ by no more than this share count as alike.
+_LENGTHS_ALIKE = 0.1
 
 
 def bases_for(settings: MseSettings, assessment: Assessment | None) -> dict[str, Procedure]:
@@ -50,6 +61,22 @@ def procedures_for(settings: MseSettings, assessment: Assessment | None) -> dict
     return chosen(settings.procedures, settings.rules, bases_for(settings, assessment))
 
 
+def length_notes(today: Calculation, options: Options, simulator: "Simulator") -> list[Text]:
+    """A fleet whose selectivity is not the real one shows rfb another fishing pressure than the real lengths do."""
+    # A sample with no animal from Lc up has no mean.
+    f = float(np.median(np.nan_to_num(calculate("rfb", simulator.first_seen(), options).f)))
+    if today.f is None or abs(f / today.f - 1) <= _LENGTHS_ALIKE:
+        return []
+    return [
+        _(
+            "The mean length is {real:.0%} of rfb's reference in the real samples, and {simulated:.0%} in the "
+            "simulated ones, so rfb was not tried as it would act. Check the fleet's selectivity and the growth.",
+            real=today.f,
+            simulated=f,
+        )
+    ]
+
+
 def needs(procedures: Mapping[str, Procedure], settings: MseSettings, assessment: Assessment | None) -> dict[str, Text]:
     """Why the stock's data cannot drive a procedure from year to year, for those that they cannot."""
     index, lengths = own_data.has_index(settings, assessment), own_data.has_lengths(settings, assessment)
@@ -58,7 +85,9 @@ def needs(procedures: Mapping[str, Procedure], settings: MseSettings, assessment
     for name, each in procedures.items():
         wanted = []
         if "depletion" in each.needs and not each.once and not depletion:
-            wanted.append(_("a yearly index or yearly size samples, since catches alone cannot follow the depletion"))
+            wanted.append(
+                _("an assessment from a yearly index or yearly sizes, since catches alone cannot follow the depletion")
+            )
         if (each.index_years or each.ices_rule) and not index:
             wanted.append(_("a yearly index"))
         elif (settings.index_history or each.index_years) < each.index_years:

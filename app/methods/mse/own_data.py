@@ -51,7 +51,9 @@ def has_lengths(settings: MseSettings, assessment: Assessment | None) -> bool:
 
 
 def follows_depletion(settings: MseSettings, assessment: Assessment | None) -> bool:
-    """Whether any data beside the catches will show how the stock changes."""
+    """Whether any data beside the catches will show how the stock changes, and the assessment reads them."""
+    if assessment and assessment.catches_alone:
+        return False
     sized = assessment is not None and is_current(_years(assessment.data, "export_classes", "catch_at_age"), assessment)
     return sized or has_index(settings, assessment) or has_lengths(settings, assessment)
 

@@ -9,8 +9,10 @@ from typing import Self, TypeVar
 import numpy as np
 
 from app.science.mse import history, metrics
+from app.science.mse.controls import Controls
 from app.science.mse.dynamics import SPAWNING, F
-from app.science.mse.procedures import Procedure
+from app.science.mse.length_samples import Sampler
+from app.science.mse.procedures import Observed, Procedure
 from app.science.mse.projection import Future, Run, draw_future, run
 from app.science.mse.results import Effects, Expected, Metric, Performance, Projection
 from app.science.mse.sampling import OperatingModel
@@ -83,6 +85,12 @@ class Simulator:
     def _futures(self) -> list[Future]:
         parts = self.model.observation, self.model.implementation, self.model.recruitment.future
         return list(spread(lambda each: draw_future(each, *parts), self.histories))
+
+    def first_seen(self) -> Observed:
+        """What the first block of simulations knows at the first update, with its length samples."""
+        future = self._futures[0]
+        lengths = Sampler(future.history, future.length_sample, Controls()).after(np.empty(0))
+        return replace(future.seen, lengths=lengths, memory={})
 
     def _gathered(
         self, procedure: Procedure, parts: Sequence[Callable[[Run], Array]], *, threaded: bool

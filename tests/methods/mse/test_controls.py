@@ -142,6 +142,13 @@ def test_a_control_that_does_nothing_and_what_is_assumed_are_said(snapper, contr
     assert words in " ".join(evaluate(snapper(procedures=[], rules=rules, years=2), None, 1).result.notes)
 
 
+def test_a_size_limit_on_a_guessed_selectivity_is_said(snapper):
+    rules = [rule(min_size=50).model_dump()]
+    for fleet, guessed in (({}, True), ({"lc50": 30, "lc95": 40}, False)):
+        result = evaluate(snapper(procedures=[], rules=rules, years=2, fleet=fleet), None, 1).result
+        assert ("rests on a guess" in " ".join(result.notes)) is guessed
+
+
 @pytest.mark.parametrize(
     ("controls", "words"),
     [

@@ -296,6 +296,21 @@ def test_an_assessed_stock_starts_from_todays_advice_in_the_real_unit(assessed, 
     assert np.median(index[40]) == pytest.approx(recent[2020], rel=0.15)
 
 
+@pytest.mark.parametrize(("ratio", "said"), [(0.89, True), (0.91, False), (1.09, False), (1.11, True)])
+def test_simulated_lengths_unlike_the_real_ones_are_said(assessed, assessment, ratio, said):
+    settings = assessed(procedures=["rfb"], length_at_capture=30, reference_length=55, years=2, scale="catches")
+
+    def stock(length):
+        lengths = {"port": {2020: sample({length - 1: 500}, width=2)}}
+        return replace(assessment, data=assessment.data.model_copy(update={"lengths": lengths}))
+
+    samples = simulate(settings, stock(55), 1)[0].first_seen().lengths
+    simulated = np.median(formulas.mean_lengths(samples.lengths, samples.counts, 30))
+    assert (
+        "not tried as it would act" in " ".join(evaluate(settings, stock(simulated / ratio), 1).result.notes)
+    ) is said
+
+
 def test_sampled_lengths_are_those_of_the_catch(snapper):
     exact, drawn = (
         simulated_stocks(snapper(simulations=2, observation={"length_sample": size}, length_history=72), 1)[0]

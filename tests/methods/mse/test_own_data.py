@@ -8,8 +8,10 @@ import pytest
 from app.core.errors import InputError
 from app.core.validation import parse
 from app.data.lengths import LengthSample
-from app.methods.base import Job
+from app.methods.base import Job, Outcome, Source
+from app.methods.ensemble.pooling import EnsembleResult, Member
 from app.methods.mse import own_data
+from app.methods.mse.assessment import _catches_alone
 from app.methods.mse.conditioning import condition
 from app.methods.mse.evaluation import evaluate
 from app.methods.mse.monitoring import procedures_for
@@ -71,6 +73,22 @@ def test_catches_alone_feed_no_rule_that_follows_the_depletion_or_an_index(asses
     assert "Not recommended for this stock" in " ".join(result.verdict.cautions)
     assert np.sqrt(np.log1p(result.operating_model.observation.depletion_bias**2)) == pytest.approx(0.7)
     assert evaluate(settings, assessment, 1).result.verdict.needs == {}
+    unread = evaluate(settings, replace(assessment, catches_alone=True), 1).result
+    assert set(unread.verdict.needs) == {"MCD", "Ramped"}
+    assert unread.operating_model.observation.depletion_bias == result.operating_model.observation.depletion_bias
+
+
+@pytest.mark.parametrize(
+    ("method", "weights", "alone"),
+    [("catch-only", None, True), ("production", None, False), ("ensemble", (1, 1), True), ("ensemble", (1, 2), False)],
+)
+def test_which_assessments_rest_on_catches_alone(method, weights, alone):
+    members = [
+        Member.model_construct(method=m, weight=w)
+        for m, w in zip(("catch-only", "production"), weights or (), strict=False)
+    ]
+    result = EnsembleResult.model_construct(members=members) if members else None
+    assert _catches_alone(Source(method, None, None, 1, Outcome(result))) is alone
 
 
 def test_it_is_said_when_only_rules_without_data_would_do(assessed, assessment):
