@@ -26,7 +26,7 @@ def walk(site, client, *, every_run=False, run_ids=None, every_format=False, onl
     routes = [route for route in iter_route_contexts(site.app.routes) if route.methods]
     assert [route.path for route in iter_route_contexts(site.app.routes) if not route.methods] == ["/static"]
     for route in sorted(routes, key=lambda route: (route.methods != {"GET"}, route.path == "/sign-out")):
-        names, hints = re.findall(r"{(\w+)}", route.path_format.format), route.endpoint.__annotations__
+        names, hints = re.findall(r"{(\w+)}", route.path_format), route.endpoint.__annotations__
         kinds = {name: [each for each in get_args(hints.get(name)) if isinstance(each, str)] for name in names}
         # Every format is made from the same table, so the quickest will do.
         choices = [["npz"] if "npz" in kinds[name] else kinds[name][:1] or known.get(name, [1]) for name in names]
