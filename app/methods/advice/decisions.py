@@ -149,12 +149,17 @@ def procedure_cautions(result: TacResult | MseResult | StudyResult, name: str) -
 def _of_procedure(result: TacResult | MseResult | StudyResult, name: str, year: int) -> Basis:
     cautions = procedure_cautions(result, name)
     if isinstance(result, TacResult):
-        limits, years = [result.tac[name].median], range(result.year, result.year + 1)
+        limits, years = (
+            [result.tac[name].median],
+            range(result.tac_year(name), result.tac_year(name) + (result.procedures[name].interval or 1)),
+        )
     else:
         every = evaluations(result)
         limits = [each.tac[name].median for each in every if name in each.tac]
-        interval = next((rule.interval for rule in every[0].rules if rule.name == name), None) or every[0].interval
-        years = range(every[0].years[0], every[0].years[0] + interval)
+        # Results of release 0.1.0 have a rule's interval only among their rules.
+        own = next((rule.interval for rule in every[0].rules if rule.name == name), None)
+        interval = every[0].procedures[name].interval or own or every[0].interval
+        years = range(every[0].tac_year(name), every[0].tac_year(name) + interval)
     if not limits:
         return Basis(sentences=[_("{name} gives no catch limit in this run.", name=name)], cautions=cautions)
     if year not in years:
@@ -182,7 +187,7 @@ def record_table(record: Sequence[AdviceYear]) -> Table:
     for start in sorted({each.season_start for each in record if each.season_start}):
         years = year_ranges(each.year for each in record if each.season_start == start)
         notes.append(
-            _("In {years}, a year is the season that starts in its {month}.", years=years, month=MONTHS[start])
+            _("In {years}, the catch and the TAC are for the season from {month}.", years=years, month=MONTHS[start])
         )
     return Table(
         "advice_record",

@@ -64,6 +64,7 @@ def terms_of(
         sets_tac=procedure.sets == "tac",
         cautions=decisions.procedure_cautions(result, name),
         needs_assessment=procedure.needs_assessment,
+        follows_index=procedure.ices_rule is not None,
         settings=kept,
         seed=run.seed,
         ranges=Ranges.of(tried, name),

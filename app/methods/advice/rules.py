@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import Field
 
-from app.core.errors import InputError
+from app.core.errors import CardumeError, InputError
 from app.core.i18n import Text, _
 from app.core.validation import parse
 from app.data.catches import CatchChoice, stock_catches
@@ -37,6 +37,7 @@ class Terms(Result):
     sets_tac: bool = Field(description="False for a rule that limits only effort, sizes or months.")
     cautions: list[Text] = []
     needs_assessment: bool = False
+    follows_index: bool = False
     settings: dict[str, Any] = Field({}, description="Those of `tac`.")
     seed: int = 1
     ranges: Ranges | None = None
@@ -44,12 +45,14 @@ class Terms(Result):
 
 @public("year last_year tac data_year")
 class Period(Result):
-    """A TAC, the years for which it stands, and the last year of the catches that gave it."""
+    """A TAC, the years for which it stands, and the last year of the catches, or for ICES of the index."""
 
     year: int
     last_year: int
     tac: float
     data_year: int
+    # Of any data that it read.
+    latest_year: int | None = Field(None, exclude_if=lambda year: year is None)
 
 
 class Kept(Result):
@@ -75,6 +78,7 @@ class Kept(Result):
 class State(Result):
     """A rule after one version of the data."""
 
+    # That of the last catch.
     data_year: int | None = None
     periods: list[Period] = []
     exceptional: bool = False
@@ -107,19 +111,38 @@ def year_to_advise(data_year: int, due: int) -> int:
     return due if data_year < due <= data_year + 1 + MAX_INTERIM_YEARS else data_year + 1
 
 
-def next_year(periods: Sequence[Period], data_year: int, interval: int, record: Record) -> int | None:
+class Reach(NamedTuple):
+    """The last year of the catches, of the series that drives a rule, and of any that it reads."""
+
+    catch: int
+    driver: int
+    latest: int
+
+
+def _reach(terms: Terms, data: Observations, index: Mapping[int, float], catch_year: int) -> Reach:
+    """ICES's rules go by the index, and read it and the lengths beyond the last catch."""
+    if not terms.follows_index:
+        return Reach(catch_year, catch_year, catch_year)
+    measured = (year for series in data.lengths.values() for year in series)
+    return Reach(catch_year, max(index, default=catch_year), max([catch_year, *index, *measured]))
+
+
+def next_year(periods: Sequence[Period], reach: Reach, interval: int, record: Record) -> int | None:
     """The year for which these data set a TAC, or None while the last one stands.
 
     Revised data work the last TAC out again, and so do new years until its quota year has begun.
     """
-    year = year_to_advise(data_year, record.due)
-    last = next((each for each in reversed(periods) if each.data_year <= data_year), None)
+    year = year_to_advise(reach.catch, record.due)
+    last = next((each for each in reversed(periods) if each.data_year <= reach.driver), None)
     if last is None:
         return year
     begun = (record.today.year, record.today.month) >= (last.year, record.season_start)
-    if last.data_year == data_year or (not begun and data_year < last.year):
+    if not begun and reach.catch < last.year:
         return last.year
-    return max(year, last.last_year + 1) if year > last.last_year or data_year >= last.data_year + interval else None
+    if reach.driver == last.data_year:
+        return last.year if reach.latest <= (last.latest_year or last.data_year) else None
+    due = year > last.last_year or reach.driver >= last.data_year + interval
+    return max(year, last.last_year + 1) if due else None
 
 
 def apply(terms: Terms, state: State, data: Observations, record: Record) -> State:
@@ -137,9 +160,20 @@ def apply(terms: Terms, state: State, data: Observations, record: Record) -> Sta
             new.readings = circumstances.readings(terms.ranges, catches, index)
         if not terms.needs_assessment or record.assessment:
             new.data_year = record.assessment.outcome.result.status.year if record.assessment else history.years[-1]
-            if terms.sets_tac and (year := next_year(state.periods, new.data_year, terms.interval, record)):
-                _work_out(terms, new, settings, record.assessment.data if record.assessment else data, record, year)
-    except InputError as error:
+            reach = _reach(terms, data, index, new.data_year)
+            if terms.sets_tac and (year := next_year(state.periods, reach, terms.interval, record)):
+                used = record.assessment.data if record.assessment else data
+                limit = _work_out(terms, new, settings, used, record, year)
+                years_of = {
+                    "last_year": year + terms.interval - 1,
+                    "data_year": reach.driver,
+                    "latest_year": reach.latest,
+                }
+                new.periods = [
+                    *(each for each in state.periods if each.year < year),
+                    Period(year=year, tac=limit, **years_of),
+                ]
+    except CardumeError as error:
         text = _("The rule cannot be applied to the current data. {why}", why=error.messages[0])
         new.flags = [Flag(code="not_applied", year=record.due, text=text)]
     new.flags += circumstances.flags(new.readings)
@@ -167,7 +201,10 @@ def _latest_before(year: int, tonnes: Mapping[int, float]) -> float | None:
     return None if last is None else tonnes[last]
 
 
-def _work_out(terms: Terms, state: State, settings: TacSettings, data: Observations, record: Record, year: int) -> None:
+def _work_out(
+    terms: Terms, state: State, settings: TacSettings, data: Observations, record: Record, year: int
+) -> float:
+    """The TAC of a year. The state gets its calculation, and the values to keep."""
     earlier, index = (
         [each for each in state.periods if each.year < year],
         data.index.get(settings.index_series or "", {}),
@@ -191,11 +228,6 @@ def _work_out(terms: Terms, state: State, settings: TacSettings, data: Observati
         raise InputError(result.unavailable[terms.name])
     limit = result.tac[terms.name].median
     limit = float(round(limit)) if result.ices and limit >= 100 else three_digits(limit)
-    assert state.data_year is not None
-    state.periods = [
-        *earlier,
-        Period(year=year, last_year=year + terms.interval - 1, tac=limit, data_year=state.data_year),
-    ]
     state.calculation, state.notes = result, list(result.warnings)
     if state.kept and not math.isclose(scale := state.kept.scale(index), 1):
         state.notes.append(
@@ -208,3 +240,4 @@ def _work_out(terms: Terms, state: State, settings: TacSettings, data: Observati
         kept = state.kept or Kept(values={}, index_series=settings.index_series, index=dict(index))
         found = Kept(values=result.frozen.model_dump(exclude_none=True), index=dict(index)).settings(kept.index)
         state.kept = kept.model_copy(update={"values": found | kept.values})
+    return limit

@@ -17,20 +17,23 @@ _FAINT = "#74858d"
 _PATTERNS = ("", "/", ".", "x", "\\", "+")
 
 
-def _label_places(points: Mapping[str, tuple[float, float]], width: float, height: float) -> dict[str, str]:
-    """For each point, the side on which its label covers least. A label is about a fifth of the chart wide."""
+def _label_places(
+    points: Mapping[str, tuple[float, float]], width: float, height: float, unbeaten: Sequence[str]
+) -> dict[str, str]:
+    """For each point, the side on which its label covers least. No point lies above and right of an unbeaten one."""
     sides = {"middle left": (-1, 0), "top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0)}
     sides |= {"top left": (-1, 1), "bottom left": (-1, -1), "top right": (1, 1), "bottom right": (1, -1)}
     taken = [(x / width, y / height, 0.015) for x, y in points.values()]
     places = {}
-    for name, (x, y) in points.items():
+    for name, (x, y) in sorted(points.items(), key=lambda pair: pair[0] not in unbeaten):
         half = 0.01 * min(len(name), 16)
         centres = {side: (x / width + dx * (half + 0.02), y / height + dy * 0.05) for side, (dx, dy) in sides.items()}
         covered = {
             side: sum(max(half + w - abs(cx - ox), 0) * max(0.045 - abs(cy - oy), 0) for ox, oy, w in taken)
             for side, (cx, cy) in centres.items()
         }
-        places[name] = min(covered, key=covered.__getitem__)
+        usual = "top right" if name in unbeaten else "middle left"
+        places[name] = min((usual, *covered), key=covered.__getitem__)
         taken.append((*centres[places[name]], half))
     return places
 
@@ -41,7 +44,7 @@ def trade_off(verdict: Verdict, procedures: Mapping[str, Described]) -> Chart:
     xs, ys = zip(*points.values(), strict=True)
     floors = [each.at_least for each in verdict.objectives if each.metric == "pnof"]
     x_range, y_range = [min(*xs, *floors, 0.9) - 0.14, 1.16], [min(ys) - 0.07, max(ys) + 0.07]
-    places = _label_places(points, x_range[1] - x_range[0], y_range[1] - y_range[0])
+    places = _label_places(points, x_range[1] - x_range[0], y_range[1] - y_range[0], verdict.frontier)
 
     def markers(names: Sequence[str], title: str, symbol: str, colour: str) -> theme.Trace:
         return {
@@ -84,14 +87,13 @@ def trade_off(verdict: Verdict, procedures: Mapping[str, Described]) -> Chart:
 
 
 def landings(measures: Measures, tried: Measure, years: Sequence[int]) -> Chart:
-    """What a measure costs and gives back year by year, beside the cut. The axis fits every measure of the grid."""
+    """What a measure costs and gives back year by year, beside the cut."""
     lines = {_("This measure"): tried, _("{cut:.0%} less effort", cut=measures.assumed.cut): measures.cut}
     traces = [
         theme.line(years, [share - 1 for share in each.landings], name, number, hovertemplate="%{x}: <b>%{y:+.0%}</b>")
         for number, (name, each) in enumerate(lines.items())
     ]
-    every = [share - 1 for each in (*measures.grid, measures.cut) for share in each.landings]
-    y = theme.axis(tickformat="+.0%", range=[min(*every, 0) - 0.03, max(*every, 0) + 0.03])
+    y = theme.axis(tickformat=".0%", rangemode="tozero")
     alt = _(
         "Landings against those with no change: {first:+z.0%} in the first years, and {later:+z.0%} in the long run.",
         first=tried.first_landings - 1,

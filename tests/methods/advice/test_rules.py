@@ -6,7 +6,7 @@ from app.data.observations import Observations
 from app.methods.advice import circumstances
 from app.methods.advice.circumstances import Ranges
 from app.methods.advice.rule_report import RuleStanding
-from app.methods.advice.rules import Period, Record, State, Terms, apply, next_year
+from app.methods.advice.rules import Period, Reach, Record, State, Terms, apply, next_year
 
 INDEX = dict(zip(range(2016, 2026), [8, 9, 5, 8, 10, 10, 10, 10, 20, 20], strict=True))
 
@@ -16,9 +16,9 @@ def stock(index=INDEX, **later):
     return Observations(catch={"C": dict.fromkeys(index, 1000)}, index={"I": index})
 
 
-def terms(name="rb", interval=2, **more):
+def terms(name="rb", interval=2):
     settings = {"procedures": [name], "index_series": "I", "cv": 0}
-    return Terms(name=name, title=name, interval=interval, sets_tac=True, settings=settings, **more)
+    return Terms(name=name, title=name, interval=interval, sets_tac=True, settings=settings, follows_index=name == "rb")
 
 
 def on(year, month=11, **more):
@@ -40,6 +40,16 @@ def test_a_two_year_rule_stands_for_two_years_and_then_starts_from_its_own_advic
     assert tacs(third)[1:] == [(2029, 2030, pytest.approx(800 * 0.21 * 3 / 7 * 0.5))]
     assert third.kept == first.kept
     assert "rb" in " ".join(str(table.title) for table in RuleStanding.of(terms(), third, 2029).tables())
+
+
+@pytest.mark.parametrize("kind", ["catch", "index"])
+def test_a_two_year_tac_stands_when_only_one_series_has_a_new_year(kind):
+    first, data = apply(terms(), State(), stock(), on(2026)), stock()
+    next(iter(data.of(kind).values()))[2026] = 7
+    assert tacs(apply(terms(), first, data, on(2027))) == tacs(first) == [(2027, 2028, 1000)]
+    # The same index must not be made to move the advice twice.
+    next(iter(data.of(kind).values()))[2027] = 7
+    assert len(apply(terms(), first, data, on(2028)).periods) == (2 if kind == "index" else 1)
 
 
 def test_a_revision_works_the_same_tac_out_again_and_never_compounds():
@@ -69,12 +79,15 @@ def test_the_kept_trigger_follows_a_new_unit_of_the_index_but_not_a_correction()
     ],
 )
 def test_new_data_replace_a_tac_only_until_its_quota_year_begins(data_year, record, year):
-    assert next_year([Period(year=2027, last_year=2027, tac=1, data_year=2024)], data_year, 1, record) == year
+    assert (
+        next_year([Period(year=2027, last_year=2027, tac=1, data_year=2024)], Reach(*3 * [data_year]), 1, record)
+        == year
+    )
 
 
 @pytest.mark.parametrize(("data_year", "year"), [(2006, 2027), (2005, 2006)])
 def test_data_too_old_for_the_due_year_advise_on_their_own(data_year, year):
-    assert next_year([], data_year, 1, on(2026)) == year
+    assert next_year([], Reach(*3 * [data_year]), 1, on(2026)) == year
 
 
 def test_a_rule_that_cannot_be_applied_or_gets_no_data_keeps_its_tac_and_is_flagged():

@@ -61,6 +61,7 @@ def _tab(
         "measures": forms.measure_values(plan),
     } | ({refused: typed} if typed else {})
     own = {"stock": stock, "plan": plan, "values": values, "errors": {refused: error}, **forms.choices(db, stock)}
+    own["notes"] = found.first.notes if found else []
     own["as_run"] = {rule.name: rule for rule in found.first.rules} if found else {}
     editors = {name: Fragment(f"mse/{name}_form.html", own) for name in values}
     return render(

@@ -9,7 +9,7 @@ from app.core.i18n import Text, _
 from app.core.tables import Table
 from app.data.seasons import MONTHS
 from app.methods.mse import charts, tables
-from app.methods.mse.results import Measure, Measures, TacResult, Verdict
+from app.methods.mse.results import FIRST_YEARS, Measure, Measures, TacResult, Verdict
 from app.methods.mse.rules import METRIC_NAMES
 from app.methods.mse.study import StudyResult
 from app.methods.mse.verdict import standing
@@ -85,9 +85,14 @@ def _measures(found: Evaluated, editor: Fragment | None) -> Fragment | None:
     context = {
         "run": found.run,
         "measures": measures,
-        "table": tables.measures_table(measures),
+        "first_years": min(FIRST_YEARS, len(found.first.years)),
+        "closed": [MONTHS[month] for month in measures.closure.closed_months] if measures.closure else [],
         "scenario": scenario if others else "",
-        "others": {name: tables.measures_table(each.measures) for name, each in others if each.measures},
+        "others": {
+            name: tables.measures_table(each.measures)
+            for name, each in found.scenarios.items()
+            if others and each.measures
+        },
         "sizes": sizes,
         "start": start,
         "most_months": max((len(each.closed_months) for each in measures.grid), default=0),

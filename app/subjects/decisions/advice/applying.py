@@ -186,6 +186,13 @@ def on_new_status(session: Session, run: Run) -> None:
         _apply(session, rule, versions.observations(session, run.stock), run)
 
 
+def on_new_advice(session: Session, stock: Stock) -> None:
+    """A decision for an earlier year is the previous advice, and the TAC in force, that a rule starts from."""
+    if rule := rules.current(session, stock):
+        assessment = mse.assessment(session, stock) if rules.terms_of(rule).needs_assessment else None
+        _apply(session, rule, versions.observations(session, stock), assessment)
+
+
 def _apply(session: Session, rule: AdoptedRule, data: Observations, assessment: Run | None) -> None:
     before = rules.state_of(session, rule)
     state = apply(rules.terms_of(rule), before, data, _record(session, rule.stock, assessment))

@@ -10,6 +10,7 @@ from app.core.errors import InputError
 from app.core.validation import parse
 from app.subjects.analyses.mse import service as mse
 from app.subjects.decisions.advice import applying, rules
+from app.subjects.records.runs import due
 from app.subjects.records.runs import service as runs
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks.dependencies import WritableStock
@@ -26,7 +27,8 @@ def flags_panel(db: Session, stock: Stock, _status: Run | None) -> Fragment | No
     """Exceptional circumstances, and the rule's TAC where no assessment's card shows it."""
     if (found := rules.in_force(db, stock)) is None:
         return None
-    in_card = found.tac is not None and mse.assessment(db, stock) is not None
+    assessment = mse.assessment(db, stock)
+    in_card = assessment is not None and due.result(db, assessment).advice.adopted is not None
     return Fragment("advice/rule_panel.html", {"stock": stock, "standing": found, "in_card": in_card})
 
 

@@ -1,6 +1,6 @@
 """Adopting advice, and finding what is in force."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -38,11 +38,19 @@ from app.subjects.records.runs.service import Label, Number
 from app.subjects.records.stocks import service as stocks
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
+from app.subjects.subject import Hook, hooks
 
 _AUDITED = ("year", "tac", "run_id", "procedure", "decided_by", "season_start", "closing_share")
 _ANNOUNCED = {"year", "season_start", "tac", "closes_at", "landed", "share", "state"}
 Year = Annotated[int, Field(ge=1800, le=2200)]
 Person = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=r"^[^\x00]*$")]
+
+
+@dataclass(frozen=True)
+class AdviceAdopted(Hook):
+    """Is told that a stock has a new decision on record."""
+
+    call: Callable[[Session, Stock], None]
 
 
 class Proposal(Strict):
@@ -276,6 +284,8 @@ def adopt(session: Session, caller: Caller, stock: Stock, decision: Decision) ->
     facts = {"advice_id": adoption.id, "supersedes": standing.id if standing else None}
     audit.record(session, caller, "tac.adopted", stock, **facts, **{name: values[name] for name in _AUDITED})
     announce(session, caller, adoption, None, tracked(adoption, versions.outline(versions.latest(session, stock))))
+    for hook in hooks(AdviceAdopted):
+        hook.call(session, stock)
     return adoption
 
 

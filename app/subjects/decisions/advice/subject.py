@@ -5,12 +5,13 @@ from pathlib import Path
 from fastapi import APIRouter
 
 from app.core.i18n import _
-from app.subjects.decisions.advice import api, applying, pages, quotas, rule_api, rule_pages, rules
 from app.subjects.analyses.mse.service import OnRecord
-from app.subjects.records.runs.due import AdoptedTac
-from app.subjects.records.runs.service import StatusChanged
+from app.subjects.decisions.advice import api, applying, pages, quotas, rule_api, rule_pages, rules
+from app.subjects.decisions.advice.service import AdviceAdopted
 from app.subjects.records.datasets.versions import DataAdded
+from app.subjects.records.runs.due import AdoptedTac
 from app.subjects.records.runs.hooks import Panel, RunPanel
+from app.subjects.records.runs.service import StatusChanged
 from app.subjects.subject import Subject
 from app.web.slots import Tab
 
@@ -32,6 +33,7 @@ SUBJECT = Subject(
         DataAdded(quotas.announce_landings),
         DataAdded(applying.on_new_data),
         StatusChanged(applying.on_new_status),
+        AdviceAdopted(applying.on_new_advice),
         AdoptedTac(rules.status_tac),
         OnRecord(applying.on_record),
     ],

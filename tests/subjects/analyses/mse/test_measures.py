@@ -25,25 +25,28 @@ def evaluated(site):
 
 
 def test_the_tab_shows_measures_needs_and_icess_table_and_a_tried_measure_becomes_a_rule(site, manager):
+    idle = {"name": "Idle", "base": "CC4", "closed_months": [5]}
+    ok(manager.patch(f"{STOCK}/strategies/plan", json={"rules": [idle]}))
     form = {"cut": "19", "discard_mortality": "10", "illegal_kept": "", "displaced": "0"}
     assert "Deaths on release" in manager.post(f"{TAB}/measures", data=form | {"discard_mortality": "110"}).text
     manager.post(f"{TAB}/measures", data=form)
     run = evaluated(site)
     measures = ok(manager.get(f"{STOCK}/strategies"))["measures"][""]
     assert (measures["assumed"]["discard_mortality"], measures["closure"]["closed_months"]) == (0.1, [9])
-    assert set(run["result"]["ranking"]) == {"CC4", "rb", "rfb", "Cardume"}
+    assert set(run["result"]["ranking"]) == {"CC4", "rb", "rfb", "Cardume", "Idle"}
     assert run["settings"]["observation"] == "own"
 
     page = manager.get(TAB).text
     assert page.index('data-name="trade-off"') < page.index("same as a 19% cut") < page.index('id="ranking"')
     assert re.search(r'id="needs".*rfb\.</strong>[^<]*length', page, re.DOTALL)
+    assert "closed season changes nothing" in re.search(r'id="rules".*?</ul>', page, re.DOTALL)[0]
     assert ("Adopt rb" in page, "Adopt rfb" in page) == (True, False)
     refused = manager.post(f"{STOCK}/rule", json={"run_id": run["id"], "procedure": "rfb"})
     assert "cannot drive rfb" in ok(refused, 422)["detail"]
     trigger = f"{run['result']['frozen']['index_trigger']:.0f}"
-    assert re.search(rf"trigger.*?>{trigger}<", page, re.DOTALL | re.IGNORECASE)
+    assert re.search(rf"rb, step by step.*?trigger.*?>{trigger}<", page, re.DOTALL | re.IGNORECASE)
     public = site.client().get(TAB).text
-    assert ("same as a 19% cut" in public, "rb: " in public and trigger in public, "Adopt rb" in public) == (
+    assert ("same as a 19% cut" in public, "step by step" in public, "Adopt rb" in public) == (
         True,
         False,
         False,

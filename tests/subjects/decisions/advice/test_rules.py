@@ -102,6 +102,9 @@ def test_an_ices_rule_keeps_its_trigger_through_new_years_a_restore_and_a_withdr
     rule, trigger = adopt_rule(site, run, "rb"), 1.4 * min(albacore().index["CPUE"].values())
     assert (rule["tac"], rule["kept"]) == (round(run["result"]["tac"]["rb"]["median"]), {"index_trigger": trigger})
     assert run["settings"]["previous_advice"] == 20000
+    adopt(manager, ok(manager.get(f"{API}/status"))["run_id"], year=2025, tac=40000)
+    first, rule = rule, ok(manager.get(f"{API}/rule"))
+    assert rule["tac"] == pytest.approx(2 * first["tac"], abs=1)
 
     set_today(monkeypatch, date(2027, 11, 10))
     put(site, "albacore", with_years((9000, 10)))
