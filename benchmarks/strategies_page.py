@@ -20,7 +20,8 @@ from tests.support.site import Site
 
 TARGET_MS = 1000
 MOVE = """async ([name, value]) => {
-  const slider = document.querySelector(`#measures [name=${name}]`), plot = () => document.querySelector("#measure .plot");
+  const slider = document.querySelector(`#measures [name=${name}]`);
+  const plot = () => document.querySelector("#measure .plot");
   const old = plot(), started = performance.now();
   old.scrollIntoView();
   slider.value = value;

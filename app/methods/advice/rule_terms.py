@@ -38,6 +38,9 @@ def terms_of(
     if isinstance(result, MseResult | StudyResult) and name in result.verdict.needs:
         raise InputError(_("This stock's data cannot drive {name}. {why}", name=name, why=result.verdict.needs[name]))
     simulated = getattr(run.settings, "mse", run.settings)
+    if tried and simulated.life_history is None:
+        # An age-structured assessment gave it.
+        simulated = simulated.model_copy(update={"life_history": tried[0].operating_model.life_history})
     settings = tac.settings_for(simulated) if tried else run.settings
     rules = [
         each.model_copy(update={"tune": False})

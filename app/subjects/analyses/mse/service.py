@@ -14,6 +14,7 @@ from app.core.i18n import Text, _
 from app.core.validation import parse
 from app.data import public
 from app.methods.mortality.life_history import Traits
+from app.methods.mse.assessment import read
 from app.methods.mse.parts import MAX_AGE, Observation
 from app.methods.mse.procedures import PAPER, cardume_procedure
 from app.methods.mse.results import Evaluation, Frozen, MseResult, Verdict
@@ -137,7 +138,13 @@ def assessment(session: Session, stock: Stock) -> Run | None:
 def lacking_traits(session: Session, stock: Stock) -> list[Text]:
     """What an operating model needs and the stock's life history does not have."""
     traits = life_histories.get(session, stock).traits()
-    return [words for name, words in _ESSENTIAL.items() if getattr(traits, name) is None]
+    lacking = [words for name, words in _ESSENTIAL.items() if getattr(traits, name) is None]
+    return [] if lacking and _has_ages(session, assessment(session, stock)) else lacking
+
+
+def _has_ages(session: Session, run: Run | None) -> bool:
+    """Whether an assessment is structured by age, and so brings its own life history."""
+    return bool(run and run.headline and is_biomass(run) and read(outcomes.source(session, run)).ages)
 
 
 def _biology(traits: Traits) -> dict[str, Any]:
@@ -149,7 +156,7 @@ def _biology(traits: Traits) -> dict[str, Any]:
     return values
 
 
-def _completed(session: Session, stock: Stock, given: Any) -> Any:
+def _completed(session: Session, stock: Stock, given: Any, source: int | None = None) -> Any:
     """Settings of `mse` over the stock's plan, life history and selectivity. Malformed ones are left to be refused."""
     if not isinstance(given, dict):
         return given
@@ -159,8 +166,10 @@ def _completed(session: Session, stock: Stock, given: Any) -> Any:
         measure = life_history.model_dump(include={"measure"}, exclude_none=True)
         settings = measure | _on_record(session, stock, settings.get("index_series")) | settings
     if isinstance(biology := given.get("life_history") or {}, dict):
-        settings["life_history"] = biology = _biology(traits) | biology
-        if lacking := [words for name, words in _ESSENTIAL.items() if name not in biology]:
+        whole = _biology(traits) | biology
+        if not (lacking := [words for name, words in _ESSENTIAL.items() if name not in whole]):
+            settings["life_history"] = whole
+        elif biology or not _has_ages(session, session.get(Run, source) if source else None):
             raise InputError(_("The stock's life history lacks {values}. Enter them first.", values=lacking))
     fleet = given.get("fleet") or {}
     if traits.lc50 and traits.lc95 and isinstance(fleet, dict) and not any(map(fleet.get, _SELECTIVITY)):
@@ -185,7 +194,9 @@ def mse_defaults(session: Session, stock: Stock, request: RunRequest) -> RunRequ
     request = request if simulated else _on_assessment(session, stock, request)
     if not request.sources and not simulated:
         raise InputError(_("“{stock}” has no assessment of its biomass yet. Assess it first.", stock=stock.name))
-    return request.model_copy(update={"settings": _completed(session, stock, request.settings)})
+    return request.model_copy(
+        update={"settings": _completed(session, stock, request.settings, request.sources.get("assessment"))}
+    )
 
 
 def tac_defaults(session: Session, stock: Stock, request: RunRequest) -> RunRequest:

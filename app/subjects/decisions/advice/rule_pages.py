@@ -50,7 +50,7 @@ def _form(request: Request, db: Session, stock: Stock, typed: Mapping[str, Any],
         standing = applying.preview(db, stock, proposal)
     except InputError as refusal:
         standing, error = None, error or refusal
-    context = {"stock": stock, "values": typed, "standing": standing, "old": rules.in_force(db, stock)}
+    context: dict[str, Any] = {"stock": stock, "values": typed, "standing": standing, "old": rules.in_force(db, stock)}
     return render(request, "advice/rule_form.html", **context, most_years=applying.MAX_INTERVAL, error=error)
 
 
