@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from app.science.mse.dynamics import TINY, Stock
 from app.science.results import Array, Draws
 
 # A draw is picked from among those whose rank is within this share of the wanted one, so that no single one stands
@@ -61,15 +60,6 @@ class AgeDraws:
         own = {name: np.ascontiguousarray(each[..., rows]) for name, each in vars(self).items() if name != "length"}
         return replace(self, **own)
 
-    def stock(self) -> Stock:
-        """Next year's recruits wait as an age 0 that is never seen, so e^M times as many are spawned.
-
-        The biomass that an index follows is the vulnerable one, as in the assessment.
-        """
-        vulnerable, eggs, selectivity = map(_with_age_0, (self.catch_weight, self.eggs, self.selectivity))
-        landed, r0 = vulnerable / (selectivity + TINY), self.r0 * np.exp(self.m)
-        return Stock(vulnerable, eggs, selectivity, self.m, self.steepness, r0, self.k, landed, midyear=True)
-
     def start(self, future: Array) -> tuple[Array, Array]:
         """The first year's numbers, and the deviations of later cohorts, with `future` for those not yet recruited."""
         numbers = np.vstack([self.recruits[1] * np.exp(self.m), self.first_numbers])
@@ -82,10 +72,6 @@ class AgeDraws:
         low, high = self.length_selectivity[before, draw], self.length_selectivity[before + 1, draw]
         between: Array = low + (high - low) * (place - before)
         return between
-
-
-def _with_age_0(by_age: Array) -> Array:
-    return np.vstack([np.zeros(by_age.shape[1]), by_age])
 
 
 def matching_rows(own: Array, wanted: Array, seed: int) -> NDArray[np.intp]:

@@ -65,9 +65,21 @@ def _start(block: Block, stock: Stock) -> tuple[Array, Array]:
     return np.ascontiguousarray(stock.r0 * unfished * deviations[ages - 1 :: -1]), deviations[ages:]
 
 
+def _assessed_stock(ages: AgeDraws) -> Stock:
+    """Next year's recruits wait as an age 0 that is never seen, so e^M times as many are spawned.
+
+    The biomass that an index follows is the vulnerable one, as in the assessment.
+    """
+    vulnerable, eggs, selectivity = (
+        np.pad(x, ((1, 0), (0, 0))) for x in (ages.catch_weight, ages.eggs, ages.selectivity)
+    )
+    landed, r0 = vulnerable / (selectivity + TINY), ages.r0 * np.exp(ages.m)
+    return Stock(vulnerable, eggs, selectivity, ages.m, ages.steepness, r0, ages.k, landed, midyear=True)
+
+
 def _replay(block: Block, ages: AgeDraws) -> History:
     """The past that the assessment estimated: its recruits and harvest rates, from its first numbers."""
-    stock, n = ages.stock(), block.model.historical_years
+    stock, n = _assessed_stock(ages), block.model.historical_years
     numbers, later = _start(block, stock)
     record = start_record(stock, numbers, n)
     advance(stock, numbers, -np.log1p(-ages.harvest), False, later, np.inf, record)
