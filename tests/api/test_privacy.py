@@ -100,7 +100,8 @@ def test_no_route_gives_a_stranger_a_planted_name_or_number(planted):
     assert {(name, reply.url.path) for name, reply in replies if leaks(reply)} == set()
     served = {name for name, reply in replies if reply.is_success}
     assert {f"GET /api/v1/stocks/{{slug}}/{part}" for part in ("data", "status", "report.pdf", "tables.xlsx")} <= served
-    assert {f"GET /stocks/{{slug}}/{tab.path}".rstrip("/") for tab in site.app.state.tabs} <= served
+    tabs = {f"GET /stocks/{{slug}}/{tab.path}".rstrip("/") for tab in site.app.state.tabs}
+    assert tabs - served == {"GET /stocks/{slug}/cpue"}
     assert all(sent_to_sign_in(reply) for name, reply in replies if "draws" in name or "bundle" in name)
 
 

@@ -50,7 +50,7 @@ def furnished(tmp_path_factory):
 
 def _files():
     rows = [line.split(",") for line in ALBACORE.read_text().splitlines()[1:]]
-    landings = [f"{year},Zebedee {n},{int(catch) / 2}" for year, catch, _cpue in rows for n in ("I", "II")]
+    landings = [f"{year},Zebedee {n},{int(catch) / 4}" for year, catch, _cpue in rows for n in ("I", "II", "V", "X")]
     yield "zebedee-landings.csv", ["year,vessel,catch (t)", *landings]
     yield "zebedee-cpue.csv", ["year,cpue", *(f"{year},{cpue}" for year, _catch, cpue in rows)]
     header, *classes = (line.split(",") for line in (EXAMPLES / "lobster-export-classes.csv").read_text().splitlines())
