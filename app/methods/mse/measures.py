@@ -1,5 +1,6 @@
 """Which minimum size, or how many more closed months, would do what a cut in fishing does, and at what cost."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -83,11 +84,14 @@ class Preview:
 
     def _sizes(self) -> Sequence[float]:
         """Every millimetre under L∞."""
-        return [step / 10 for step in range(1, int(np.ceil(10 * ends(self.simulator.model.biology.linf)[0])))]
+        return [step / 10 for step in range(1, max(math.ceil(10 * ends(self.simulator.model.biology.linf)[0]), 2))]
 
     def compare(self, assumed: MeasureSettings, *, grid: bool = False) -> Measures:
         """The smallest minimum size, and the fewest closed months, that leave as many spawners as the cut does."""
         cut, sizes = self.measure(_on_effort(multiplier=1 - assumed.cut)), self._sizes()
+        if cut.spawners <= 1:
+            idle = _("There was no fishing in the last year, so there is no effort to cut.")
+            return Measures(assumed=assumed, unchanged=cut, cut=cut, size=None, closure=None, sentences=[idle])
 
         def enough(found: Measure) -> bool:
             return found.spawners >= cut.spawners * (1 - 1e-9)
@@ -114,15 +118,7 @@ class Preview:
         )
         steps = np.round(np.linspace(low, high, _GRID_SIZES), 0 if high - low >= _GRID_SIZES else 1)
         most = len(busiest_months(self.simulator.model.fleet.monthly_effort, _GRID_MONTHS))
-        return (
-            [
-                self._with(assumed, size, months)
-                for size in dict.fromkeys([0, *steps.tolist()])
-                for months in range(most + 1)
-            ]
-            if sizes
-            else []
-        )
+        return [self._with(assumed, size, n) for size in dict.fromkeys([0, *steps.tolist()]) for n in range(most + 1)]
 
 
 def _cost(found: Measure) -> Text:

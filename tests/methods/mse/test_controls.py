@@ -241,3 +241,10 @@ def test_measures_that_cannot_work_are_said_and_few_simulations_are_used(snapper
     found = preview.compare(MeasureSettings(discard_mortality=1, displaced=0.9))
     assert (found.size, found.closure, preview.simulator.model.simulations) == (None, None, 5)
     assert {"No minimum size does as much.", "No closed season does as much."} < set(found.sentences)
+
+
+def test_a_fishery_that_has_stopped_has_nothing_to_cut(snapper):
+    stopped = Preview.of(snapper(years=3, fleet={"effort": [[1, 1], [71, 1], [72, 0]]}), None, 1)
+    found = stopped.compare(MeasureSettings(), grid=True)
+    assert (found.size, found.closure, found.cut.effects.effort) == (None, None, None)
+    assert "no effort to cut" in found.sentences[0]
