@@ -19,11 +19,11 @@ from markupsafe import Markup, escape
 from app import __version__
 from app.core import spreadsheets
 from app.core.i18n import LANGUAGES, Text, _, language, localise_number, ngettext
+from app.core.memo import Memo
 from app.core.resources import STATIC
 from app.core.tables import Cell, Column, Table, percent, show, significant, sureness
 from app.platform.caller import ROLES, STRANGER, Caller
 from app.web import cookies
-from app.web.memo import Memo
 from app.web.slots import CachedFragment, Fragment, Link
 
 # Macros have no access to a page's values, so what they need of the request is found here.

@@ -3,9 +3,9 @@
 import pytest
 
 from app.core.errors import InputError
+from app.core.memo import Memo
 from app.web import input_checks
 from app.web.dependencies import MAX_ID
-from app.web.memo import Memo
 
 
 @pytest.mark.parametrize(

@@ -98,7 +98,7 @@ def _main_measures(found: Tested, adopted: Sequence[str | None]) -> list[str]:
     verdict = found.verdict
     fed = [name for name in (*verdict.met, *verdict.standing) if name not in verdict.needs]
     ranked = dict.fromkeys([*adopted, verdict.recommended, *cardume_procedure(), *found.own, *fed])
-    return [name for name in ranked if name in found.procedures][:MOST_MEASURES]
+    return [name for name in ranked if name and name in found.procedures][:MOST_MEASURES]
 
 
 def _conclusion(found: Tested) -> Iterator[Text]:

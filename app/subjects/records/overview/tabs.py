@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from sqlalchemy import select
 from sqlalchemy.orm import Session, object_session
 
+from app.core.memo import Memo
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
-from app.web.memo import Memo
 from app.web.slots import Tab
 
 # So many tabs fit beside "More" on a phone, in every language.

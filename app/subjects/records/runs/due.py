@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.core.errors import InputError
 from app.core.i18n import _
+from app.core.memo import Memo
 from app.methods.advice import years
 from app.methods.biomass.result import BiomassResult
 from app.platform.database import now
@@ -16,7 +17,6 @@ from app.subjects.records.runs import outcomes
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks import strangers
 from app.subjects.subject import Hook, hooks
-from app.web.memo import Memo
 
 # From this month on, next year's advice is due.
 DUE_FROM_MONTH = 10
