@@ -11,6 +11,7 @@ from app.data.catches import year_ranges
 from app.data.observations import Observations
 from app.methods import jobs
 from app.methods.assessment.setup import MIN_INDEX_VALUES, MIN_YEARS
+from app.methods.assessment.sizes import has_sizes
 from app.science.results import Result
 
 # A shorter index has seldom seen the stock both high and low.
@@ -49,7 +50,8 @@ def suggest(data: Observations, *, has_life_history: bool) -> Suggestion:
     empty: dict[int, float] = {}
     catch = max(data.catch.values(), key=len, default=empty)
     index = max(([year for year in each if year in catch] for each in data.index.values()), key=len, default=[])
-    wishes = [*_catch_wishes(catch), *_index_wishes(catch, index), *_other_wishes(data, catch, has_life_history)]
+    wishes = [*_catch_wishes(catch), *_index_wishes(catch, index), *_other_wishes(catch, has_life_history)]
+    wishes = _with_sizes(wishes, has_life_history=has_life_history) if has_sizes(data) else wishes
     try:
         method = methods.get(usual_method(data))
     except InputError:
@@ -59,6 +61,8 @@ def suggest(data: Observations, *, has_life_history: bool) -> Suggestion:
     reason = method.summary
     if len(catch) >= MIN_YEARS and len(index) >= MIN_INDEX_VALUES:
         reason = _("There are {years} years of catch and {n} of an abundance index.", years=len(catch), n=len(index))
+    elif len(catch) >= MIN_YEARS and has_sizes(data):
+        reason = _("There are {years} years of catch, and sizes that show how depleted the stock is.", years=len(catch))
     elif len(catch) >= MIN_YEARS:
         reason = _(
             "There are {years} years of catch and no usable abundance index. That gives a fair MSY, but the status "
@@ -68,11 +72,21 @@ def suggest(data: Observations, *, has_life_history: bool) -> Suggestion:
     return Suggestion(method=method.name, reason=reason, further_data=wishes)
 
 
+def _with_sizes(wishes: list[Wish], *, has_life_history: bool) -> list[Wish]:
+    """Sizes are evidence of depletion already, and the life history is all that they lack."""
+    what, why = _("The species' life history, from the literature"), _("The sizes say nothing without it.")
+    first = [] if has_life_history else [Wish(code="life_history", what=what, why=why)]
+    return first + [each for each in wishes if each.code not in ("depletion", "life_history", "catch_at_age")]
+
+
 def _catch_wishes(catch: Mapping[int, float]) -> Iterator[Wish]:
     if catch and (gaps := set(range(min(catch), max(catch))) - set(catch)):
         what = _("The catches of {years}", years=year_ranges(gaps))
         yield Wish(code="catch_gap", what=what, why=_("No model runs across a missing year."))
-    if len(catch) < MIN_YEARS:
+    if not catch:
+        what = _("The total catch of {n} years or more", n=MIN_YEARS)
+        yield Wish(code="catch_years", what=what, why=_("Only catches give a limit in tonnes."))
+    elif len(catch) < MIN_YEARS:
         what = ngettext("{n} more year of total catch", "{n} more years of total catch", MIN_YEARS - len(catch))
         yield Wish(code="catch_years", what=what, why=_("Earlier years count as much as new ones."))
 
@@ -101,7 +115,7 @@ def _index_wishes(catch: Mapping[int, float], index: list[int]) -> Iterator[Wish
         yield Wish(code="index_years", what=_("More years of the index, above all early ones"), why=why)
 
 
-def _other_wishes(data: Observations, catch: Mapping[int, float], has_life_history: bool) -> Iterator[Wish]:
+def _other_wishes(catch: Mapping[int, float], has_life_history: bool) -> Iterator[Wish]:
     tonnes = [catch[year] for year in sorted(catch)]
     if len(tonnes) >= MIN_YEARS and np.mean(tonnes[:3]) > 0.4 * max(tonnes):
         why = _("The fishery was already large when the record starts, so the stock's size then has to be guessed.")
@@ -109,6 +123,5 @@ def _other_wishes(data: Observations, catch: Mapping[int, float], has_life_histo
     if not has_life_history:
         why = _("Growth, maturity and longevity give natural mortality, and let management strategies be tested.")
         yield Wish(code="life_history", what=_("The species' life history, from the literature"), why=why)
-    if not (data.catch_at_age or data.export_classes):
-        why = _("A cohort analysis would be an independent check, and would show recruitment.")
-        yield Wish(code="catch_at_age", what=_("The catch by age or size class"), why=why)
+    why = _("With the life history, they show how depleted the stock is. Measuring 1,000 animals a year is enough.")
+    yield Wish(code="catch_at_age", what=_("The lengths, size classes or ages in the catch"), why=why)

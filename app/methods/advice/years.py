@@ -30,8 +30,14 @@ class RuleTac:
 
 def reaches(result: BiomassResult, year: int) -> bool:
     """Whether an assessment can advise on a year."""
-    overdue = result.advice.target_year_given and year > result.advice.target_year
-    return result.status.year < year <= result.status.year + 1 + MAX_INTERIM_YEARS and not overdue
+    return within_reach(
+        result.status.year, year, result.advice.target_year if result.advice.target_year_given else None
+    )
+
+
+def within_reach(last_year: int, year: int, deadline: int | None) -> bool:
+    """Whether catches up to `last_year` can give advice for a year, which a stated target year must not precede."""
+    return last_year < year <= last_year + 1 + MAX_INTERIM_YEARS and (deadline is None or year <= deadline)
 
 
 def year_to_advise(result: BiomassResult, due: int) -> int:

@@ -1,7 +1,7 @@
 """A whole run: the fit in Stan, its correction, the status, the advice and the answer."""
 
 from app.core.i18n import _
-from app.methods.assessment import cautions, evidence
+from app.methods.assessment import cautions, evidence, size_cautions, sizes
 from app.methods.assessment.assumptions import assumptions
 from app.methods.assessment.results import Answer, AssessmentResult, Remark, side
 from app.methods.assessment.settings import AssessmentSettings
@@ -10,7 +10,7 @@ from app.methods.base import Job, Outcome
 from app.methods.biomass import status
 from app.methods.biomass.cautions import unit_checks
 from app.science import stan
-from app.science.assessment import advice, draws, sampling
+from app.science.assessment import advice, pooling, sampling
 from app.science.assessment.approximation import Approximation
 from app.science.results import Array
 
@@ -25,7 +25,7 @@ def assess(job: Job[AssessmentSettings]) -> Outcome[AssessmentResult]:
         return sampled.parameters
 
     job.progress(0.0, _("Sampling"))
-    posterior = draws.posterior(setup.stock, job.seed, in_stan)
+    posterior = pooling.posterior(setup.stock, setup.sizes.fit, job.seed, in_stan)
     job.progress(0.6, _("Projecting catches and trying other assumptions"))
     rule = advice.Rule.of(posterior, setup.stock.indices)
     catches, future = setup.stock.catch.tolist(), setup.plan.future(posterior)
@@ -37,6 +37,7 @@ def assess(job: Job[AssessmentSettings]) -> Outcome[AssessmentResult]:
         summary["tac_table"] = [rows[catch] for catch in sorted(rows)]
     units = unit_checks(job.settings, catches)
     warned = [*(Remark(code=each.code, text=each.finding) for each in units), *cautions.cautions(setup, job.settings)]
+    warned += size_cautions.cautions(setup, posterior)
     answer = Answer(
         verdict=found.colour,
         overfished=side(found.p_overfished),
@@ -61,7 +62,7 @@ def assess(job: Job[AssessmentSettings]) -> Outcome[AssessmentResult]:
         answer=answer,
         indices=evidence.scaled_indices(setup, posterior),
     )
-    return Outcome(result, posterior.to_draws(), attempts[0].fit.engine)
+    return Outcome(result, {**posterior.to_draws(), **sizes.kept_draws(setup.sizes)}, attempts[0].fit.engine)
 
 
 def _catch_name(job: Job[AssessmentSettings]) -> str:

@@ -10,11 +10,11 @@ import numpy as np
 from app.core.i18n import Text, _
 from app.methods.assessment.groups import GROUPS
 from app.methods.assessment.results import Assumption, Option
-from app.methods.assessment.settings import QUESTIONS, RESILIENCES, START_STATES, AssessmentSettings
-from app.methods.assessment.setup import Setup
-from app.science.assessment import draws
+from app.methods.assessment.settings import QUESTIONS, RESILIENCES, SELECTIVITIES, START_STATES, AssessmentSettings
+from app.methods.assessment.setup import Setup, with_stock
+from app.methods.assessment.size_cautions import with_dome
+from app.science.assessment import pooling
 from app.science.assessment.advice import AssessmentAdvice, Rule
-from app.science.assessment.draws import Stock
 from app.science.rounding import three_digits_down
 
 _CPUE = re.compile(r"[cl]pue", re.IGNORECASE)
@@ -26,12 +26,12 @@ def assumptions(
     setup: Setup, settings: AssessmentSettings, advice: AssessmentAdvice, p_overfished: float
 ) -> list[Assumption]:
     """Each option is fitted by the filter, and its change from the filter's own answer is applied to the run's."""
-    own_catch, own_p = _outcome(setup.stock, setup)
+    own_catch, own_p = _outcome(setup)
     catch, most, found = advice.recommended_catch, advice.rule.most(advice.first_tac_year), []
     for code, assumed, answers in _open(setup, settings):
         options = []
         for value, label in answers:
-            tonnes, p = _outcome(_with(setup, code, value), setup)
+            tonnes, p = _outcome(_with(setup, code, value))
             tonnes = three_digits_down(min(catch * (tonnes / own_catch) if own_catch else tonnes, most))
             p = float(np.clip(p + p_overfished - own_p, 0, 1))
             options.append(Option(value=value, label=label, recommended_catch=tonnes, p_overfished=p))
@@ -41,25 +41,34 @@ def assumptions(
     return sorted(found, key=lambda each: (-each.swing, -np.ptp([option.p_overfished for option in each.options])))
 
 
-def _outcome(stock: Stock, setup: Setup) -> tuple[float, float]:
-    posterior = draws.posterior(stock, setup.plan.seed)
-    catch = Rule.of(posterior, stock.indices).catch(setup.plan.future(posterior))
+def _outcome(setup: Setup) -> tuple[float, float]:
+    posterior = pooling.posterior(setup.stock, setup.sizes.fit, setup.plan.seed)
+    catch = Rule.of(posterior, setup.stock.indices).catch(setup.plan.future(posterior))
     return catch, float(np.mean(posterior.b_over_bmsy[:, -1] < 1))
 
 
-def _with(setup: Setup, code: str, value: Any) -> Stock:
+def _with(setup: Setup, code: str, value: Any) -> Setup:
     stock = setup.stock
-    if code != "surveys":
-        return replace(stock, facts=replace(stock.facts, **{code: value}))
-    pairs = zip(stock.indices, setup.names, strict=True)
-    return replace(stock, indices=[replace(index, survey=name in value) for index, name in pairs])
+    if code == "selectivity":
+        return with_dome(setup) if value == "dome" else setup
+    if code == "surveys":
+        pairs = zip(stock.indices, setup.names, strict=True)
+        return with_stock(
+            setup, replace(stock, indices=[replace(index, survey=name in value) for index, name in pairs])
+        )
+    return with_stock(setup, replace(stock, facts=replace(stock.facts, **{code: value})))
 
 
 def _open(setup: Setup, settings: AssessmentSettings) -> Iterator[_Open]:
     yes_or_no = [(True, _("Yes")), (False, _("No"))]
     if settings.start_state is None:
         assumed = _("In {year} the stock could have been anywhere from overfished to unfished.", year=setup.years[0])
+        if setup.sizes.fit:
+            further = _("An answer also changes the age-structured model, which these figures leave out.")
+            assumed = _("{first} {second}", first=assumed, second=further)
         yield "start_state", assumed, list(START_STATES.items())
+    if settings.selectivity is None and setup.sizes.dome:
+        yield "selectivity", _("Large animals were taken to be fully caught."), list(SELECTIVITIES.items())
     if settings.resilience is None:
         yield "resilience", _resilience(settings), list(RESILIENCES.items())
     if settings.effort_reduced is None:

@@ -20,7 +20,7 @@ OLD_DATA = 5
 SHORT_RECORD = 10
 _POOR = {
     "short_record",
-    "catch_only",
+    "conflicting_sizes",
     "short_index",
     "old_index",
     "conflicting_indices",
@@ -32,15 +32,17 @@ _POOR = {
 
 def cautions(setup: Setup, settings: AssessmentSettings) -> list[Remark]:
     """From the gravest."""
-    return [*_of_indices(setup), *_of_record(setup, settings)]
+    of_logbooks = [Remark(code="logbooks", text=text) for text in setup.of_logbooks]
+    return [*_of_indices(setup), *_of_record(setup, settings), *of_logbooks]
 
 
 def trust(setup: Setup, found: Sequence[Remark]) -> Trust:
-    """Good needs a long survey, and no caution."""
-    if any(each.code in _POOR for each in found):
+    """Good needs a long survey, and no caution but that of the dome, which every fit to sizes has."""
+    codes = {each.code for each in found} - {"dome"}
+    if codes & _POOR or not (setup.stock.indices or setup.sizes.fit):
         return "poor"
     surveyed = any(index.survey and len(index.times) >= LONG_INDEX for index in setup.stock.indices)
-    return "good" if surveyed and not found else "fair"
+    return "good" if surveyed and not codes else "fair"
 
 
 def _indexed(setup: Setup) -> set[int]:
@@ -49,6 +51,9 @@ def _indexed(setup: Setup) -> set[int]:
 
 def _of_indices(setup: Setup) -> Iterator[Remark]:
     seen = _indexed(setup)
+    if not seen and setup.sizes.name:
+        yield Remark(code="sizes_only", text=_("There is no abundance index, so the status rests on the sizes."))
+        return
     if not seen:
         text = _("There is no abundance index, and catches alone say almost nothing about a stock's status.")
         yield Remark(code="catch_only", text=text)
@@ -116,7 +121,12 @@ def _of_record(setup: Setup, settings: AssessmentSettings) -> Iterator[Remark]:
 def further_data(setup: Setup, found: Sequence[Remark]) -> list[Remark]:
     """What would remove each caution comes first. Most of the error that then remains is in the stock's level."""
     stock, codes, seen = setup.stock, {each.code for each in found}, _indexed(setup)
+    sizes = setup.sizes
     wishes = {
+        "life_history": (
+            sizes.lack_biology,
+            _("The species' life history. With it, the sizes that are already here would count in full."),
+        ),
         "index": (not seen, _("An abundance index: a survey, or the effort behind the catches.")),
         "recent_catch": (
             len(setup.plan.interim_years) > 1,
@@ -125,6 +135,10 @@ def further_data(setup: Setup, found: Sequence[Remark]) -> list[Remark]:
         "recent_index": (
             bool(codes & {"old_index", "zero_index"}),
             _("A new index value, to show where the stock is now."),
+        ),
+        "recent_sizes": (
+            "old_sizes" in codes,
+            _("New samples of the sizes in the catch."),
         ),
         "standardised_cpue": (
             "conflicting_indices" in codes,
@@ -135,8 +149,12 @@ def further_data(setup: Setup, found: Sequence[Remark]) -> list[Remark]:
             _("More years of the index, above all early ones."),
         ),
         "sizes": (
-            stock.depletion is None,
+            not (sizes.name or sizes.unused),
             _("The sizes or ages in the catch. They show how depleted the stock is, where an index shows only change."),
+        ),
+        "unselected_sizes": (
+            "dome" in codes,
+            _("Sizes from another gear or from deeper grounds, to show whether large animals escape the fishery."),
         ),
         "early_catch": (
             (starts_high(stock.catch) or "short_record" in codes) and stock.facts.start_state != "unfished",

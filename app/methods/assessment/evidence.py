@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from app import methods
 from app.core.i18n import _
-from app.core.tables import sureness
+from app.core.tables import percent, sureness
 from app.methods.assessment.results import Evidence, ScaledIndex
-from app.methods.assessment.setup import SIZES, Setup
-from app.science.assessment import draws, indices
+from app.methods.assessment.setup import Setup
+from app.science.assessment import draws, indices, pooling
 from app.science.assessment.draws import Stock
 from app.science.posterior import Posterior
 from app.science.results import Estimate
@@ -17,11 +18,11 @@ from app.science.results import Estimate
 
 def evidence(setup: Setup, posterior: Posterior, catch_name: str) -> list[Evidence]:
     """The catches, each index and the sizes, then what was not used."""
-    stock = setup.stock
+    stock, sizes = setup.stock, setup.sizes
 
     def said(part: Stock) -> dict[str, Any]:
         """A series that is all the evidence says what the result says, to the last digit."""
-        whole = len(part.indices) == len(stock.indices) and part.depletion == stock.depletion
+        whole = len(part.indices) == len(stock.indices) and part.depletion == stock.depletion and not sizes.fit
         b = (posterior if whole else draws.posterior(part, setup.plan.seed)).b_over_bmsy[:, -1]
         p = float(np.mean(b < 1))
         finding = _("By itself, it makes an overfished stock {p} probable.", p=sureness(p))
@@ -42,10 +43,23 @@ def evidence(setup: Setup, posterior: Posterior, catch_name: str) -> list[Eviden
         )
         for number, (name, index) in enumerate(zip(setup.names, stock.indices, strict=True))
     ]
-    if stock.depletion:
-        years = [setup.years[stock.depletion.year]]
-        found.append(Evidence(kind="sizes", name=SIZES, years=years, **said(replace(stock, indices=[]))))
+    if sizes.name:
+        own = _by_age(sizes.fit, setup.plan.seed) if sizes.fit else said(replace(stock, indices=[]))
+        title = methods.get(sizes.name).title
+        found.append(Evidence(kind="sizes", name=sizes.name, title=title, years=list(sizes.years), **own))
     return [*found, *setup.unused]
+
+
+def _by_age(fit: pooling.AgeFit, seed: int) -> dict[str, Any]:
+    b, weight = pooling.widened(fit, draws.DRAWS, seed).b_over_bmsy[:, -1], 1 - fit.production_share
+    p = float(np.mean(b < 1))
+    finding = _(
+        "The sizes, fitted with the catches and any index, make an overfished stock {p} probable. They give {share} of "
+        "the answer, and the rest is what the other evidence says without them.",
+        p=sureness(p),
+        share=percent(weight),
+    )
+    return {"used": True, "finding": finding, "b_over_bmsy": Estimate.of(b), "p_overfished": p, "weight": weight}
 
 
 def scaled_indices(setup: Setup, posterior: Posterior) -> list[ScaledIndex]:

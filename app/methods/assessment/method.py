@@ -1,7 +1,7 @@
 """The usual assessment, from whatever the stock has."""
 
 from app.core.i18n import _
-from app.methods.assessment import report, setup
+from app.methods.assessment import report, setup, sizes
 from app.methods.assessment.assess import assess
 from app.methods.assessment.charts import charts
 from app.methods.assessment.results import AssessmentResult
@@ -18,7 +18,7 @@ METHOD = Method(
     result=AssessmentResult,
     needs=[["catch"]],
     check=setup.build,
-    steps=setup.steps,
+    steps=sizes.steps,
     run=assess,
     tables=report.tables,
     charts=charts,

@@ -123,7 +123,10 @@ def answer_tables(answer: Answer) -> list[Table]:
         "evidence",
         _("The evidence"),
         [Column(title, "text") for title in (_("Series"), _("Kind"), _("Years"), _("Finding"))],
-        [[each.name, KINDS[each.kind], year_ranges(each.years), each.finding] for each in answer.evidence],
+        [
+            [each.title or each.name, KINDS[each.kind], year_ranges(each.years), each.finding]
+            for each in answer.evidence
+        ],
     )
     questions = Table(
         "assumptions",

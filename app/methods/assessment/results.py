@@ -18,12 +18,14 @@ def side(probability: float) -> bool | None:
     return True if probability >= LIKELY else False if 1 - probability >= LIKELY else None
 
 
-@public("kind name used years finding b_over_bmsy p_overfished weight")
+@public("kind name title used years finding b_over_bmsy p_overfished weight", codes=("integrated", "cohort", "lengths"))
 class Evidence(Result):
     """One series. `finding` is what it says by itself, or why it was not used."""
 
     kind: Literal["catch", "survey", "cpue", "sizes"]
     name: str
+    # For people, where `name` is that of an analysis.
+    title: Text | None = None
     used: bool
     years: list[int]
     finding: Text
@@ -31,6 +33,7 @@ class Evidence(Result):
     b_over_bmsy: Estimate | None = None
     p_overfished: float | None = None
     # For an index, the share of the draws that come from a fit with it. Under 1, it conflicts with another.
+    # For the age-structured model, the share that come from it.
     weight: float | None = None
 
 
@@ -80,6 +83,11 @@ class Answer(Result):
     cautions: list[Remark]
     # From the data that would help most.
     further_data: list[Remark]
+
+    @property
+    def sizes(self) -> Evidence | None:
+        """The analysis of the sizes that counts, if one does."""
+        return next((each for each in self.evidence if each.kind == "sizes" and each.used), None)
 
 
 @public("times values", index="name")

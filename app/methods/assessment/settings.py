@@ -7,6 +7,7 @@ from app.core.validation import setting
 from app.data.catches import CatchChoice
 from app.methods.assessment.groups import GROUPS, Group, resilience_by_mortality
 from app.methods.biomass.advice import AdviceSettings
+from app.methods.mortality.life_history import GivenLifeHistory, life_history_setting
 from app.science.assessment.facts import Facts, StartState
 from app.science.resilience import Resilience
 
@@ -23,6 +24,8 @@ RESILIENCES: dict[Resilience, Text] = {
     "medium": _("At a middling pace, like a hake"),
     "high": _("Quickly, like a shrimp"),
 }
+SELECTIVITIES = {"logistic": _("No"), "dome": _("Yes")}
+PRESETS = {"brazil_lobster": _("Brazilian lobster (CeDePesca 2014)")}
 QUESTIONS = {
     "start_state": _("Had the stock been fished before the record starts?"),
     "resilience": _("How fast does this animal recover from fishing?"),
@@ -31,6 +34,8 @@ QUESTIONS = {
     "surveys": _("Which indices are scientific surveys?"),
     "gear_improved": _("Have boats or gear become much better at catching it?"),
     "hyperstable": _("Can fishers keep their catch rates up while the stock falls?"),
+    "selectivity": _("Do the largest animals escape the gear, or live where nobody fishes?"),
+    "preset": _("Is it a stock whose biology and size classes Cardume knows?"),
 }
 
 
@@ -80,6 +85,28 @@ class AssessmentSettings(CatchChoice, AdviceSettings):
         advanced=True,
         max_length=100,
     )
+    life_history: GivenLifeHistory = life_history_setting()
+    preset: Literal["brazil_lobster"] | None = setting(
+        None, QUESTIONS["preset"], _("With that, its sizes count as evidence too."), labels=PRESETS, advanced=True
+    )
+    selectivity: Literal["logistic", "dome"] | None = setting(
+        None, QUESTIONS["selectivity"], _("It matters only where sizes count."), labels=SELECTIVITIES, advanced=True
+    )
+    sizes: Literal["integrated", "simple"] = setting(
+        "integrated",
+        _("How sizes count"),
+        labels={
+            "integrated": _("Through the age-structured model, where it can run"),
+            "simple": _("Only through the lengths' own status or the cohort analysis"),
+        },
+        advanced=True,
+    )
+    integrated: dict[str, Any] | None = setting(
+        None, _("Further settings of the age-structured model"), advanced=True, widget="json"
+    )
+    lengths: dict[str, Any] | None = setting(
+        None, _("Further settings of the status from lengths"), advanced=True, widget="json"
+    )
     cohort: dict[str, Any] | None = setting(
         None,
         _("Settings of the cohort analysis"),
@@ -90,9 +117,10 @@ class AssessmentSettings(CatchChoice, AdviceSettings):
 
     def resiliences(self) -> dict[ResilienceSource, Resilience]:
         """The class that each setting gives, from the one that counts most. Nothing is guessed from a name."""
+        m = self.natural_mortality or (self.life_history and self.life_history.traits().m)
         found: dict[ResilienceSource, Resilience | None] = {
             "resilience": self.resilience,
-            "natural_mortality": resilience_by_mortality(self.natural_mortality) if self.natural_mortality else None,
+            "natural_mortality": resilience_by_mortality(m) if m else None,
             "group": GROUPS[self.group][1] if self.group else None,
         }
         return {source: resilience for source, resilience in found.items() if resilience}

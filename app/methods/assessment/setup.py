@@ -1,29 +1,27 @@
 """A job's data and settings as the model's evidence, with every series accounted for."""
 
-import math
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from app.core.errors import InputError
 from app.core.i18n import Text, _
+from app.data import logbooks
 from app.data.catches import stock_catches, year_ranges
+from app.data.observations import named_survey
+from app.methods.assessment import sizes
 from app.methods.assessment.results import Evidence
 from app.methods.assessment.settings import AssessmentSettings
-from app.methods.base import Job, Step
+from app.methods.assessment.sizes import Sizes
+from app.methods.base import Job
 from app.methods.biomass import advice
-from app.methods.cohort.results import CohortResult
-from app.science.assessment.draws import Depletion, Stock
-from app.science.assessment.indices import index_of
+from app.science.assessment.draws import Stock
+from app.science.assessment.indices import agreeing, index_of
+from app.science.assessment.pooling import LARGER_SHARE, PRODUCTION_SHARE
 
 MIN_YEARS = 5
 MIN_INDEX_VALUES = 2
-SIZES = "cohort"
-_SURVEY = re.compile(
-    r"survey|cruise|ac[ouú]+stic|cruzeiro|crucero|campa(ñ|nh|n)as?\b|prospec|levantamento", re.IGNORECASE
-)
 
 
 @dataclass(frozen=True)
@@ -38,20 +36,9 @@ class Setup:
     zeros: list[list[int]]
     unused: list[Evidence]
     notes: Sequence[Text] = ()
-
-
-def named_survey(name: str) -> bool:
-    """Whether an index's name says that it is a survey, in English, Portuguese or Spanish."""
-    return bool(_SURVEY.search(name))
-
-
-def steps(job: Job[AssessmentSettings]) -> list[Step]:
-    """The cohort analysis, if its settings are given and no finished one is."""
-    if job.settings.cohort is None or any(
-        isinstance(each.outcome.result, CohortResult) for each in job.sources.values()
-    ):
-        return []
-    return [Step(SIZES, "cohort", job.settings.cohort)]
+    sizes: Sizes = field(default_factory=Sizes)
+    # What has to be said of catches and indices that come from logbooks.
+    of_logbooks: Sequence[Text] = ()
 
 
 def build(job: Job[AssessmentSettings]) -> Setup:
@@ -82,12 +69,25 @@ def build(job: Job[AssessmentSettings]) -> Setup:
         names.append(name)
         indices.append(index_of(times, np.array([values[year] for year in seen]), errors, survey=survey))
         zeros.append([year for year in seen if values[year] == 0])
-    depletion = _depletion(job, years)
-    if isinstance(depletion, Text):
-        unused.append(Evidence(kind="sizes", name=SIZES, used=False, years=[], finding=depletion))
-        depletion = None
-    stock = Stock(years[0], history.tonnes, indices, plan.interim_catch, settings.facts(), depletion)
-    return Setup(stock, years, plan, names, [sorted(data.index[name]) for name in names], zeros, unused, history.notes)
+    sized = sizes.find(job, years, history.tonnes)
+    stock = Stock(years[0], history.tonnes, indices, plan.interim_catch, settings.facts(), sized.depletion)
+    seen, of_logbooks = [sorted(data.index[name]) for name in names], logbooks.cautions(data, settings.catch_series)
+    found = Setup(stock, years, plan, names, seen, zeros, [*unused, *sized.unused], history.notes, sized, of_logbooks)
+    return with_stock(found, stock)
+
+
+def with_stock(setup: Setup, stock: Stock) -> Setup:
+    """With these facts and indices, and the share of the pool that they give to the production fit.
+
+    Only that fit allows for indices that conflict, hold zeros, outlast the catches or are known to mislead.
+    """
+    later = any(index.times[-1] >= len(stock.catch) for index in stock.indices)
+    misleading = (stock.facts.hyperstable or stock.facts.gear_improved) and not all(i.survey for i in stock.indices)
+    fit = setup.sizes.fit
+    if fit:
+        more = later or misleading or any(setup.zeros) or len(agreeing(stock.indices)) > 1
+        fit = replace(fit, production_share=LARGER_SHARE if more else PRODUCTION_SHARE)
+    return replace(setup, stock=stock, sizes=replace(setup.sizes, fit=fit))
 
 
 def _unusable(name: str, values: dict[int, float], settings: AssessmentSettings, last: int) -> Text | None:
@@ -106,23 +106,3 @@ def _unusable(name: str, values: dict[int, float], settings: AssessmentSettings,
     if not any(values.values()):
         return _("Every value is zero, so it shows no change.")
     return None
-
-
-def _depletion(job: Job[AssessmentSettings], years: list[int]) -> Depletion | Text | None:
-    """The size-based evidence, or why the stock's sizes give none. Two analyses of the same sizes never both count."""
-    found = [each.outcome.result for each in job.sources.values()]
-    cohorts = [each for each in found if isinstance(each, CohortResult)]
-    if len(found) > 1 or len(cohorts) < len(found):
-        raise InputError(_("The usual assessment builds on one other run at most, which must be a cohort analysis."))
-    if failure := job.failures.get(SIZES):
-        return _("The cohort analysis failed: {fault}", fault=failure[0])
-    if not cohorts:
-        if job.data.catch_at_age or job.data.export_classes:
-            return _("Sizes need the species' mortality, weights and maturity. Give them in the setting “cohort”.")
-        return None
-    ratios = cohorts[0].intervals.spawning_ratio
-    year = max((year for year in ratios if year in years and ratios[year].lower > 0), default=None)
-    if year is None:
-        return _("The cohort analysis has no year in common with the catches.")
-    ratio = ratios[year]
-    return Depletion(year - years[0], ratio.median, math.log(ratio.upper / ratio.lower) / 3.92)

@@ -19,10 +19,11 @@ _ENDS = ("median", "lower", "upper")
 
 
 def _marks(status: Status) -> list[dict[str, Any]]:
-    return [
+    rules = [
         theme.rule(status.limit, label=_("Limit, {share:.0%}", share=status.limit), shade=theme.QUADRANTS["red"]),
         theme.rule(status.target, label=_("Target, {share:.0%}", share=status.target), shade=theme.QUADRANTS["green"]),
     ]
+    return [each | {"label": each["label"] | {"textposition": "start"}} for each in rules]
 
 
 def spr(result: LengthsResult) -> Chart:
@@ -36,6 +37,7 @@ def spr(result: LengthsResult) -> Chart:
             "type": "scatter",
             "mode": "markers",
             "name": name,
+            "cliponaxis": False,
             "x": list(years),
             "y": theme.rounded(median),
             "marker": {"color": theme.ACCENT, "size": 9, "symbol": symbol},

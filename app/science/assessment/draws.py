@@ -39,11 +39,15 @@ Fitter = Callable[[Approximation], Array]
 
 @dataclass(frozen=True)
 class Depletion:
-    """Another analysis's B/k in one catch year, counted from 0, with the SD of its logarithm."""
+    """Another analysis's B/k in one catch year, counted from 0, with the SD of the logarithm of B/k + `floor`.
+
+    A spawning potential ratio is in proportion to that sum, and so cannot tell a low stock from a very low one.
+    """
 
     year: int
     median: float
     log_sd: float
+    floor: float = 0
 
 
 @dataclass(frozen=True)
@@ -134,10 +138,14 @@ def _balance(x: Array, log_msy: Array, catch: Array) -> Array:
 
 
 def _size_weights(x: Array, depletion: Depletion | None) -> Array:
-    """The likelihood of a size-based result. B/k is e^(x - 1) on the Fox curve."""
+    """The likelihood of a size-based result. B/k is e^(x - 1) on the Fox curve.
+
+    Its wide scale and heavy tails keep the weights from falling on a few draws, however far off the result is.
+    """
     if depletion is None:
         return np.ones(x.shape[1])
-    error = (x[depletion.year] - 1 - np.log(depletion.median)) / np.hypot(depletion.log_sd, SIZE_MODEL_SD)
+    ratio = (np.exp(x[depletion.year] - 1) + depletion.floor) / (depletion.median + depletion.floor)
+    error = np.log(ratio) / np.hypot(depletion.log_sd, SIZE_MODEL_SD)
     return np.asarray((1 + error**2 / _SIZE_FREEDOM) ** (-(_SIZE_FREEDOM + 1) / 2))
 
 

@@ -9,7 +9,8 @@ from sqlalchemy.orm import Session
 from app import methods
 from app.core.validation import parse
 from app.methods.advice import years
-from app.methods.assessment import charts, report, track_record
+from app.methods.assessment import charts, report, sizes, track_record
+from app.methods.assessment.method import METHOD
 from app.methods.assessment.record import Arm, record
 from app.methods.assessment.results import AssessmentResult
 from app.methods.biomass.result import BiomassResult
@@ -20,6 +21,7 @@ from app.subjects.analyses.biomass import views
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs import due, outcomes, usual
 from app.subjects.records.runs import service as runs
+from app.subjects.records.runs.dependencies import ReadableRun
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks import service as stocks
 from app.subjects.records.stocks import strangers
@@ -41,7 +43,7 @@ def answer_parts(db: Session, run: Run, overview: bool) -> views.Parts:
     return views.Parts(
         trust=Fragment("assessment/trust.html", trust),
         beside=None if overview else _questions(run, result, asks=False),
-        after=None if overview else _evidence(run, result, overview=False),
+        after=None if overview else _evidence(db, run, result, overview=False),
         chart=replace(charts.catches(result), size="small"),
     )
 
@@ -52,13 +54,14 @@ def _questions(run: Run, result: AssessmentResult, *, asks: bool) -> Fragment:
     return Fragment("assessment/questions.html", context)
 
 
-def _evidence(run: Run, result: AssessmentResult, *, overview: bool) -> Fragment:
+def _evidence(db: Session, run: Run, result: AssessmentResult, *, overview: bool) -> Fragment:
     context = {
         "run": run,
         "stock": run.stock,
         "answer": result.answer,
         "overview": overview,
         "kinds": report.KINDS,
+        "analyses": {link.source.method: link.source for link in outcomes.links(db, run)},
         "chart": charts.evidence(result) if result.indices else None,
         "tables": [] if overview else [t for t in report.answer_tables(result.answer) if t.name == "assumptions"],
         "model": PRODUCTION if result.indices else CATCH_ONLY,
@@ -69,8 +72,28 @@ def _evidence(run: Run, result: AssessmentResult, *, overview: bool) -> Fragment
 def evidence_panel(db: Session, _stock: Stock, status: Run | None) -> Fragment | None:
     """What each series says."""
     if status and isinstance(outcomes.result(status), AssessmentResult):
-        return _evidence(status, due.result(db, status), overview=True)
+        return _evidence(db, status, due.result(db, status), overview=True)
     return None
+
+
+def provisional_panel(db: Session, stock: Stock, _status: Run | None) -> Fragment | None:
+    """The first answer of an assessment whose full fit is still running."""
+    run = None if strangers.is_restricted(db) else runs.latest(db, stock, METHOD.name)
+    return _provisional(db, run) if run and not (run.ended or run.exploratory) and service.may_fit_ages(run) else None
+
+
+def _provisional(db: Session, run: Run) -> Fragment:
+    step = next((each for each in runs.children(db, run) if each.label == sizes.PROVISIONAL), None)
+    result = outcomes.result(step) if step and step.state == "succeeded" else None
+    # A run makes its steps when a worker first takes it.
+    waiting = not run.ended and (not step.ended if step else not run.has_steps)
+    return Fragment("assessment/provisional.html", {"run": run, "result": result, "waiting": waiting})
+
+
+@router.get("/runs/{run_id}/provisional")
+def provisional(request: Request, db: Db, run: ReadableRun) -> Response:
+    part = _provisional(db, run)
+    return render(request, part.template, **part.context)
 
 
 def switch_panel(db: Session, stock: Stock, status: Run | None) -> Fragment | None:

@@ -9,11 +9,17 @@ from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.methods.assessment.groups import GROUPS
 from app.methods.assessment.results import AssessmentResult
-from app.methods.assessment.settings import QUESTIONS, RESILIENCES, START_STATES
+from app.methods.assessment.settings import PRESETS, QUESTIONS, RESILIENCES, SELECTIVITIES, START_STATES
+from app.methods.assessment.sizes import COHORT
 
 # The open questions that are shown at once. The others are one click away.
 ASKED_FIRST = 3
-_CHOICES: dict[str, Mapping[Any, Text]] = {"start_state": START_STATES, "resilience": RESILIENCES}
+_CHOICES: dict[str, Mapping[Any, Text]] = {
+    "start_state": START_STATES,
+    "resilience": RESILIENCES,
+    "selectivity": SELECTIVITIES,
+    "preset": PRESETS,
+}
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,12 @@ def questions(result: AssessmentResult, given: Mapping[str, Any]) -> tuple[list[
         opened[opened.index(pace[0])] = Question(animal.code, animal.text, animal.choices, help=pace[0].help)
     else:
         opened, closed = [each for each in opened if each not in pace], [animal, *closed]
+    unused = any(each.name == COHORT and each.kind == "sizes" and not each.used for each in result.answer.evidence)
+    if unused and "preset" not in given:
+        opened.insert(
+            0,
+            _question("preset", QUESTIONS["preset"], PRESETS, given, _("With that, its sizes count as evidence too.")),
+        )
     return opened[:ASKED_FIRST], [*opened[ASKED_FIRST:], *closed, *pace]
 
 

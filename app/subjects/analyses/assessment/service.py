@@ -10,10 +10,11 @@ from sqlalchemy.orm import Session
 from app.core.errors import InputError
 from app.core.validation import Strict, parse
 from app.data.catches import CatchChoice, stock_catches
+from app.data.observations import Observations
 from app.methods import suggestion
+from app.methods.advice import years
+from app.methods.assessment import sizes
 from app.methods.assessment.method import METHOD
-from app.methods.biomass.advice import MAX_INTERIM_YEARS
-from app.methods.cohort.method import METHOD as COHORT
 from app.methods.suggestion import Suggestion
 from app.platform.caller import Caller
 from app.subjects.inputs.life_histories import service as life_histories
@@ -37,30 +38,41 @@ class Answers(Strict):
 
 
 def defaults(session: Session, stock: Stock, request: runs.RunRequest) -> runs.RunRequest:
-    """The stock's group, natural mortality and cohort analysis, and the year that is due."""
-    sizes = runs.of_stock(stock).filter_by(method=COHORT.name, state="succeeded", exploratory=False)
-    cohort = None if request.sources else session.scalar(sizes.order_by(Run.id.desc()).limit(1))
+    """The stock's group and natural mortality, what its sizes need, and the year that is due."""
+    data = versions.observations(session, stock, request.data_version)
     known = {
         "group": stock.group,
         "natural_mortality": life_histories.get(session, stock).traits().m,
-        # A cohort analysis that nobody has set up would assume the lobster's biology.
-        "cohort": (cohort.given_settings or None) if cohort else None,
-        "first_tac_year": _first_tac_year(session, stock, request),
+        "first_tac_year": _first_tac_year(data, request.settings),
     }
+    if sizes.has_sizes(data) and not request.sources:
+        request = life_histories.with_life_history(session, stock, request)
+        known |= {name: _own_settings(session, stock, name) for name in (sizes.COHORT, sizes.LENGTHS)}
     settings = {name: value for name, value in known.items() if value is not None} | request.settings
     return request.model_copy(update={"settings": settings})
 
 
-def _first_tac_year(session: Session, stock: Stock, request: runs.RunRequest) -> int | None:
-    year, given = due.this_due_year(), request.settings
+def _own_settings(session: Session, stock: Stock, method: str) -> dict[str, Any] | None:
+    """What a person last told an analysis of the sizes. A cohort analysis that was told nothing assumes a lobster."""
+    asked = runs.of_stock(stock).filter_by(method=method, state="succeeded", exploratory=False)
+    run = session.scalar(asked.order_by(Run.id.desc()).limit(1))
+    return (usual.renewed(session, stock, method, run.given_settings) or None) if run else None
+
+
+def _first_tac_year(data: Observations, given: Mapping[str, Any]) -> int | None:
+    year, deadline = due.this_due_year(), given.get("target_year")
     # Whatever is wrong with the catches or the settings, the method's own check says so.
     with suppress(InputError):
         choice = parse(CatchChoice, {name: given[name] for name in CatchChoice.model_fields if name in given})
-        data = versions.observations(session, stock, request.data_version)
-        last, deadline = stock_catches(data, choice, min_years=1).years[-1], given.get("target_year")
-        if last < year <= last + 1 + MAX_INTERIM_YEARS and not (isinstance(deadline, int) and deadline < year):
+        last = stock_catches(data, choice, min_years=1).years[-1]
+        if years.within_reach(last, year, deadline if isinstance(deadline, int) else None):
             return year
     return None
+
+
+def may_fit_ages(run: Run) -> bool:
+    """Whether an assessment was given a biology for its sizes."""
+    return any(run.given_settings.get(name) for name in ("life_history", "preset", "integrated", "cohort"))
 
 
 def assess(session: Session, caller: Caller, stock: Stock, answers: Answers) -> Run:

@@ -17,6 +17,7 @@ SUBJECT = Subject(
         RunDefaults(METHOD.name, service.defaults, renewed=("first_tac_year",)),
         ResultPage(METHOD.name, views.assessment),
         views.AnswerParts(METHOD.name, pages.answer_parts),
+        Panel(1, pages.provisional_panel),
         Panel(8, pages.switch_panel),
         Panel(30, pages.suggestion_panel),
         Panel(55, pages.evidence_panel),

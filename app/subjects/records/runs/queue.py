@@ -94,7 +94,8 @@ def job_of(session: Session, held: Claim) -> tuple[str, Job[Any]] | None:
             raise AnalysisError(_("It builds on “{label}”, which failed.", label=source.label or name))
     sources = {name: outcomes.source(session, source) for name, source in given.items()}
     job = jobs.prepare(method, outcomes.data(session, run), run.given_settings, run.seed, sources)
-    if not run.has_steps and (steps := method.steps(job)):
+    watched = run.role == "main" and run.priority < Priority.BATCH
+    if not run.has_steps and (steps := [step for step in method.steps(job) if watched or not step.preview]):
         _change(session, held, state="queued", lease=None, has_steps=True, attempts=0)
         made = _add_children(session, run, steps, "step", {name: source.id for name, source in given.items()})
         service.link(session, run, made, first=len(given))
