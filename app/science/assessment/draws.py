@@ -32,6 +32,8 @@ STOCKS_SD = 0.9
 # A size-based depletion is wrong by Student's t, with this scale beside its own uncertainty.
 SIZE_MODEL_SD = 0.5
 _SIZE_FREEDOM = 4
+# Of the kernel that makes the draws a density, in their SDs.
+_BANDWIDTH = 0.15
 
 # Gives sets of parameters from the posterior that is approximated.
 Fitter = Callable[[Approximation], Array]
@@ -99,8 +101,9 @@ def posterior(
         drawn = _Draws(x, parameters[LOG_MSY], fmsy_of(parameters), np.exp(parameters[LOG_PROCESS_SD]))
         parts.append(drawn if raw else _corrected(drawn, stock, fit, corrections or correction.learned(), rng))
     pooled = [np.concatenate(each, axis=-1) for each in zip(*(vars(part).values() for part in parts), strict=True)]
-    chosen = rng.permutation(resample(_size_weights(pooled[0], stock.depletion), DRAWS))
-    return _as_posterior(_Draws(*(each[..., chosen] for each in pooled)), stock)
+    chosen = rng.permutation(DRAWS)
+    drawn = _Draws(*(each[..., chosen] for each in pooled))
+    return _as_posterior(_with_sizes(drawn, stock.depletion, stock.catch) if stock.depletion else drawn, stock)
 
 
 def _corrected(
@@ -126,8 +129,11 @@ def _corrected(
         unseen = np.clip(min((index.times[0] for index in fit.model.indices), default=last), 0, last)
         early = START_SD * np.sqrt(np.maximum(unseen - years, 0) / last) * rng.standard_normal(len(error))
         x = drawn.x + error + early
-    log_msy = ends.log_limit - ends.x
-    drift = drawn.fmsy * (_balance(x, log_msy, stock.catch) - _balance(drawn.x, drawn.log_msy, stock.catch))
+    return _moved(drawn, x, ends.log_limit - ends.x, stock.catch)
+
+
+def _moved(drawn: _Draws, x: Array, log_msy: Array, catch: Array) -> _Draws:
+    drift = drawn.fmsy * (_balance(x, log_msy, catch) - _balance(drawn.x, drawn.log_msy, catch))
     return replace(drawn, x=x, log_msy=log_msy, fmsy=drawn.fmsy / np.hypot(1, drift / MAX_DRIFT))
 
 
@@ -137,16 +143,24 @@ def _balance(x: Array, log_msy: Array, catch: Array) -> Array:
     return np.asarray(np.mean(1 - recent - catch[-DRIFT_YEARS:, None] / np.exp(recent + log_msy), axis=0))
 
 
-def _size_weights(x: Array, depletion: Depletion | None) -> Array:
-    """The likelihood of a size-based result. B/k is e^(x - 1) on the Fox curve.
+def _with_sizes(drawn: _Draws, depletion: Depletion, catch: Array) -> _Draws:
+    """Bayes's rule for x in one year, on a grid. B/k is e^(x - 1) on the Fox curve.
 
-    Its wide scale and heavy tails keep the weights from falling on a few draws, however far off the result is.
+    Weighing the draws would leave few of them where the sizes disagree. So each moves to its own rank in the
+    posterior, and its other years and its MSY follow by their regression on that x.
     """
-    if depletion is None:
-        return np.ones(x.shape[1])
-    ratio = (np.exp(x[depletion.year] - 1) + depletion.floor) / (depletion.median + depletion.floor)
+    x = drawn.x[depletion.year]
+    grid = np.linspace(x.min() - x.std(), x.max() + x.std(), 300)
+    prior = np.exp(-(((grid[:, None] - x) / (_BANDWIDTH * x.std())) ** 2) / 2).sum(axis=1)
+    ratio = (np.exp(grid - 1) + depletion.floor) / (depletion.median + depletion.floor)
     error = np.log(ratio) / np.hypot(depletion.log_sd, SIZE_MODEL_SD)
-    return np.asarray((1 + error**2 / _SIZE_FREEDOM) ** (-(_SIZE_FREEDOM + 1) / 2))
+    mass = prior * (1 + error**2 / _SIZE_FREEDOM) ** (-(_SIZE_FREEDOM + 1) / 2)
+    ranks = (np.argsort(np.argsort(x)) + 0.5) / len(x)
+    shift = np.interp(ranks, (np.cumsum(mass) - mass / 2) / mass.sum(), grid) - x
+    slopes = (x - x.mean()) / (len(x) * x.var())
+    return _moved(
+        drawn, drawn.x + np.outer(drawn.x @ slopes, shift), drawn.log_msy + drawn.log_msy @ slopes * shift, catch
+    )
 
 
 def _as_posterior(drawn: _Draws, stock: Stock) -> Posterior:

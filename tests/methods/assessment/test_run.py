@@ -99,7 +99,7 @@ def test_sizes_count_once_and_only_with_their_own_biology(surveyed):
     path = EXAMPLES / "lobster-catch-at-age.csv"
     data = read([File(path.name, path.read_bytes())], ReadOptions()).data
     data.catch = {"landings": fox.by_year(fox.history(1)[0], 1984)}
-    without, sized = run(data).outcome.result, run(data, cohort={"preset": "brazil_lobster"}).outcome.result
+    without, sized = run(data).outcome.result, run(data, preset="brazil_lobster", sizes="simple").outcome.result
     assert [(each.kind, each.used) for each in without.answer.evidence] == [("catch", True), ("sizes", False)]
     assert [(each.used, each.years[-1]) for each in sized.answer.evidence] == [(True, 2013), (True, 2013)]
     assert sized.status.p_overfished > without.status.p_overfished + 0.3
@@ -107,7 +107,7 @@ def test_sizes_count_once_and_only_with_their_own_biology(surveyed):
     job = jobs.prepare(METHOD, data, {"cohort": {}}, 1, {"sizes": cohort})
     assert METHOD.steps(job) == []
     for sources in ({"a": cohort, "b": cohort}, {"a": surveyed}):
-        with pytest.raises(InputError, match="one other run at most"):
+        with pytest.raises(InputError, match="one of each"):
             jobs.prepare(METHOD, data, {}, 1, sources)
 
 

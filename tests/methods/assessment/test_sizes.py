@@ -1,0 +1,173 @@
+"""Which analysis of the sizes the usual assessment runs, which one counts, and what it then says."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import cardume
+from app import methods
+from app.core.errors import InputError
+from app.core.i18n import Text
+from app.core.resources import EXAMPLES
+from app.methods import jobs, suggestion
+from app.methods.assessment import cautions, setup, size_cautions, sizes
+from app.methods.assessment.method import METHOD
+from app.methods.base import Outcome
+from app.science.assessment import pooling
+from app.science.posterior import Posterior
+from tests.support.fits import sampling_once
+
+HISTORY = {"life_history": json.loads((EXAMPLES / "croaker-simulated-life-history.json").read_text())}
+TRUE_DEPLETION = 0.138
+
+
+@pytest.fixture(scope="module")
+def data():
+    return cardume.read([EXAMPLES / f"croaker-simulated-{part}.csv" for part in ("landings", "survey", "lengths")])
+
+
+@pytest.fixture(scope="module")
+def ready(data):
+    """The job with its steps done."""
+    job = jobs.prepare(METHOD, data, HISTORY, 1)
+    with sampling_once():
+        return jobs.run_steps([step for step in METHOD.steps(job) if not step.preview], job, parts=2)
+
+
+@pytest.fixture(scope="module")
+def by_lengths(data):
+    method = methods.get("lengths")
+    return jobs.run_here(method, jobs.prepare(method, data, HISTORY, 1))
+
+
+def labels(data, **settings):
+    return [step.label for step in METHOD.steps(jobs.prepare(METHOD, data, settings, 1))]
+
+
+def codes(job):
+    found = setup.build(job)
+    drawn = pooling.posterior(found.stock, found.sizes.fit, 1)
+    return {
+        each.code: each.text
+        for each in (*cautions.cautions(found, job.settings), *size_cautions.cautions(found, drawn))
+    }
+
+
+def test_the_steps_follow_the_data_and_the_biology(data):
+    assert labels(data) == []
+    assert labels(data.model_copy(update={"lengths": {}}), **HISTORY) == []
+    assert labels(data, **HISTORY) == ["lengths", "provisional", "integrated"]
+    assert labels(data, **HISTORY, sizes="simple") == ["lengths"]
+    assert labels(data, lengths={"linf": 70, "mk": 1.5, "l50": 36}) == ["lengths"]
+    lobster = cardume.read(EXAMPLES / "lobster-export-classes.csv")
+    lobster.catch = {"landings": dict.fromkeys(range(1990, 2014), 7000.0)}
+    for settings in ({"preset": "brazil_lobster"}, {"cohort": {"preset": "brazil_lobster"}}):
+        assert labels(lobster, **settings) == ["cohort", "provisional", "integrated"]
+    with pytest.raises(InputError, match="integrated: Setting “linff”"):
+        labels(data, **HISTORY, integrated={"linff": 70})
+
+
+def test_the_age_model_is_told_the_answers_and_the_catches(data):
+    told = {"start_state": "unfished", "selectivity": "dome", "indices": [], "first_tac_year": 2027}
+    step = METHOD.steps(jobs.prepare(METHOD, data, HISTORY | told | {"integrated": {"m": 0.25}}, 1))[-1]
+    assert step.settings.items() >= (told | {"m": 0.25}).items()
+
+
+@pytest.mark.slow
+def test_one_answer_from_catches_a_survey_and_lengths(ready):
+    with sampling_once():
+        outcome = METHOD.run(ready)
+    result, drawn = outcome.result, Posterior.from_draws(outcome.draws)
+    assert result.estimates.depletion.median == pytest.approx(TRUE_DEPLETION, abs=0.05)
+    assert drawn.b_over_bmsy * drawn.f_over_fmsy == pytest.approx(drawn.y_over_msy)
+    assert result.status.p_overfished == np.mean(drawn.b_over_bmsy[:, -1] < 1)
+    assert [(each.name, each.weight) for each in result.answer.evidence if each.kind == "sizes"] == [
+        ("integrated", 0.8)
+    ]
+    assert "dome" in [each.code for each in result.answer.cautions]
+    assert "selectivity" in [each.code for each in result.answer.assumptions]
+    own = ready.sources["integrated"].outcome
+    width, narrow = (np.log(r.estimates.depletion.upper / r.estimates.depletion.lower) for r in (result, own.result))
+    assert width > 1.3 * narrow
+    assert (sizes.integrated_draws(outcome.draws)["numbers"] == own.draws["numbers"]).all()
+
+
+@pytest.mark.slow
+def test_a_dome_moves_the_answer_by_most_of_what_it_does_to_the_age_model(ready):
+    found = setup.build(ready)
+    doubled = found.sizes.dome.model_copy(
+        update={"b_over_bmsy": 2 * np.median(found.sizes.fit.posterior.b_over_bmsy[:, -1])}
+    )
+    found = replace(found, sizes=replace(found.sizes, dome=doubled))
+    drawn = pooling.posterior(found.stock, found.sizes.fit, 1)
+    said = list(size_cautions.cautions(found, drawn))[-1].text.values
+    assert 1.7 < said["other"] / said["own"] < 2
+
+
+@pytest.mark.slow
+def test_the_production_fit_counts_more_where_only_it_can_read_the_indices(ready):
+    def share(index, **settings):
+        data = ready.data.model_copy(update={"index": {"cpue": index}})
+        job = replace(ready, data=data, settings=ready.settings.model_copy(update=settings))
+        return setup.build(job).sizes.fit.production_share
+
+    index = next(iter(ready.data.index.values()))
+    assert share(index) == share(index, hyperstable=False) == 0.2
+    assert share(index, hyperstable=True) == share(index | {2026: 1}) == share(index | {2025: 0}) == 0.5
+
+
+@pytest.mark.slow
+def test_a_fit_that_did_not_converge_or_has_other_catches_never_counts(ready):
+    source = ready.sources["integrated"]
+    stuck = source.outcome.result.model_copy(deep=True)
+    stuck.diagnostics.converged = False
+    job = replace(ready, sources={**ready.sources, "integrated": replace(source, outcome=Outcome(stuck))})
+    assert setup.build(job).sizes.name == "lengths"
+    assert "only through “Status from lengths”. It did not converge." in codes(job)["no_age_model"]
+    more = {name: {year: 2 * t for year, t in series.items()} for name, series in ready.data.catch.items()}
+    with pytest.raises(InputError, match="fitted to other catches"):
+        setup.build(replace(ready, data=ready.data.model_copy(update={"catch": more})))
+
+
+def test_lengths_count_where_the_age_model_failed(data, by_lengths):
+    job = jobs.prepare(METHOD, data.model_copy(update={"index": {}}), HISTORY, 1)
+    job = replace(job, sources={"lengths": by_lengths}, failures={"integrated": [Text.verbatim("Out of time.")]})
+    found, said = setup.build(job), codes(job)
+    assert found.sizes.years == [2023, 2024, 2025]
+    assert found.stock.depletion.median == pytest.approx(TRUE_DEPLETION, abs=0.03)
+    assert list(said) == ["sizes_only", "no_age_model"]
+    assert said["no_age_model"].endswith("Out of time.")
+    assert cautions.trust(found, []) == "poor"
+
+
+def test_sizes_that_do_not_fit_the_life_history_are_left_out_aloud(data):
+    job = jobs.prepare(METHOD, data, {"life_history": HISTORY["life_history"] | {"measure": "fork"}}, 1)
+    assert METHOD.steps(job) == []
+    assert "the sizes do not count. The samples give total length" in codes(job)["no_age_model"]
+
+
+@pytest.mark.parametrize(
+    ("last", "name", "old"), [(2029, "lengths", False), (2030, "lengths", True), (2013, None, False)]
+)
+def test_samples_must_be_of_the_catches_years(data, by_lengths, last, name, old):
+    later = data.model_copy(update={"catch": {"all": dict.fromkeys(range(1990, last + 1), 3000.0)}, "index": {}})
+    job = jobs.prepare(METHOD, later, {}, 1, {"any": by_lengths})
+    assert (setup.build(job).sizes.name, "old_sizes" in codes(job)) == (name, old)
+
+
+def test_an_index_that_contradicts_the_sizes_is_a_caution(data):
+    method, rising = methods.get("lengths"), {year: 1.06 ** (year - 1990) for year in range(1990, 2026)}
+    poor = jobs.run_here(method, jobs.prepare(method, data, HISTORY | {"linf": 95, "linf_doubt": 0, "mk_doubt": 0}, 1))
+    assert "conflicting_sizes" not in codes(jobs.prepare(METHOD, data, {}, 1, {"lengths": poor}))
+    other = data.model_copy(update={"index": {"survey": rising}})
+    assert "conflicting_sizes" in codes(jobs.prepare(METHOD, other, {}, 1, {"lengths": poor}))
+
+
+def test_sizes_ask_first_for_the_life_history(data):
+    job = jobs.prepare(METHOD, data, {}, 1)
+    assert [each.code for each in cautions.further_data(setup.build(job), [])] == ["life_history"]
+    alone = data.model_copy(update={"catch": {}, "index": {}})
+    wishes = [[w.code for w in suggestion.suggest(alone, has_life_history=has).further_data] for has in (False, True)]
+    assert wishes == [["life_history", "catch_years", "index"], ["catch_years", "index"]]
