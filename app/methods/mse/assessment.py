@@ -10,6 +10,7 @@ from app.core.errors import InputError
 from app.core.i18n import _
 from app.data.observations import Observations, named_survey
 from app.methods.assessment.results import AssessmentResult
+from app.methods.assessment.sizes import integrated_draws
 from app.methods.base import Source
 from app.methods.ensemble.pooling import EnsembleResult
 from app.science.assessment.facts import NO_FACTS, Facts
@@ -82,6 +83,9 @@ def read(source: Source) -> Assessment:
     if not isinstance(result, AssessmentResult):
         return found
     evidence = result.answer.evidence
+    if ages := AgeDraws.of(inner := integrated_draws(source.outcome.draws)):
+        status = Posterior.from_draws(inner).b_over_bmsy[:, -1], posterior.b_over_bmsy[:, -1]
+        found = replace(found, ages=ages, status_of_ages=status)
     return replace(
         found,
         surveys=[each.name for each in evidence if each.kind == "survey"],

@@ -43,7 +43,11 @@ def unsuited(rule: IcesRule | None, k: float | None) -> Text | None:
     """Why ICES does not allow a rule for a stock that grows so fast."""
     if rule != "rfb" or k is None or k < ices.FAST_K:
         return None
-    return _("ICES allows rfb only where k is under {most:g}, and it is {k:g}. Use chr or rb.", most=ices.FAST_K, k=k)
+    return _(
+        "ICES allows rfb only where k is under {most:g}, and it is {k:g}. Use chr or rb.",
+        most=ices.FAST_K,
+        k=round(k, 4),
+    )
 
 
 def calculation(rule: IcesRule, seen: Observed, options: Options) -> Calculation:
@@ -121,7 +125,7 @@ def _cautions(found: Calculation, seen: Observed, options: Options, previous: fl
     rule, rows = found.rule, np.flatnonzero(np.isfinite(seen.catches[:, 0]))
     recent, last_year = float(seen.catches[rows[-options.mean_catch_years :]].mean()), seen.first_year + int(rows[-1])
     if rule == "chr" and seen.k is not None and not ices.FAST_K <= seen.k < ices.FASTEST_K:
-        values = {"least": ices.FAST_K, "most": ices.FASTEST_K, "k": seen.k}
+        values = {"least": ices.FAST_K, "most": ices.FASTEST_K, "k": round(seen.k, 4)}
         yield _("ICES tested chr only for k from {least:g} to under {most:g}, and it is {k:g}.", **values)
     if options.previous_advice and not previous / _FAR <= recent <= previous * _FAR:
         yield _(

@@ -1,13 +1,18 @@
 """The age-structured assessment and the operating model are two builds of one population."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from app.core.validation import parse
 from app.data.observations import Observations
-from app.methods.mse.assessment import Assessment
+from app.methods.assessment.results import AssessmentResult
+from app.methods.assessment.settings import AssessmentSettings
+from app.methods.assessment.sizes import kept_draws
+from app.methods.base import Outcome, Source
+from app.methods.mse.assessment import Assessment, read
 from app.methods.mse.evaluation import evaluate
 from app.methods.mse.procedures import PROCEDURES
 from app.methods.mse.results import MseResult
@@ -134,9 +139,20 @@ def test_settings_that_ask_for_another_stock_get_it(fit, given):
 
 
 def test_an_assessment_that_built_on_the_draws_picks_those_near_its_own_status(fit):
-    _model, _found, posterior, assessment = fit
+    model, found, posterior, assessment = fit
     own = posterior.b_over_bmsy[:, -1]
-    lower = replace(assessment, status_of_ages=(own, np.full(DRAWS, np.quantile(own, 0.2))))
+    kept = kept_draws(SimpleNamespace(draws=posterior.to_draws() | draws.history(model, found)))
+    pooled = replace(posterior, ages=None, depletion=posterior.depletion * (np.quantile(own, 0.2) / own)[:, None])
+    result = AssessmentResult.model_construct(
+        series=SimpleNamespace(catch=model.catch),
+        diagnostics=SimpleNamespace(converged=True),
+        answer=SimpleNamespace(evidence=[SimpleNamespace(kind="sizes", used=True)]),
+        advice=SimpleNamespace(recommended_catch=400.0, first_tac_year=2021),
+    )
+    lower = read(
+        Source("assessment", AssessmentSettings(), assessment.data, 1, Outcome(result, pooled.to_draws() | kept))
+    )
+    assert (lower.recommended_catch, lower.catches_alone) == (400, False)
     simulator, notes = simulate(settings(), lower, 1)
     assert np.quantile(own, 0.1) < simulator.reference_points()["s_over_smsy"].mean() < np.quantile(own, 0.3)
     assert simulator.histories[0].record[3, F].max() == 0
