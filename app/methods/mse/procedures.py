@@ -91,7 +91,9 @@ PROCEDURES: dict[str, Procedure] = {
     ),
     **_with_ramps("DBSRA"),
     "Islope1": Procedure(_("Last TAC, moved by the trend of the index"), formulas.islope, catch_years=5, index_years=5),
-    "Itarget1": Procedure(_("Steers the index towards a target"), formulas.itarget, catch_years=10, index_years=10),
+    "Itarget1": Procedure(
+        _("Steers the index towards a target"), formulas.itarget, catch_years=10, index_years=10, recent_index_years=5
+    ),
     "Iratio": Procedure(
         _("Last catch times the recent change in the index"), formulas.iratio, catch_years=5, index_years=5
     ),

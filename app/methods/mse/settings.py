@@ -201,6 +201,15 @@ class TacSettings(CatchChoice, Advising):
     k: float | None = setting(None, _("Growth rate, k"), unit=_("per year"), advanced=True, ge=0.001, le=20)
     t0: float | None = setting(None, _("Age at length zero, t₀"), unit=_("years"), advanced=True, ge=-30, le=10)
     l50: float | None = setting(None, _("Length at 50% mature"), unit="cm", advanced=True, gt=0, le=3000)
+    base_year: int | None = setting(
+        None,
+        _("Last year of catch when the procedure was first applied"),
+        _("Procedures that start from the historical catches keep to those up to it, as in the simulation."),
+        advanced=True,
+    )
+    first_depletion: float | None = setting(
+        None, _("Depletion when the procedure was first applied"), advanced=True, gt=0, le=10
+    )
     cv: float = setting(0.1, _("CV of the inputs"), _("0 gives each formula's own value."), advanced=True, ge=0, le=1)
     procedures: list[ProcedureName] | None = setting(
         None, _("Procedures"), _("By default all that set a catch."), advanced=True, min_length=1, max_length=100

@@ -92,6 +92,9 @@ def gather(settings: TacSettings, data: Observations, assessment: Assessment | N
         inputs.recommended_catch = assessment.recommended_catch
     else:
         catches = stock_catches(data, settings, min_years=1)
+    if settings.base_year is not None and settings.base_year not in catches.years:
+        values = {"year": settings.base_year, "years": year_ranges(catches.years)}
+        raise InputError(_("Setting “base_year”: {year} is not one of the years of catch, {years}.", **values))
     name = settings.index_series
     if name is not None and name not in data.index:
         raise InputError(
@@ -147,6 +150,9 @@ def _apply(procedures: Mapping[str, Procedure], real: RealData, settings: TacSet
     last_year, by_year = real.catches.years[-1], next(iter(real.indices.values()), {})
     index = [by_year.get(year, np.nan) for year in real.catches.years]
     seen = draw(real.inputs, real.catches.tonnes, index, cv=settings.cv, last_tac=settings.last_tac, seed=seed)
+    seen = replace(seen, n=len(_base_years(real, settings)))
+    if settings.first_depletion and real.inputs.depletion:
+        seen = replace(seen, first_depletion=seen.depletion * settings.first_depletion / real.inputs.depletion)
     setting_catch = {name: each for name, each in procedures.items() if each.sets == "tac"}
     lacking = {name: needs for name, each in setting_catch.items() if (needs := _lacks(each, real, settings))}
     unavailable = {name: _("Needs {inputs}.", inputs=needs) for name, needs in lacking.items()}
@@ -207,13 +213,20 @@ def _apply(procedures: Mapping[str, Procedure], real: RealData, settings: TacSet
     return Outcome(result, {f"tac.{name}": each for name, each in draws.items()})
 
 
+def _base_years(real: RealData, settings: TacSettings) -> list[int]:
+    """The years of catch that a simulation would call historical."""
+    return [year for year in real.catches.years if settings.base_year is None or year <= settings.base_year]
+
+
 def _lacks(procedure: Procedure, real: RealData, settings: TacSettings) -> list[Text]:
     needs = [_NEEDS[name] for name in procedure.needs if getattr(real.inputs, name) is None]
-    years = real.catches.years
-    if len(years) < procedure.catch_years:
+    years, base = real.catches.years, _base_years(real, settings)
+    if procedure.once and len(base) < len(years) and not settings.first_depletion:
+        needs.append(_("the depletion when it was first applied (“first_depletion”)"))
+    if len(base) < procedure.catch_years:
         needs.append(_("{n} years of catch", n=procedure.catch_years))
     if procedure.index_years or procedure.ices_rule:
-        wanted = range(years[-1] + 1 - procedure.index_years, years[-1] + 1)
+        wanted = procedure.index_needed(base[-1], years[-1])
         if len(real.indices) > 1:
             needs.append(_("a choice of index (“index_series”: {names})", names=list(real.indices)))
         elif missing := [year for year in wanted if year not in next(iter(real.indices.values()), {})]:

@@ -84,6 +84,14 @@ class Procedure:
     controls: Controls | None = None
     # A slow procedure is tried on only so many of the simulations, which must fit in one block.
     most_simulations: int | None = None
+    # If its `index_years` are the last historical ones, how many recent years it sets against them.
+    recent_index_years: int | None = None
+
+    def index_needed(self, last_historical: int, last: int) -> list[int]:
+        """The years in which the index must have a value."""
+        recent = range(last + 1 - (self.recent_index_years or self.index_years), last + 1)
+        base = range(last_historical + 1 - self.index_years, last_historical + 1) if self.recent_index_years else ()
+        return sorted({*base, *recent})
 
     @property
     def needs_assessment(self) -> bool:

@@ -5,6 +5,7 @@ import pytest
 
 from app.core.errors import InputError
 from app.data.observations import Observations
+from app.methods.mse.procedures import PROCEDURES
 from app.methods.mse.settings import TacSettings
 from app.methods.mse.tac import limits
 
@@ -129,3 +130,34 @@ def test_a_value_in_another_unit_is_said(settings, words):
     assert run(**KNOWN, last_tac=45).warnings == []
     (warning,) = run(**KNOWN | settings).warnings
     assert words in warning
+
+
+def test_a_procedure_in_its_later_years_gives_what_it_gives_in_the_simulation(simulator):
+    stock = simulator(simulations=2, years=7, observation="generic")
+    for name in ("AvC", "CurC", "CC4", "MCD", "DCAC", "DCACs", "Islope1", "Itarget1", "Iratio"):
+        procedure, log = PROCEDURES[name], []
+        stock.paths(
+            replace(
+                procedure, index_years=10, advise=lambda seen, p=procedure, log=log: log.append(seen) or p.advise(seen)
+            )
+        )
+        seen = log[-1]
+        known = {
+            key: getattr(seen, key)[0] for key in ("depletion", "first_depletion", "m", "fmsy_over_m", "bmsy_over_b0")
+        }
+        catches, index = (dict(enumerate(each[:, 0].tolist(), 1901)) for each in (seen.catches, seen.index))
+        found = run(
+            {"cpue": index}, catches=catches, procedures=[name], base_year=1972, last_tac=seen.last_advice[0], **known
+        )
+        assert medians(found)[name] == pytest.approx(procedure.advise(seen)[0]), name
+
+
+def test_what_a_procedure_needs_of_its_base_years():
+    later = CATCHES | dict.fromkeys(range(2021, 2027), 90)
+    index = {"cpue": dict.fromkeys(set(later) - {2012, 2021}, 1.0)}
+    lacking = run(index, catches=later, base_year=2020, **KNOWN).unavailable
+    assert (lacking["Itarget1"], "Iratio" in lacking) == ("Needs an index above zero for 2012.", False)
+    assert "first_depletion" in lacking["DCACs"]
+    assert "5 years of catch" in run(base_year=2012).unavailable["CC1"]
+    with pytest.raises(InputError, match=r"base_year.*2009–2020"):
+        run(base_year=2021)
