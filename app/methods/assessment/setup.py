@@ -71,8 +71,8 @@ def build(job: Job[AssessmentSettings]) -> Setup:
         zeros.append([year for year in seen if values[year] == 0])
     sized = sizes.find(job, years, history.tonnes)
     stock = Stock(years[0], history.tonnes, indices, plan.interim_catch, settings.facts(), sized.depletion)
-    seen, of_logbooks = [sorted(data.index[name]) for name in names], logbooks.cautions(data, settings.catch_series)
-    found = Setup(stock, years, plan, names, seen, zeros, [*unused, *sized.unused], history.notes, sized, of_logbooks)
+    spans, of_logbooks = [sorted(data.index[name]) for name in names], logbooks.cautions(data, settings.catch_series)
+    found = Setup(stock, years, plan, names, spans, zeros, [*unused, *sized.unused], history.notes, sized, of_logbooks)
     return with_stock(found, stock)
 
 

@@ -54,7 +54,8 @@ def effect(assumed: Assumed, status: Status, draws: Draws, limit: SizeLimit) -> 
     year = draws["year"].tolist().index(status.year)
     stride = len(draws["spr"]) // DRAWS
     rows = np.argsort(draws["spr"][:, year])[stride // 2 :: stride]
-    biology = replace(biology_of(assumed), **{name: draws[name][rows] for name in ("linf", "mk", "l50", "l95")})
+    linf, mk, l50, l95 = (draws[name][rows] for name in ("linf", "mk", "l50", "l95"))
+    biology = replace(biology_of(assumed), linf=linf, mk=mk, l50=l50, l95=l95)
     fishing = Fishing(*(draws[name][rows, year] for name in ("sl50", "sl95", "f_over_m")))
     gain, yields, loss = _changes(biology, fishing, _size(length, limit, assumed.linf))
     spr = np.minimum(draws["spr"][rows, year] * gain, 1)
@@ -75,13 +76,13 @@ def rows(assumed: Assumed, fit: Values, limit: SizeLimit) -> list[SizeRow]:
     last, unit = 0.9 * assumed.linf, step_for(assumed.linf)
     first = min(0.6 * fit.sl50, assumed.l50, last / 2)
     step = unit * math.ceil((last - first) / _SIZES / unit)
-    lengths = np.round(np.arange(math.ceil(first / step), last / step) * step, 6)
+    lengths = np.arange(math.ceil(first / step), last / step, dtype=float) * step
     gain, per_recruit, loss = _changes(biology, fishing, _size(lengths, limit, assumed.linf))
     now = model.steady_state(biology, fishing, _edges(biology))
     spr, per_recruit = now.spr * np.append(1, gain), np.append(1, per_recruit)
     most = max(model.yields(biology, fishing, _edges(biology))[1].max(), 1e-300)
     lasting = per_recruit * now.yield_per_recruit * model.recruitment(spr, biology.steepness) / most
-    table = np.array([np.append(0, lengths), spr, np.append(0, loss), per_recruit, lasting]).T
+    table = np.array([np.append(0, lengths.round(6)), spr, np.append(0, loss), per_recruit, lasting]).T
     return [SizeRow(**dict(zip(SizeRow.model_fields, row, strict=True))) for row in table.tolist()]
 
 

@@ -171,7 +171,7 @@ def _fits(result: LengthsResult) -> Table:
     rows: list[list[Cell]] = [
         [
             year,
-            *(part and getattr(part, name) for name in names for part in (each.fit, each.fit.se)),
+            *(getattr(part, name, None) for name in names for part in (each.fit, each.fit.se)),
             each.fit.smoothed.spr,
         ]
         for year, each in result.by_year.items()

@@ -121,7 +121,7 @@ def warnings(setup: Setup, fits: fit.Fits) -> Iterator[Text]:
             share=float(classes.share_above(linf)[long].max()),
             linf=linf,
         )
-    if (giants := classes.counts[:, classes.edges[:-1] >= GIANT * linf].any(axis=1)).any():
+    if (giants := classes.counts @ (classes.edges[:-1] >= GIANT * linf) > 0).any():
         yield _("The lengths of {years} include some over twice L∞. Look for a typing error.", years=years(giants))
     if setup.large < SMALL * linf:
         yield _(

@@ -32,8 +32,14 @@ class Doubt:
     def applied(self, biology: Biology, linf: float | Array, mk: float | Array, l50: float | Array) -> Biology:
         """The biology at these distances from its own values, in SDs."""
         later = np.exp(self.l50 * l50)
-        moved = {"linf": biology.linf * np.exp(self.linf * linf), "mk": biology.mk * np.exp(self.mk * mk)}
-        return replace(biology, **moved, l50=biology.l50 * later, l95=biology.l95 * later)
+        longer, deadlier = np.exp(self.linf * linf), np.exp(self.mk * mk)
+        return replace(
+            biology,
+            linf=biology.linf * longer,
+            mk=biology.mk * deadlier,
+            l50=biology.l50 * later,
+            l95=biology.l95 * later,
+        )
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ def column(values: Values) -> Array:
 
 def expit(x: Array) -> Array:
     """1/(1 + e^-x), without overflow."""
-    return 1 / (1 + np.exp(-np.maximum(x, -200)))
+    return np.asarray(1 / (1 + np.exp(-np.maximum(x, -200))))
 
 
 def logistic(lengths: Array, half: Array, most: Array) -> Array:

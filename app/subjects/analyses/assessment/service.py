@@ -40,7 +40,7 @@ class Answers(Strict):
 def defaults(session: Session, stock: Stock, request: runs.RunRequest) -> runs.RunRequest:
     """The stock's group and natural mortality, what its sizes need, and the year that is due."""
     data = versions.observations(session, stock, request.data_version)
-    known = {
+    known: dict[str, Any] = {
         "group": stock.group,
         "natural_mortality": life_histories.get(session, stock).traits().m,
         "first_tac_year": _first_tac_year(data, request.settings),
