@@ -118,7 +118,7 @@ def test_from_first_start_to_next_years_update(site, address, browser):
     page.goto(f"{stock}/life-history/edit?example=true")
     page.evaluate("document.querySelectorAll('[name$=\".source\"]').forEach((field) => (field.value = 'Simulado'))")
     walk.press("Save the life history")
-    ok(site.manager.patch(f"/api/v1{stock.removeprefix(address)}/strategies/plan", json={"years": 10}))
+    ok(site.manager.patch(f"/api/v1{stock.removeprefix(address)}/strategies/plan", json={"years": 4, "measures": None}))
     walk.press("Strategies", "link")
     walk.press("Evaluate the procedures")
     walk.wait_for(site)

@@ -125,7 +125,11 @@ def trust(dossier: Dossier) -> Iterator[Block]:
         yield from [pdf.caution(*(each.text for each in answer.cautions))] if answer.cautions else []
         columns = [(_("The evidence"), 3.0, True), (_("Years"), 1.2, True), (_("Finding"), 5.0, True)]
         rows = [
-            [f"{KINDS[each.kind]}: {pdf.shortened(each.name, 60)}", year_ranges(each.years), each.finding]
+            [
+                f"{KINDS[each.kind]}: {pdf.shortened(str(each.title or each.name), 60)}",
+                year_ranges(each.years),
+                each.finding,
+            ]
             for each in answer.evidence
         ]
         yield pdf.grid(columns, rows)

@@ -19,6 +19,7 @@ from app.subjects.records.runs.models import Run
 from app.subjects.records.runs.public import withheld_runs
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
+from app.subjects.records.stocks.reading import read_once
 
 strangers.public_columns(
     AdoptedRule,
@@ -37,6 +38,7 @@ def of_stock(stock: Stock) -> Select[AdoptedRule]:
     return select(AdoptedRule).where(AdoptedRule.stock_id == stock.id)
 
 
+@read_once
 def current(session: Session, stock: Stock) -> AdoptedRule | None:
     """The rule in force. Its TAC could give away a catch that is not public, so strangers then get none."""
     rule = session.scalar(of_stock(stock).where(AdoptedRule.withdrawn_at.is_(None)))

@@ -38,6 +38,7 @@ from app.subjects.records.runs.service import Label, Number
 from app.subjects.records.stocks import service as stocks
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
+from app.subjects.records.stocks.reading import read_once
 from app.subjects.subject import Hook, hooks
 
 _AUDITED = ("year", "tac", "run_id", "procedure", "decided_by", "season_start", "closing_share")
@@ -110,6 +111,7 @@ def of_stock(stock: Stock) -> Select[Adoption]:
     return select(Adoption).where(Adoption.stock_id == stock.id)
 
 
+@read_once
 def history(session: Session, stock: Stock) -> Sequence[Adoption]:
     """The same, oldest first."""
     return session.scalars(of_stock(stock).order_by(Adoption.id)).all()

@@ -19,6 +19,7 @@ from app.subjects.records.datasets.models import DataVersion, PackedRecords, Upl
 from app.subjects.records.datasets.privacy import without_exporters
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
+from app.subjects.records.stocks.reading import read_once
 from app.subjects.subject import Hook, hooks
 
 
@@ -29,6 +30,7 @@ class DataAdded(Hook):
     call: Callable[[Session, Caller, Stock, Observations, Observations], None]
 
 
+@read_once
 def latest(session: Session, stock: Stock) -> DataVersion | None:
     """The current version, if the stock has data."""
     query = select(DataVersion).where(DataVersion.stock_id == stock.id)

@@ -11,6 +11,7 @@ from app.subjects.records.datasets import versions
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
+from app.subjects.records.stocks.reading import read_once
 from app.web.slots import Tab
 
 # So many tabs fit beside "More" on a phone, in every language.
@@ -34,7 +35,7 @@ def offered(tabs: Sequence[Tab], stock: Stock, current: str | None = None) -> Of
     session = object_session(stock)
     assert session is not None
     kinds, stranger = _kinds(session, stock), strangers.is_restricted(session)
-    ran = set(session.scalars(select(Run.method).where(Run.stock_id == stock.id, Run.parent_id.is_(None)).distinct()))
+    ran = _methods_run(session, stock)
 
     def is_open(tab: Tab) -> bool:
         fed = all(any(kind in kinds for kind in group) for group in tab.needs)
@@ -56,3 +57,8 @@ def _kinds(session: Session, stock: Stock) -> Collection[str]:
         return ()
     audience = strangers.publication(session, stock.id).fingerprint() if strangers.is_restricted(session) else ""
     return _known.get((version.id, version.created_at, audience), lambda: versions.outline(version).kinds())
+
+
+@read_once
+def _methods_run(session: Session, stock: Stock) -> set[str]:
+    return set(session.scalars(select(Run.method).where(Run.stock_id == stock.id).distinct()))
