@@ -108,7 +108,7 @@ def distribution(term: TermResult, number: int, reach: float) -> Chart:
     grouped = 0 < len(term.groups) < len(term.levels)
     title = _("Levels in tenths, from the lowest effect") if grouped else ""
     if not (labelled := len(places) <= MOST_LABELS):
-        title = _("{n} levels: point at one for its name", n=len(places))
+        title = _("{n} levels", n=len(places))
     figure = theme.figure(
         [trace | {"hovertemplate": hover} for trace, hover in zip(traces, hovers, strict=True)],
         theme.axis(

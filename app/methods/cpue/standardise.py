@@ -173,7 +173,7 @@ def _term(fit: glm.Fit, n: int, variable: Variable, positive: Mask, years: list[
         levels = [Level(name=name, records=int(rows), effect=effect, se=se) for name, rows, effect, se in columns]
         if term.size > MOST_SHOWN_LEVELS:
             grouping = Term.factor((effects.argsort().argsort() * GROUPS // term.size)[term.codes])
-            labels = [Text.verbatim(f"{100 * g // GROUPS}–{100 * (g + 1) // GROUPS}%") for g in range(GROUPS)]
+            labels = [Text.verbatim(str(group + 1)) for group in range(GROUPS)]
         elif variable.role in ("vessel", "skipper"):
             grouping = Term.factor(effects.argsort().argsort()[term.codes])
             levels = [levels[at] for at in effects.argsort()]
