@@ -1,5 +1,6 @@
 """The records that a job names: each one's catch rate, and the columns that describe it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from app.science.cpue.design import Ints
 from app.science.results import Array
 
 MIN_YEARS = 2
+_MEASURE = re.compile(r"(-?[0-9]{1,15}(?:\.[0-9]+)?) ?([a-z]{0,8})")
 
 
 @dataclass(frozen=True)
@@ -143,17 +145,23 @@ def numbers(columns: Mapping[str, Values], name: str) -> Array:
     values = columns[name]
     if not isinstance(values, Factor):
         return values
-    try:
-        found = np.array([*map(float, values.levels), np.nan])
-    except ValueError:
-        raise InputError(_("“{name}” holds words, and numbers are needed. Use it as a factor.", name=name)) from None
-    return np.where(np.isfinite(found), found, np.nan)[values.codes]
+    if (found := measured(values)) is None:
+        raise InputError(_("“{name}” holds words, and numbers are needed. Use it as a factor.", name=name))
+    return found
+
+
+def measured(factor: Factor) -> Array | None:
+    """Its numbers, if every level is one, with no unit or all with the same, as `45 m`."""
+    read = [found for level in factor.levels if (found := _MEASURE.fullmatch(level))]
+    if len(read) < len(factor.levels) or len({each[2] for each in read} - {""}) > 1:
+        return None
+    return np.array([*(float(each[1]) for each in read), np.nan])[factor.codes]
 
 
 def _folded(values: Values) -> Values:
-    """Files of different years may spell one boat with other capitals or accents."""
+    """Files of different years may spell one boat with other capitals, accents or a final stop."""
     if not isinstance(values, Factor):
         return values
     first: dict[str, int] = {}
-    same = [first.setdefault(fold(level), code) for code, level in enumerate(values.levels)]
+    same = [first.setdefault(fold(level).rstrip(".,; "), code) for code, level in enumerate(values.levels)]
     return values if len(first) == len(same) else Factor(np.array([*same, -1])[values.codes], values.levels)

@@ -11,7 +11,7 @@ import numpy as np
 from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.data.records import Factor, Role, Values, as_factor
-from app.methods.cpue.logbook import Choice, Logbook, numbers
+from app.methods.cpue.logbook import Choice, Logbook, measured, numbers
 from app.methods.cpue.results import Form, title_of
 from app.science.cpue.design import Ints, Mask, Term
 from app.science.results import Array
@@ -94,6 +94,8 @@ def _factor(book: Logbook, choice: Choice, name: str) -> Variable:
     values, role = book.columns[name], choice.columns[name]
     if name in choice.bands:
         return Variable(name, role, "bands", *_banded(numbers(book.columns, name), choice.bands[name]))
+    if isinstance(values, Factor) and role in ("depth", "position", "vessel_size"):
+        values = values if (found := measured(values)) is None else found
     if isinstance(values, Factor):
         return Variable(name, role, "factor", *_in_natural_order(values))
     distinct = np.unique(values[~np.isnan(values)])

@@ -252,3 +252,10 @@ def test_a_choice_among_efforts_is_said_until_it_is_made(tmp_path):
     (path := tmp_path / "trips.csv").write_bytes(written(book | {"hooks": book["month"] * 100}, effort="days"))
     assert "“days”, the first of several" in cardume.run("cpue", path).warnings[0]
     assert "several" not in said(cardume.run("cpue", path, settings={"effort": "hooks"}).values)
+
+
+def test_depths_with_their_unit_and_a_name_with_a_stop_change_nothing():
+    book = trips(per_year=30) | {"Depth": np.random.default_rng(1).integers(10, 200, 360)}
+    typed = book | {"Depth": np.char.add(book["Depth"].astype(str), " m"), "Vessel": book["Vessel"].copy()}
+    typed["Vessel"][0] += "."
+    assert fit(typed).index == pytest.approx(fit(book).index)
