@@ -1,7 +1,6 @@
 """Trips, tows and sets: each one's catch is counted once, and their rows are kept."""
 
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
@@ -118,12 +117,12 @@ def keep_unweighed(melter: Melter, data: Observations) -> None:
     counts = counts if any(each.role == "effort" for each in melter.sources) and not rates else []
     if not melter.records or len(rates or counts) != 1:
         return
-    (source,), role = rates or counts, cast(Role, "rate" if rates else "number")
+    (source,) = rates or counts
     entries = melter.melt([source], _("the catch")).known()
     entries = entries.take(melter.rows.totals[entries.row] == 0)
     if melter.context.faults or len(entries) == len(entries.years()):
         return
-    if kept := keep(melter, entries, shorten(source.text), role):
+    if kept := keep(melter, entries, shorten(source.text), "rate" if rates else "number"):
         data.records[source.name or "records"] = kept
     if kept and counts:
         melter.context.roles[source.fields[0].column] = "covariate"

@@ -61,7 +61,7 @@ def by_trip(melter: Melter, entries: Entries, effort: Floats | None) -> Trips:
         trip = groups(trip, np.unique(spent, return_inverse=True)[1])
     record = _records(trip, groups(trip, *kinds), len(entries))
     first = np.unique(record, return_index=True)[1]
-    sums = np.bincount(record, both.value)
+    sums = np.bincount(record, both.value).astype(float)
     # A trip whose weight of this species is unknown is no zero.
     first = first[~np.isnan(sums[record[first]])]
     if zeros := int((first >= len(entries)).sum()):

@@ -96,7 +96,7 @@ def distribution(term: TermResult, number: int, reach: float) -> Chart:
     cells = [(at, year, share) for year, shares in term.shares.items() for at, share in enumerate(shares) if share]
     across, years, shares = map(list, zip(*cells, strict=True))
     widest = min(22, 330 / len(term.shares), max(9, 330 / len(places)))
-    bubbles = {"color": theme.tint(theme.ACCENT, 0.55), "line": {"width": 0}}
+    bubbles: dict[str, Any] = {"color": theme.tint(theme.ACCENT, 0.55), "line": {"width": 0}}
     bubbles["size"] = theme.rounded(widest * math.sqrt(share / max(shares)) for share in shares)
     traces: list[Trace] = [
         dots | {"x": places, "y": theme.rounded(effects), "error_y": bars, "yaxis": "y2", "text": names},

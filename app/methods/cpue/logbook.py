@@ -27,7 +27,7 @@ class Choice:
 
     series: str
     # Every column that can be a term, with its role.
-    columns: dict[str, Role | None]
+    columns: Mapping[str, Role | None]
     caught: str
     effort: str | None
     # Other columns of effort, if nobody chose among them.
@@ -155,7 +155,7 @@ def measured(factor: Factor) -> Array | None:
     read = [found for level in factor.levels if (found := _MEASURE.fullmatch(level))]
     if len(read) < len(factor.levels) or len({each[2] for each in read} - {""}) > 1:
         return None
-    return np.array([*(float(each[1]) for each in read), np.nan])[factor.codes]
+    return np.array([*(float(each[1]) for each in read), np.nan], dtype=float).take(factor.codes)
 
 
 def _folded(values: Values) -> Values:

@@ -1,6 +1,7 @@
 """The index in sentences and tables."""
 
 import math
+from collections.abc import Mapping
 from statistics import geometric_mean
 
 from app.core.i18n import Text, _
@@ -113,7 +114,7 @@ def sentences(result: CpueResult) -> list[Text]:
 
 def tables(result: CpueResult) -> list[Table]:
     """The index and the steps; and in detail the influences, the levels and the columns that were not used."""
-    columns = [
+    columns: list[tuple[Column, Mapping[int, float]]] = [
         (Column(_("Standardised index"), "ratio"), result.index),
         (Column(_("Standard error of its logarithm")), result.se),
         (Column(_("Raw catch rate"), "ratio"), result.raw),
@@ -121,11 +122,12 @@ def tables(result: CpueResult) -> list[Table]:
         (Column(_("Records"), "integer"), result.records_by_year),
         (Column(_("With no catch"), "percent"), result.zero_share),
     ]
-    influences = [(Column(title_of(each.name), "ratio"), each.influence) for each in result.terms]
     unused: list[list[Cell]] = [[title_of(each.name), each.reason] for each in result.unused]
-    by_year = year_table("influence", _("Influence by year"), influences)
+    by_year = year_table(
+        "influence", _("Influence by year"), [(Column(title_of(t.name), "ratio"), t.influence) for t in result.terms]
+    )
     found = [
-        year_table("index", _("The index by year"), list(columns), _("Each index is scaled to a mean of 1.")),
+        year_table("index", _("The index by year"), columns, _("Each index is scaled to a mean of 1.")),
         _steps(result),
         Table(
             "unused", _("Columns that were not used"), [Column(_("Column"), "text"), Column(_("Why"), "text")], unused

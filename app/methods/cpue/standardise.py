@@ -48,7 +48,7 @@ def standardise(data: Observations, settings: CpueSettings, progress: Progress =
 
     progress(0.2, _("Adding the factors one by one"))
     steps, fit = _steps([term.take(caught) for term in every], np.log(rate[caught]), names)
-    zeros, nominal = year.sums(~caught * 1.0) / year.sums(), year.sums(rate) / year.sums()
+    zeros, nominal = year.count(~caught) / year.sums(), year.sums(rate) / year.sums()
     model = settings.model or ("delta_lognormal" if zeros.max() > MOST_ZEROS else "lognormal")
     progress(0.5, _("Fitting the model"))
     size = indices.predict(fit, settings.weighting)

@@ -69,6 +69,10 @@ class Term:
         """Its part of Xᵀr."""
         return np.bincount(self.codes, self.times(each_row), self.size).astype(float)
 
+    def count(self, rows: Mask) -> Ints:
+        """How many of some rows each level has."""
+        return np.bincount(self.codes[rows], minlength=self.size)
+
     def part(self, coefficients: Array) -> Array:
         """Its part of Xβ."""
         return coefficients[self.codes] if self.values is None else self.values * coefficients[0]

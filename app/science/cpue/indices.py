@@ -73,7 +73,7 @@ def predict(fit: glm.Fit, weighting: Weighting) -> Prediction:
 
 def scaled(logs: Array) -> Array:
     """exp(C logs), whose geometric mean is 1. C = I - 1/Y subtracts the mean."""
-    return np.exp(logs - logs.mean())
+    return np.asarray(np.exp(logs - logs.mean()))
 
 
 def canonical(log_rate: Array, covariance: Array) -> Index:
@@ -130,10 +130,10 @@ def presence(terms: Sequence[Term], caught: Mask, weighting: Weighting) -> Prese
     year, rows, dropped = terms[0], np.ones(len(caught), dtype=bool), dict[int, int]()
     factors = [n for n, term in enumerate(terms) if n and term.values is None]
     for n in factors:
-        if (barren := terms[n].sums(caught * 1.0) == 0).any():
+        if (barren := terms[n].count(caught) == 0).any():
             rows &= ~barren[terms[n].codes]
             dropped[n] = int(barren.sum())
-    mixed = year.sums((rows & ~caught) * 1.0) > 0
+    mixed = year.count(rows & ~caught) > 0
     probability, covariance = np.ones(year.size), np.zeros((year.size, year.size))
     if not mixed.any():
         return Presence(probability, covariance, 1.0, weighting, dropped, {}, [])
@@ -151,7 +151,7 @@ def presence(terms: Sequence[Term], caught: Mask, weighting: Weighting) -> Prese
 
 
 def _without_pure_levels(term: Term, caught: Mask) -> tuple[Term, int]:
-    share = term.sums(caught * 1.0) / term.sums()
+    share = term.count(caught) / term.sums()
     mixed, target = np.flatnonzero((share > 0) & (share < 1)), np.zeros(term.size, np.intp)
     if len(mixed):
         target[share == 0], target[share == 1] = mixed[share[mixed].argmin()], mixed[share[mixed].argmax()]

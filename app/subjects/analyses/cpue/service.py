@@ -29,6 +29,9 @@ from app.subjects.records.runs.models import Priority, Run
 from app.subjects.records.stocks.models import Stock
 from app.subjects.records.uploads.service import Applied
 
+# The settings in which assessments name indices.
+_NAME_INDICES = ("indices", "surveys", "index_series")
+
 
 class Adoption(Strict):
     """How a result becomes an index."""
@@ -100,7 +103,7 @@ def adopt(session: Session, caller: Caller, run: Run, wanted: Adoption) -> Appli
     if not compare(before, data):
         return Applied(None, usual.Started(None))
     version = _add(session, caller, run.stock, data, _("The standardised CPUE of run {id} became an index.", id=run.id))
-    return Applied(version, usual.start(session, caller, run.stock))
+    return Applied(version, _assess(session, caller, run.stock, before, data))
 
 
 def withdraw(session: Session, caller: Caller, stock: Stock, name: str | None) -> Applied:
@@ -111,13 +114,30 @@ def withdraw(session: Session, caller: Caller, stock: Stock, name: str | None) -
     names = list(index.adopted(before))
     data = index.without_index(before, name or (names[0] if len(names) == 1 else ""))
     version = _add(session, caller, stock, data, _("The raw catch rate took the place of the standardised index."))
-    return Applied(version, usual.start(session, caller, stock))
+    return Applied(version, _assess(session, caller, stock, before, data))
 
 
 def _add(session: Session, caller: Caller, stock: Stock, data: Observations, reason: str) -> DataVersion:
     version = versions.add(session, caller, stock, data, action="index", reason=str(reason))
     audit.record(session, caller, "data.corrected", stock, version=version.number, kind="index")
     return version
+
+
+def _assess(session: Session, caller: Caller, stock: Stock, before: Observations, after: Observations) -> usual.Started:
+    """Queue the usual assessment. What its settings said of the index that went holds for the one in its place."""
+    gone, new = before.index.keys() - after.index.keys(), [name for name in after.index if name not in before.index]
+
+    def renamed(given: Any) -> Any:
+        if isinstance(given, list):
+            return list(dict.fromkeys(map(renamed, given)))
+        return new[0] if new and given in gone else given
+
+    try:
+        request = usual.request(session, stock, after)
+        request.settings |= {key: renamed(request.settings[key]) for key in _NAME_INDICES if key in request.settings}
+        return usual.Started(runs.start(session, caller, stock, request))
+    except InputError as error:
+        return usual.Started(None, error.messages)
 
 
 def start_for_new_records(session: Session, caller: Caller, stock: Stock, old: Observations, new: Observations) -> None:

@@ -11,7 +11,7 @@ from sqlalchemy import select
 from app.core.resources import EXAMPLES
 from app.subjects.analyses.cpue import demo, pages
 from app.subjects.records.runs.models import Run
-from tests.support.clients import add_stock, ok
+from tests.support.clients import add_stock, ok, start_run
 from tests.support.logbooks import only, trips, written
 from tests.support.walking import words
 
@@ -104,7 +104,11 @@ def test_strangers_get_the_named_index_and_no_vessel_ground_or_header(site):
     add_stock(site.manager, "hake", public=True)
     send(site, BOOK | {"Area": BOOK["Area"] + " Hideout"})
     run_id = fitted(site)["run_id"]
-    site.work(until=adopt(site)["run_id"])
+    start_run(site.manager, "hake", "assessment", {"indices": ["cpue"]})
+    followed = ok(site.manager.post(f"/api/v1/runs/{run_id}/index"))["run_id"]
+    assert ok(site.manager.get(f"/api/v1/runs/{followed}"))["settings"]["indices"] == [NAME]
+    fitted(site)
+    site.run("hake", "assessment")
     ok(site.manager.patch(f"{API}/publication", json={"names": {f"index/{NAME}": "Fleet index"}}))
     seen = everything(site, site.client())
     assert [address for address, reply in seen.items() if re.search("acme|hideout", words(reply.content))] == []
