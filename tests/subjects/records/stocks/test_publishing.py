@@ -95,7 +95,9 @@ def test_every_example_names_all_that_it_has(site):
                 subject.demo(session)
     for stock in ok(site.client().get("/api/v1/stocks"))["items"]:
         found = ok(site.manager.get(f"/api/v1/stocks/{stock['slug']}/publication"))
-        assert (found["warnings"], found["withheld_runs"]) == ([], [])
+        # A standardisation names vessels, so not even an example's is public.
+        withheld = {ok(site.manager.get(f"/api/v1/runs/{each}"))["method"] for each in found["withheld_runs"]}
+        assert (found["warnings"], withheld - {"cpue"}) == ([], set())
         assert all(item["public_name"] == item["name"] for item in found["items"])
 
 
