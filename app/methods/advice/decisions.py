@@ -140,7 +140,13 @@ def procedure_cautions(result: TacResult | MseResult | StudyResult, name: str) -
     """What the run found against one of its procedures, or that it tested none."""
     if isinstance(result, TacResult):
         return [_("This is the value of a formula. This run did not test whether it keeps the stock safe.")]
-    cautions = [each for each in result.verdict.cautions if each.values.get("name", name) == name]
+    others = result.verdict.standing.keys() - {name}
+
+    def is_about_others(caution: Text) -> bool:
+        named = caution.values.get("names") or [caution.values.get("name")]
+        return isinstance(named, list) and others.issuperset(named)
+
+    cautions = [each for each in result.verdict.cautions if not is_about_others(each)]
     if name not in result.verdict.met:
         cautions.insert(0, _("{name} does not meet the objectives of this evaluation.", name=name))
     return cautions

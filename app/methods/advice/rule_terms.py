@@ -60,6 +60,11 @@ def terms_of(
     if tried and conditioned_on:
         index = followed_index(simulated, assessment.read(conditioned_on)) or index
     kept["index_series"] = index
+    # As in the simulation, "the recent catch" and the index's target stay those of the years before the rule.
+    if isinstance(result, TacResult):
+        kept["base_year"] = settings.base_year or result.year - 1
+    elif real := [each.history.year[-1] for each in tried if each.history.real_catch]:
+        kept["base_year"] = min(real)
     terms = Terms(
         name=name,
         title=offered[name].title,

@@ -86,6 +86,8 @@ class State(Result):
     readings: list[Reading] = []
     notes: list[Text] = []
     kept: Kept | None = None
+    # That behind the first TAC, which a rule that is set once goes on using.
+    first_depletion: float | None = None
     # Behind the last period.
     calculation: TacResult | None = None
 
@@ -218,6 +220,8 @@ def _work_out(
         if tonnes is not None:
             # After a closure there is no share of the last figure to take, so the formulas start from the catches.
             given[name] = tonnes or None
+    if earlier and not settings.first_depletion:
+        given["first_depletion"] = state.first_depletion
     source = record.assessment
     if source and years.reaches(source.outcome.result, year):
         source = replace(source, outcome=years.advised_for(source.outcome, year))
@@ -228,6 +232,8 @@ def _work_out(
         raise InputError(result.unavailable[terms.name])
     limit = result.tac[terms.name].median
     limit = float(round(limit)) if result.ices and limit >= 100 else three_digits(limit)
+    if not earlier:
+        state.first_depletion = result.inputs.depletion and min(result.inputs.depletion, 1)
     state.calculation, state.notes = result, list(result.warnings)
     if state.kept and not math.isclose(scale := state.kept.scale(index), 1):
         state.notes.append(

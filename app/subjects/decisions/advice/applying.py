@@ -105,6 +105,8 @@ def _first_application(session: Session, stock: Stock, proposal: RuleProposal) -
     behind = next((outcomes.source(session, each) for each in service.assessments_behind(session, run)), None)
     catches = status.given_settings if status else {}
     terms = terms_of(source, proposal.procedure, data, catches, interval=proposal.interval, conditioned_on=behind)
+    if "base_year" not in terms.settings:
+        raise InputError(_("Run {id} tried the rule on a simulated stock only. Evaluate it on this one.", id=run.id))
     if terms.needs_assessment and status is None:
         raise InputError(_("{name} needs an assessment of biomass each year. Assess the stock first.", name=terms.name))
     if service.news(session, run).data_changed:

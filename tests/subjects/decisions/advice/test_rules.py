@@ -145,6 +145,30 @@ def test_a_rule_that_needs_the_assessment_waits_for_it_and_ignores_an_old_deplet
     assert (period["data_year"], period["tac"]) == (2025, pytest.approx(expected, rel=0.01))
 
 
+def test_a_rule_that_was_tested_as_a_constant_catch_stays_one(site, monkeypatch):
+    assessed_stock(site, data=albacore(last=2023))
+    run = site.run("albacore", "tac", {"procedures": ["CC4", "DCACs"], "cv": 0})
+    set_today(monkeypatch, date(2027, 3, 1))
+    first = adopt_rule(site, run, "DCACs")["tac"]
+    put(site, "albacore", albacore())
+    assess(site, "albacore")
+    periods = ok(site.manager.get(f"{API}/rule"))["periods"]
+    # Only the reference points are estimated anew, since a larger catch is no reason for a larger TAC.
+    assert [each["year"] for each in periods] == [2027, 2028]
+    calculation = ok(site.manager.get(f"{API}/rule"))["calculation"]["inputs"]
+    windfall = (1 - run["result"]["inputs"]["depletion"]) / (calculation["bmsy_over_b0"] * calculation["fmsy"])
+    catches = albacore(last=2023).catch["Catch"].values()
+    assert [each["tac"] for each in periods] == [
+        first,
+        pytest.approx(sum(catches) / (len(catches) + windfall), rel=0.003),
+    ]
+
+    constant = adopt_rule(site, run, "CC4")["tac"]
+    put(site, "albacore", with_years((90000, 20)))
+    assert [each["tac"] for each in ok(site.manager.get(f"{API}/rule"))["periods"]] == [constant] * 2
+    assert constant == pytest.approx(run["result"]["tac"]["CC4"]["median"], rel=0.003)
+
+
 def test_what_cannot_be_a_rule_is_refused_and_the_command_line_adopts_one(site, cardume):
     status = assessed_stock(site)
     run = site.run("albacore", "tac", {"procedures": ["CC1", "CurC"]})["id"]
