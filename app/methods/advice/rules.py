@@ -233,7 +233,7 @@ def _work_out(
     limit = result.tac[terms.name].median
     limit = float(round(limit)) if result.ices and limit >= 100 else three_digits(limit)
     if not earlier:
-        state.first_depletion = result.inputs.depletion and min(result.inputs.depletion, 1)
+        state.first_depletion = result.inputs.depletion
     state.calculation, state.notes = result, list(result.warnings)
     if state.kept and not math.isclose(scale := state.kept.scale(index), 1):
         state.notes.append(

@@ -54,6 +54,16 @@ def test_the_tab_shows_measures_needs_and_icess_table_and_a_tried_measure_become
     ok(manager.post(f"{STOCK}/rule", json={"run_id": run["id"], "procedure": "rb"}), 201)
     assert not ok(manager.get(f"{STOCK}/strategies"))["stale"]
 
+    ok(
+        manager.patch(
+            f"{STOCK}/strategies/plan", json={"objectives": [{"metric": "pmsy", "at_least": 1}, {"at_least": 1}]}
+        )
+    )
+    assert ("Find the effort" in manager.get(TAB).text, "Find the effort" in site.client().get(TAB).text) == (
+        True,
+        False,
+    )
+
     tried = next(each for each in measures["grid"] if each["min_size"] and len(each["closed_months"]) == 2)
     shown = manager.get(f"/runs/{run['id']}/measure?size_step=1&months=2").text
     assert f"Minimum size of {tried['min_size']:g} cm" in shown
