@@ -73,7 +73,7 @@ def importance(
     `log_likelihood` gets the positions of the stocks that are not yet settled, and their points.
     """
     size, count = normal.shape
-    normal = np.linalg.solve(np.linalg.cholesky(normal @ normal.T / count), normal)
+    normal = np.linalg.solve(np.linalg.cholesky(normal @ normal.T / count), normal).astype(float)
     points, weights = np.empty((stocks, size, count)), np.empty((stocks, count))
     left, proposed = np.arange(stocks), np.tile(normal, (stocks, 1, 1))
     for _round in range(MAX_ROUNDS):

@@ -6,6 +6,7 @@ With x = ln B/B_MSY, the harvest rate u = F_MSY C / (MSY e^x) and a step of h ye
     ln I = ln q + power x + creep t + N(0, observation_sd^2 + known variance)
 
 The state is x and each index's ln q. `stan_models/assessment.stan` computes the same likelihood.
+`app/science/mse/filtering.py` compiles `step` and the constants into its cached loops: touch it when they change.
 """
 
 from dataclasses import dataclass

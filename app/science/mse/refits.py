@@ -145,4 +145,4 @@ def _lattice(dimensions: int, count: int) -> Array:
     """Standard normal values by dimension and point. The first dimension rises with the point."""
     steps = [pow(_GENERATORS[count], power, count) for power in range(dimensions)]
     normal = np.array([NormalDist().inv_cdf((rank + 0.5) / count) for rank in range(count)])
-    return normal[(np.outer(steps, np.arange(count) - count // 2) + count // 2) % count]
+    return np.asarray(normal[(np.outer(steps, np.arange(count) - count // 2) + count // 2) % count])
