@@ -49,7 +49,7 @@ def sentence(arm: Arm) -> Text:
 def sentence_for(result: AssessmentResult) -> Text:
     """The record of stocks with evidence like this one's."""
     if result.answer.sizes:
-        return _("Its record on real stocks was scored without sizes, so it does not cover this answer.")
+        return _("Cardume's record on real stocks was scored without sizes, so it does not cover this answer.")
     indexed = any(each.used and each.kind in ("survey", "cpue") for each in result.answer.evidence)
     if not indexed:
         return sentence("catch")

@@ -18,7 +18,7 @@ from app.science.results import Array
 
 # The model's error in ln B/B_MSY and in ln MSY is Student's t with these scales, and this correlation.
 STATUS_SD, MSY_SD, CORRELATION = 0.3, 0.15, 0.5
-_FREEDOM = 5
+FREEDOM = 5
 # The error lifts no draw above this share of the unfished stock.
 MOST_DEPLETION = 1.2
 # The production fit's share stands for sizes that mislead altogether. It is the larger where the indices hold
@@ -45,7 +45,7 @@ def widened(fit: AgeFit, count: int, seed: int) -> Posterior:
     rng, given = np.random.default_rng([seed, 7]), fit.posterior
     own = given.take(rng.permutation(resample(np.ones(len(given.k)), count)))
     # In opposite pairs, so that the error leaves the median alone.
-    half = rng.standard_t(_FREEDOM, (2, (count + 1) // 2))
+    half = rng.standard_t(FREEDOM, (2, (count + 1) // 2))
     status, rest = np.hstack([half, -half])[:, :count]
     room = np.maximum(np.log(MOST_DEPLETION / own.depletion[:, -1]), 0)
     error = np.minimum(STATUS_SD * status + np.log(fit.status_factor), room)

@@ -58,37 +58,43 @@ class Objective:
         self.animals = counts.sum(axis=1)
         self.best = np.sum(self.counts * np.log(self.counts / column(self.animals) + _SMALL), axis=1)
 
-    def shares(self, theta: Array, rows: NDArray[np.intp]) -> tuple[Array, Array]:
-        """The catch shares q ∝ S(m_i) Σ_g D_(i,g), and their derivatives (θ by rows by classes)."""
+    def shares(self, theta: Array, rows: NDArray[np.intp], *, slopes: bool = True) -> tuple[Array, Array]:
+        """The catch shares q ∝ S(m_i) Σ_g D_(i,g), and if `slopes` their derivatives (θ by rows by classes)."""
         half, spread, effort = column(np.exp(theta.T))
         odds = LOG_19 * (self.lengths - half) / spread
-        selected = model.expit(odds)
-        slope = selected * (1 - selected)
-        d_selected = np.array([-slope * (LOG_19 * half / spread), -slope * odds])
-        mk = column(self.mk[rows])
+        selected, mk = model.expit(odds), column(self.mk[rows])
         z = mk * (self.natural + effort * selected[0])
-        d_z = mk * effort * np.array([*d_selected[:, 0], selected[0]])
         alive = model.survivors(self.groups, self.steps, z)
-        d_logs = d_z[:, :, None] * self.steps
-        d_alive = np.einsum("kbgi,bgi->kbi", np.cumsum(d_logs, axis=-1, out=d_logs), alive[..., 1:])
         standing = -np.diff(alive.sum(axis=1)) / z
-        d_caught = -(np.diff(d_alive, prepend=0) + standing * d_z) * (selected[1] / z)
-        d_caught[:2] += d_selected[:, 1] * standing
         total = column(np.einsum("bi,bi->b", standing, selected[1])) + 1e-300
         shares = standing * selected[1] / total
+        if not slopes:
+            return shares, np.empty(0)
+        slope = selected * (1 - selected)
+        d_selected = np.array([-slope * (LOG_19 * half / spread), -slope * odds])
+        d_z = mk * effort * np.array([*d_selected[:, 0], selected[0]])
+        d_logs = d_z[:, :, None] * self.steps
+        d_alive = np.einsum("kbgi,bgi->kbi", np.cumsum(d_logs, axis=-1, out=d_logs), alive[..., 1:])
+        d_caught = -(np.diff(d_alive, prepend=0) + standing * d_z) * (selected[1] / z)
+        d_caught[:2] += d_selected[:, 1] * standing
         return shares, (d_caught - shares * column(d_caught.sum(axis=-1))) / total
+
+    def _terms(self, theta: Array, rows: NDArray[np.intp], shares: Array) -> tuple[Array, Array, Array]:
+        """Q, P, and the derivative of ln P in ln s."""
+        s = np.exp(theta[:, 0])
+        gap = np.where(s < 1, 1 - s, 1)
+        return (
+            self.best[rows] - np.einsum("bi,bi->b", self.counts[rows], np.log(shares + _SMALL)),
+            np.where(s < 1, s**4 * gap**-0.99 / math.exp(_LOG_BETA), s),
+            np.where(s < 1, 4 + 0.99 * s / gap, 1),
+        )
 
     def __call__(self, theta: Array, rows: NDArray[np.intp]) -> Point:
         """At one θ for each of `rows`."""
         shares, derivatives = self.shares(theta, rows)
-        counts, padded = self.counts[rows], shares + _SMALL
-        misfit = self.best[rows] - np.einsum("bi,bi->b", counts, np.log(padded))
-        scores = (derivatives / padded).transpose(1, 0, 2)
+        counts, (misfit, penalty, rate) = self.counts[rows], self._terms(theta, rows, shares)
+        scores = (derivatives / (shares + _SMALL)).transpose(1, 0, 2)
         weights = shares * column(self.animals[rows])
-        s = np.exp(theta[:, 0])
-        gap = np.where(s < 1, 1 - s, 1)
-        penalty = np.where(s < 1, s**4 * gap**-0.99 / math.exp(_LOG_BETA), s)
-        rate = np.where(s < 1, 4 + 0.99 * s / gap, 1)
         gradient = -np.einsum("bki,bi->bk", scores, counts) * column(1 + penalty)
         gradient[:, 0] += misfit * penalty * rate
         information = (scores * (weights * column(1 + penalty))[:, None]) @ scores.transpose(0, 2, 1)
@@ -104,8 +110,9 @@ class Objective:
     def nested_hessian(self, theta: Array, rows: NDArray[np.intp]) -> Array:
         """By central differences of central differences, as LBSPR's errors are. They differ for knife-edged gear."""
         moves, each = np.unique((_AROUND[:, None] + _AROUND).reshape(-1, 3), axis=0, return_inverse=True)
-        values = self((theta[:, None] + moves).reshape(-1, 3), rows.repeat(len(moves))).value
-        around = values.reshape(len(rows), -1)[:, each.reshape(6, 6)]
+        moved = (theta[:, None] + moves).reshape(-1, 3), rows.repeat(len(moves))
+        misfit, penalty, _rate = self._terms(*moved, self.shares(*moved, slopes=False)[0])
+        around = (misfit * (1 + penalty)).reshape(len(rows), -1)[:, each.reshape(6, 6)]
         return np.asarray(_AROUND.T @ around @ _AROUND / (2 * _DIFFERENCE**2) ** 2)
 
     def fishing(self, theta: Array) -> Fishing:
@@ -117,18 +124,19 @@ class Objective:
 def minimise(
     objective: Objective, start: Array, rows: NDArray[np.intp], *, tolerance: float, exact: bool = False
 ) -> tuple[Array, Array]:
-    """Levenberg and Marquardt's method, on the expected Hessian or the `exact` one. Gives θ and the objective.
+    """Levenberg and Marquardt's method, on the expected Hessian or the start's `exact` one. Gives θ and its value.
 
     A row stops when a step promises less than `tolerance` per animal.
     """
     theta = np.clip(start, _LOWEST, _HIGHEST)
     now, animals = objective(theta, rows), objective.animals[rows]
     value, gradient, curvature = now.value, now.gradient, now.information
+    hessian = objective.hessian(theta, rows) if exact else curvature
     damping, active = np.full(len(rows), 1e-6 if exact else 1e-2), np.arange(len(rows))
     for _step in range(MAX_STEPS):
         # The gradient on the diagonal is the curvature that a logarithm adds. It tames a parameter on its way to 0.
         expected = curvature[active] + np.eye(3) * np.abs(gradient[active, None])
-        sizes, axes = np.linalg.eigh(objective.hessian(theta[active], rows[active]) if exact else expected)
+        sizes, axes = np.linalg.eigh(hessian[active] if exact else expected)
         along = np.einsum("bkj,bk->bj", axes, gradient[active])
         moves = along / (np.abs(sizes) + column(damping[active] * animals[active]))
         promised = np.einsum("bj,bj->b", moves, along) / 2
