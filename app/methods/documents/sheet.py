@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from app.core.i18n import Text, _
 from app.core.tables import Table
+from app.methods.assessment import charts as assessment_charts
 from app.methods.assessment.results import AssessmentResult
 from app.methods.biomass.result import BiomassResult
 from app.methods.documents import answer, measures, pdf
@@ -33,7 +34,11 @@ def _first_page(dossier: Dossier, kind: Text) -> Iterator[Block]:
     yield from answer.trust(dossier)
     if result := dossier.analysis.biomass:
         yield from answer.figures(result)
-    yield from pdf.charts(answer.main_charts(dossier)[:2], height=215)
+    charts = answer.main_charts(dossier)[:2]
+    # Until there are decisions to draw beside the catches, the recommended catch takes their place.
+    if charts and isinstance(result, AssessmentResult) and all(each.tac is None for each in dossier.record):
+        charts[0] = assessment_charts.catches(result)
+    yield from pdf.charts(charts, height=215)
 
 
 def _second_page(dossier: Dossier) -> Iterator[Block]:

@@ -1,6 +1,7 @@
 """The front page."""
 
 import math
+import zlib
 from dataclasses import asdict, replace
 from functools import lru_cache
 from typing import Annotated, Any, cast
@@ -36,7 +37,9 @@ def _kobe(points: tuple[Row[Any], ...], link: str, _language: str) -> Markup:
         caption = _("They are not a sample of all stocks. Search or filter to see the others.")
         chart = replace(chart, title=title, alt=title, caption=caption)
     ui: Any = templates().globals["ui"]
-    return Markup(ui.chart(chart))
+    drawn = ui.chart(chart)
+    # The page reloads its list while stocks are assessed. A plot with the same id stays, and so does not flicker.
+    return Markup('<div id="kobe-{}" hx-preserve>{}</div>').format(zlib.crc32(drawn.encode()), drawn)
 
 
 @router.get("/")
