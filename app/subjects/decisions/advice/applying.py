@@ -103,7 +103,7 @@ def _first_application(session: Session, stock: Stock, proposal: RuleProposal) -
     data, source = versions.observations(session, stock), outcomes.source(session, run)
     source = replace(source, outcome=service.judged_today(session, run, source.outcome))
     behind = next((outcomes.source(session, each) for each in service.assessments_behind(session, run)), None)
-    catches = status.given_settings if status else {}
+    catches = status.given_settings if status else behind.settings.model_dump(mode="json") if behind else {}
     terms = terms_of(source, proposal.procedure, data, catches, interval=proposal.interval, conditioned_on=behind)
     if "base_year" not in terms.settings:
         raise InputError(_("Run {id} tried the rule on a simulated stock only. Evaluate it on this one.", id=run.id))
