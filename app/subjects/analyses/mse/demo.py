@@ -9,9 +9,10 @@ from app.subjects.records.runs import service as runs
 from app.subjects.records.runs.models import Priority
 from app.subjects.records.stocks import service as stocks
 
+# Their names are made of the program's own words, which strangers may see.
 _CONTROLS = [
-    {"name": "Emax", "base": "curE", "tune": True},
-    {"name": "Lmin", "base": "curE", "min_size": 40, "discard_mortality": 0.2, "tune": True, "tune_by": "min_size"},
+    {"name": "Effort", "base": "curE", "tune": True},
+    {"name": "Min size", "base": "curE", "min_size": 40, "discard_mortality": 0.2, "tune": True, "tune_by": "min_size"},
 ]
 
 
