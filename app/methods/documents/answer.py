@@ -52,7 +52,7 @@ def advice(dossier: Dossier) -> Iterator[Block]:
 
 def _rule(rule: RuleStanding) -> Iterator[Block]:
     named = _("The rule in force is {name}: {title}.", name=rule.name, title=pdf.shortened(str(rule.title), 200))
-    yield pdf.text(named, *rule.sentences)
+    yield pdf.text(named, *rule.sentences, *rule.cautions)
     if rule.exceptional:
         warned = _("Exceptional circumstances: review the rule before its TAC is used.")
         yield pdf.caution(warned, *(flag.text for flag in rule.flags))
@@ -116,7 +116,7 @@ def trust(dossier: Dossier) -> Iterator[Block]:
     analysis, answer, checks = dossier.analysis, _answer(dossier.analysis), dossier.checks
     found = {str(check.finding) for check in checks}
     said = [each for each in remarks(analysis) if str(each) not in found] if analysis.biomass else []
-    if not (answer or checks or said):
+    if not (analysis.headline or checks):
         return
     yield pdf.heading(_("Can it be trusted?"))
     if answer:
@@ -135,10 +135,12 @@ def trust(dossier: Dossier) -> Iterator[Block]:
         yield pdf.grid(columns, rows)
     elif analysis.method.rests_on_priors:
         yield pdf.text(_("The status mostly repeats what was assumed."), bold=True)
+    elif analysis.headline and not analysis.biomass:
+        yield pdf.text(_("This rests on one kind of data, and Cardume's record on real stocks does not cover it."))
     if doubtful := [check for check in checks if check.verdict != "pass"]:
         yield checklist(doubtful)
     passed = _("{passed} of {total} checks pass.", passed=len(checks) - len(doubtful), total=len(checks))
-    yield pdf.text(passed if checks else "", *said, small=True)
+    yield from [pdf.text(passed if checks else "", *said, small=True)] if checks or said else []
 
 
 def _answer(analysis: Analysis) -> Answer | None:

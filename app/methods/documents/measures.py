@@ -49,7 +49,7 @@ def catch_options(dossier: Dossier, *, ratios: bool) -> Iterator[Block]:
     yield pdf.grid([(_("Option"), 2.6, True), *((title, 1.0, False) for title in titles)], rows, note)
 
 
-def tested(dossier: Dossier) -> Iterator[Block]:
+def tested(dossier: Dossier, *, brief: bool) -> Iterator[Block]:
     """How the main measures did in simulation. Their own TACs are left out, so that the sheet holds one catch."""
     found = dossier.tested
     if found is None:
@@ -75,7 +75,7 @@ def tested(dossier: Dossier) -> Iterator[Block]:
     titles = (_("Years with no overfishing"), _("Years above half of B_MSY"), _("Mean catch against MSY"))
     columns = [(_("Measure"), 4.2, True), *((title, 1.25, False) for title in titles), (_("Objectives"), 1.4, True)]
     yield pdf.heading(_("The measures tested"))
-    yield pdf.text(*_conclusion(found))
+    yield pdf.text(*_conclusion(found, brief=brief))
     origin = _(
         "From run {id}, which followed {total} measures for {years} years on {n:,} simulated stocks.",
         id=found.run_id,
@@ -84,7 +84,7 @@ def tested(dossier: Dossier) -> Iterator[Block]:
         total=len(found.procedures),
     )
     yield pdf.grid(columns, rows, origin)
-    yield from [pdf.bullets(found.controls)] if found.controls else []
+    yield from [pdf.text(*found.controls)] if found.controls else []
 
 
 def _judged(name: str, verdict: Verdict) -> RichCell:
@@ -101,7 +101,7 @@ def _main_measures(found: Tested, adopted: Sequence[str | None]) -> list[str]:
     return [name for name in ranked if name and name in found.procedures][:MOST_MEASURES]
 
 
-def _conclusion(found: Tested) -> Iterator[Text]:
+def _conclusion(found: Tested, *, brief: bool) -> Iterator[Text]:
     verdict = found.verdict
     if found.stale:
         yield _("These tests used other data or settings than the stock now has.")
@@ -110,7 +110,9 @@ def _conclusion(found: Tested) -> Iterator[Text]:
         yield _("Of the measures that meet them and can be applied, {name} catches most.", name=verdict.recommended)
     else:
         yield _("No measure is recommended.")
-    if count := len(verdict.cautions):
+    if not brief:
+        yield from verdict.cautions
+    elif count := len(verdict.cautions):
         yield ngettext(
             "The tests carry {n} caution, given in the technical report.",
             "The tests carry {n} cautions, given in the technical report.",

@@ -25,6 +25,7 @@ _HERE = Path(__file__).parent
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff]")
 # Typst breaks addresses by itself.
 _LONG_WORD = re.compile(r"https?://\S+|(\S{28})(?=\S)")
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(t|cm)\b)")
 _MOST_COLUMNS = 11
 
 
@@ -46,13 +47,14 @@ def compile_pdf(blocks: Iterable[Block], *, title: str, footer: str) -> bytes:
 
 
 def _printable(value: Any) -> Any:
-    """Without control characters, and with a place to break in any word that is wider than a column."""
+    """Without control characters. A word that is wider than a column can break, and a number keeps its unit."""
     if isinstance(value, dict):
         return {key: item if key == "svg" else _printable(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_printable(item) for item in value]
     if isinstance(value, str):
-        return _LONG_WORD.sub(lambda word: word[0] + ("\u200b" if word[1] else ""), _CONTROL.sub(" ", value))
+        words = _BEFORE_UNIT.sub("\u00a0", _CONTROL.sub(" ", value))
+        return _LONG_WORD.sub(lambda word: word[0] + ("\u200b" if word[1] else ""), words)
     return value
 
 

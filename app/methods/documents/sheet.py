@@ -34,7 +34,7 @@ def _first_page(dossier: Dossier, kind: Text) -> Iterator[Block]:
     yield from answer.trust(dossier)
     if result := dossier.analysis.biomass:
         yield from answer.figures(result)
-    charts = answer.main_charts(dossier)[:2]
+    charts = answer.main_charts(dossier)[: 2 if result else 4]
     # Until there are decisions to draw beside the catches, the recommended catch takes their place.
     if charts and isinstance(result, AssessmentResult) and all(each.tac is None for each in dossier.record):
         charts[0] = assessment_charts.catches(result)
@@ -47,7 +47,7 @@ def _second_page(dossier: Dossier) -> Iterator[Block]:
         yield from measures.catch_options(dossier, ratios=False)
     elif not isinstance(analysis.result, BiomassResult):
         yield from _own_tables(analysis)
-    yield from measures.tested(dossier)
+    yield from measures.tested(dossier, brief=True)
     yield from assumed(analysis)
     if analysis.headline and isinstance(analysis.result, AssessmentResult) and analysis.result.answer.further_data:
         yield pdf.heading(_("What would make us surer"))
@@ -58,18 +58,21 @@ def _second_page(dossier: Dossier) -> Iterator[Block]:
 
 
 def assumed(analysis: Analysis) -> Iterator[Block]:
-    """What the answer takes as given, the open questions that would move it most coming first."""
+    """What the answer takes as given, then the open questions, from the one that would move it most."""
     result = analysis.result
     if not analysis.headline:
         return
     asked = result.answer.assumptions if isinstance(result, AssessmentResult) else ()
-    items: list[str] = [pdf.joined([each.question, each.assumed]) for each in asked]
-    items += analysis.method.assumptions(result)
+    given = list(analysis.method.assumptions(result))
     if analysis.biomass:
-        items.append(_("The catches are all that was taken, from one stock, which stays as productive as it has been."))
-    if items:
+        given.append(_("The catches are all that was taken, from one stock, which stays as productive as it has been."))
+    if asked or given:
         yield pdf.heading(_("What was assumed"))
-        yield pdf.bullets(dict.fromkeys(map(str, items)))
+    if given:
+        yield pdf.text(*given)
+    if asked:
+        columns = [(_("Open question"), 1.0, True), (_("Taken for now"), 1.0, True)]
+        yield pdf.grid(columns, ([each.question, each.assumed] for each in asked))
 
 
 def _own_tables(analysis: Analysis) -> Iterator[Block]:

@@ -46,10 +46,9 @@ def _body(dossier: Dossier) -> Iterator[Block]:
         yield from measures.catch_options(dossier, ratios=True)
         yield pdf.heading(_("Under a catch of {catch:,.12g} t a year", catch=advised.catch), 3)
         yield from pdf.charts(ahead)
-    yield from measures.tested(dossier)
+    yield from measures.tested(dossier, brief=False)
     if dossier.rule and (tables := dossier.rule.tables()):
         yield pdf.heading(_("Adopted rule"))
-        yield from [pdf.bullets(dossier.rule.cautions)] if dossier.rule.cautions else []
         yield from _tables(tables)
     yield from measures.record(dossier)
     yield from sheet.assumed(analysis)

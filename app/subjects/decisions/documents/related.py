@@ -17,15 +17,14 @@ from app.subjects.records.runs.models import Run
 
 def others(session: Session, caller: Caller, run: Run, *, is_status: bool) -> list[Analysis]:
     """One run of each other method: the run's own step if it has one, and else, for a status, the stock's latest."""
-    found: dict[str, Run] = {}
+    steps = [each for each in runs.children(session, run) if each.role == "step" and each.headline]
+    # Where a method is run several times, as on each scenario, the run's own tables compare them.
+    found = {each.method: each for each in steps if [step.method for step in steps].count(each.method) == 1}
     if is_status:
         done = runs.of_stock(run.stock).filter_by(state="succeeded", exploratory=False)
         newest = done.with_only_columns(func.max(Run.id)).group_by(Run.method)
         latest = session.scalars(runs.of_stock(run.stock).where(Run.id.in_(newest)).order_by(Run.id))
-        found = {each.method: each for each in latest if _stands_alone(each)}
-    # Where a method is run several times, as on each scenario, the run's own tables compare them.
-    steps = [each for each in runs.children(session, run) if each.role == "step" and each.headline]
-    found |= {each.method: each for each in steps if [step.method for step in steps].count(each.method) == 1}
+        found |= {each.method: each for each in latest if _stands_alone(each) and each.method not in found}
     return [_described(caller, each) for each in found.values() if each.method != run.method]
 
 

@@ -133,7 +133,9 @@ def test_a_stock_with_only_a_cohort_analysis_gets_a_sheet(site):
     ok(site.manager.post("/api/v1/stocks/lobster/uploads?commit=true", files={"file": (file.name, file.read_bytes())}))
     run = site.run("lobster", "cohort", {"preset": "brazil_lobster"})
     first, second = pages(site.manager, "/api/v1/stocks/lobster/sheet.pdf")
-    assert all(words in first for words in ("Spawning biomass in", "no catch limit", "Fishing mortality"))
+    assert all(
+        words in first for words in ("Spawning biomass in", "no catch limit", "does not cover it", "Fishing mortality")
+    )
     assert "Rebuilding scenarios" in second
     assert all("is no advice for 2026" in each for each in (first, site.manager.get("/stocks/lobster").text))
     assert len(pages(site.manager, "/api/v1/stocks/lobster/report.pdf")) > 3
