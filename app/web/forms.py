@@ -172,7 +172,9 @@ def filled(fields: Sequence[Input], settings: Mapping[str, Any]) -> Values:
             pairs.append((each.name, ("\n" if each.widget == "lines" else " ").join(map(str, value))))
             continue
         if each.widget == "prior":
-            kind, value = next((kind, numbers) for kind, numbers in value.items() if numbers is not None)
+            # A plain number is a value that is fixed.
+            prior = value if isinstance(value, dict) else {"fixed": value}
+            kind, value = next((kind, numbers) for kind, numbers in prior.items() if numbers is not None)
             pairs.append((f"{each.name}.kind", kind))
         listed = value if isinstance(value, list) and each.widget != "json" else [value]
         pairs += [(each.name, item if each.widget == "text" else _encode(item)) for item in listed]

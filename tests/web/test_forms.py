@@ -56,3 +56,7 @@ def test_every_method_has_a_form_and_a_refusal_keeps_what_was_typed(site):
     assert refused.status_code == 422
     assert all(words in refused.text for words in ("must be at most 1", 'value="7"', 'value="mine"'))
     assert ok(client.get("/api/v1/stocks/albacore/runs")) == before
+
+
+def test_a_plain_number_in_the_place_of_a_prior_is_shown_as_fixed():
+    assert forms.read(PRODUCTION, forms.filled(PRODUCTION, {"r": 0.3})) == {"r": {"fixed": 0.3}}

@@ -117,7 +117,7 @@ def suggestion_panel(db: Session, stock: Stock, status: Run | None) -> Fragment 
         return None
     found = service.suggest(db, stock)
     wishes = [(each.what, each.why) for each in found.further_data[:3]]
-    return Fragment("assessment/suggestion.html", {"stock": stock, "wishes": wishes, "reason": found.reason})
+    return Fragment("assessment/suggestion.html", {"stock": stock, "wishes": wishes})
 
 
 @router.post("/stocks/{slug}/answers")

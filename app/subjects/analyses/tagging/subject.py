@@ -26,7 +26,9 @@ SUBJECT = Subject(
     ],
     hooks=[
         Nameable("experiment", _("Tagging experiments"), service.experiments),
-        Panel(80, pages.summary_panel),
+        # With no status, what the tags say is the answer, and comes first.
+        Panel(20, lambda db, stock, status: None if status else pages.summary_panel(db, stock, status)),
+        Panel(80, lambda db, stock, status: pages.summary_panel(db, stock, status) if status else None),
         ResultPage(service.METHOD, pages.run_view),
         StrangerResult(service.METHOD, service.for_strangers),
     ],

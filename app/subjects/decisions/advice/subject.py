@@ -24,7 +24,7 @@ SUBJECT = Subject(
     folder=Path(__file__).parent,
     api=_API,
     pages=_PAGES,
-    tabs=[Tab("advice", _("Advice"), 25, needs=[["catch", "export_classes", "catch_at_age"]])],
+    tabs=[Tab("advice", _("Advice"), 25, needs=[["catch", "export_classes", "catch_at_age", "lengths"]])],
     hooks=[
         Panel(5, pages.bar_panel),
         Panel(6, rule_pages.flags_panel),
