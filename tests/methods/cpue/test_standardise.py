@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import cardume
-from app.core.errors import InputError
+from app.core.errors import CardumeError, InputError
 from app.core.resources import EXAMPLES
 from app.methods.charts import svg
 from app.methods.cpue import charts, report, standardise, terms
+from app.methods.cpue.settings import MODELS
 from scripts import simulate_croaker
 from tests.support.logbooks import TRUTH, YEARS, fit, logs, only, packed, trips, written
 
@@ -259,3 +260,33 @@ def test_depths_with_their_unit_and_a_name_with_a_stop_change_nothing():
     typed = book | {"Depth": np.char.add(book["Depth"].astype(str), " m"), "Vessel": book["Vessel"].copy()}
     typed["Vessel"][0] += "."
     assert fit(typed).index == pytest.approx(fit(book).index)
+
+
+def test_only_the_largest_reasons_are_given(monkeypatch):
+    book = trips()
+    book["catch"] = book["catch"] * np.where(book["year"] > 2017, 1.3, 1)
+    book["Area"][(book["year"] > 2017) & (book["Area"] == "North")] = "South"
+    result = fit(book)
+    assert [each.split()[0] for each in report.reasons(result)][:2] == ["Better", "Fishing"]
+    monkeypatch.setattr(report, "MOST_REASONS", 1)
+    assert len(report.reasons(result)) == 1
+
+
+@pytest.mark.slow
+def test_any_small_and_ragged_logbook_gets_an_index_or_a_refusal():
+    fitted = 0
+    for seed in range(50):
+        rng = np.random.default_rng(seed)
+        book = trips(seed, per_year=int(rng.integers(1, 12)), zeros=rng.choice([0, 0.1, 0.5, 0.9]))
+        book["Depth"] = rng.choice([0, 5, np.nan, *rng.normal(50, 20, rng.integers(0, 30))], len(book["year"]))
+        book["catch"] = np.sign(book["catch"]) * book["effort"] if seed % 7 == 0 else book["catch"]
+        book = only(book, book["year"] < rng.integers(2012, 2023))
+        factors = [None, [], ["Vessel"], ["Area", "month"]][rng.integers(4)]
+        try:
+            result = fit(book, model=[None, *MODELS][seed % 5], factors=factors, linear=["Depth"] * (seed % 3 == 0))
+        except CardumeError:
+            continue
+        fitted += 1
+        assert min(result.index.values()) > 0
+        assert all(each(result) for each in (report.sentences, report.tables, charts.charts))
+    assert fitted > 25

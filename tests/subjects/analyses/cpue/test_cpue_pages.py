@@ -144,18 +144,28 @@ def test_the_example_has_every_kind_of_data_once(site):
     assert [each["method"] for each in runs].count("cpue") == 1
 
 
-def test_from_a_logbook_alone_to_a_status_and_a_tac(server, page):
+@pytest.fixture
+def url(site):
+    from tests.support.browser import served
+
+    with served(site) as address:
+        yield address
+
+
+def test_from_a_logbook_alone_to_a_status_and_a_tac(site, url, page):
     from playwright.sync_api import expect
 
     from tests.support.browser import draw_charts
     from tests.support.inspection import faults_of
 
-    client = server.client()
+    client = site.manager
     add_stock(client, "hake")
-    server.sign_in(page)
-    page.goto(f"{server.url}/stocks/hake/data")
+    page.set_extra_http_headers({"Authorization": client.headers["Authorization"]})
+    page.goto(f"{url}/stocks/hake/data")
     page.set_input_files("[name=file]", EXAMPLES / "croaker-simulated-trips.csv")
     page.get_by_role("button", name="Confirm as version 1").click()
+    page.wait_for_url("**/stocks/hake")
+    site.work()
     page.get_by_role("link", name="See the catch rates").click()
     expect(page.locator(".answer")).to_contain_text("Better boats joined after 2015", timeout=120_000)
     assert draw_charts(page) == ["index", "models", "steps", "influence", *(f"influence-{n}" for n in (1, 2, 3, 4))]
@@ -163,6 +173,7 @@ def test_from_a_logbook_alone_to_a_status_and_a_tac(server, page):
 
     page.get_by_role("button", name="Use it in the assessment").click()
     page.wait_for_url("**/stocks/hake")
+    site.work()
     expect(page.locator("main")).to_contain_text(NAME, timeout=240_000)
     status, tac = ok(client.get(f"{API}/status")), ok(client.get(f"{API}/tac"))
     assert (status["colour"], status["data_version"], tac["run_id"]) == ("red", 2, status["run_id"])
