@@ -165,7 +165,7 @@ def test_from_a_logbook_alone_to_a_status_and_a_tac(site, url, page):
     page.set_input_files("[name=file]", EXAMPLES / "croaker-simulated-trips.csv")
     page.get_by_role("button", name="Confirm as version 1").click()
     page.wait_for_url("**/stocks/hake")
-    site.work()
+    fitted(site)
     page.get_by_role("link", name="See the catch rates").click()
     expect(page.locator(".answer")).to_contain_text("Better boats joined after 2015", timeout=120_000)
     assert draw_charts(page) == ["index", "models", "steps", "influence", *(f"influence-{n}" for n in (1, 2, 3, 4))]
