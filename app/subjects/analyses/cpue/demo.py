@@ -8,6 +8,7 @@ from app.intake import File, read
 from app.methods.cpue.index import standardised
 from app.methods.mortality.life_history import LifeHistory
 from app.platform.caller import SYSTEM
+from app.subjects.analyses.mse import service as strategies
 from app.subjects.inputs.life_histories import service as life_histories
 from app.subjects.records.datasets import versions
 from app.subjects.records.overview import publishing
@@ -39,5 +40,7 @@ def load(session: Session) -> None:
     with speaking("en"):
         data = standardised(read([File.at(path) for path in FILES]).data, name="Simulated standardised CPUE")
     versions.add(session, SYSTEM, stock, data, reason=", ".join(path.name for path in FILES))
+    # A rule follows one index.
+    strategies.change(session, SYSTEM, stock, lambda _plan: {"index_series": "Simulated survey"})
     publishing.name_everything(session, SYSTEM, stock)
     runs.start(session, SYSTEM, stock, runs.RunRequest(method="assessment", settings=_KNOWN))
