@@ -31,6 +31,7 @@ DATA = {
     "Poor": {"observation": "imprecise"},
     "Hyperstable": {"observation": _TYPICAL | {"index_beta": [0.4, 0.6]}},
     "Creeping": {"observation": _TYPICAL | {"index_creep": 0.02}},
+    "Twenty years of index": {"index_history": 20},
     "Ten years of index": {"index_history": 10},
     "Two years late": {"data_lag": 2},
     "Catches alone": {"index_history": 0},

@@ -1,9 +1,10 @@
 """Follow the recommended catch for 30 years on a grid of simulated stocks, beside ICES's `rfb` and the true F_MSY.
 
-python -m benchmarks.assessment_loop [--simulations 250] [--others 100]
+python -m benchmarks.assessment_loop [--simulations 250] [--others 100] [--told 50]
 
 Each cell is the share of years with spawners above half of S_MSY, then the mean catch over MSY. `--others` is the
-number of simulations for the other data. It fails if typical data leave a stock under 90%, or the yield under 70%.
+number of simulations for the other data, and `--told` for those in which a fact is stated. It fails if typical data
+leave a stock under 90%, or the yield under 70%.
 """
 
 import argparse
@@ -14,13 +15,21 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
-from app.methods.mse.procedures import PROCEDURES
+from app.methods.mse.procedures import PROCEDURES, cardume_procedure
+from app.science.assessment.facts import Facts
 from benchmarks.assessment_grid import DATA, DEPLETIONS, HELD_OUT, TUNING, simulator
 
 LEAST_SAFETY, LEAST_YIELD = 0.9, 0.7
 COMPARED = ("Cardume", "rfb", "FMSYref")
 # ICES does not use `rfb` from this growth rate up.
 RFB_GROWTH = 0.32
+# The data, and a fact that is true of them. Every stock of the grid starts unfished.
+TOLD = [
+    ("Hyperstable", {"hyperstable": True}),
+    ("Creeping", {"gear_improved": True}),
+    ("Ten years of index", {"start_state": "unfished"}),
+    ("Catches alone", {"start_state": "unfished"}),
+]
 
 
 def scores(species, data, simulations):
@@ -34,6 +43,14 @@ def scores(species, data, simulations):
                 (trial,) = stock.trials([PROCEDURES[name]])
                 own[:] = trial.performance.p50, trial.performance.pmsy
     return found
+
+
+def told(data, facts, simulations):
+    """On the held-out stocks: the mean cell and the worst stock's safety, without the fact and with it."""
+    procedures = [PROCEDURES["Cardume"], cardume_procedure(facts=Facts(**facts))["Cardume"]]
+    stocks = (simulator(species, depletion, simulations, data) for species in HELD_OUT for depletion in DEPLETIONS)
+    found = np.array([[(t.performance.p50, t.performance.pmsy) for t in each.trials(procedures)] for each in stocks])
+    return [text for own in found.swapaxes(0, 1) for text in (cell(own.mean(axis=0)), f"{own[:, 0].min():.0%}")]
 
 
 def cell(pair):
@@ -52,6 +69,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--simulations", type=int, default=250)
     parser.add_argument("--others", type=int, default=100)
+    parser.add_argument("--told", type=int, default=50)
     options = parser.parse_args()
     typical = {species: scores(species, "Typical", options.simulations) for species in TUNING | HELD_OUT}
     print("Typical data", *(f"{name} from {depletion}" for name in COMPARED for depletion in DEPLETIONS), sep=" | ")
@@ -63,6 +81,9 @@ def main():
     summary("Typical", held_out)
     for data in list(DATA)[1:] if options.others else ():
         summary(data, np.array([scores(species, data, options.others) for species in HELD_OUT]))
+    print("Data | Fact | Unstated | Its worst stock | Stated | Its worst stock")
+    for data, facts in TOLD if options.told else ():
+        print(data, facts, *told(data, facts, options.told), sep=" | ", flush=True)
     ours = np.array(list(typical.values()))[:, :, 0]
     if ours[..., 0].min() < LEAST_SAFETY or min(ours[..., 1].mean(), held_out[:, :, 0, 1].mean()) < LEAST_YIELD:
         sys.exit("A target was missed.")

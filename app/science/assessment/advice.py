@@ -7,8 +7,10 @@ from typing import Literal, Self
 import numpy as np
 
 from app.data.public import public
-from app.science.assessment.indices import agreeing
+from app.science.assessment.draws import Depletion
+from app.science.assessment.indices import agreeing, linked_since
 from app.science.assessment.model import Index, largest_catches
+from app.science.assessment.pooling import AgeFit
 from app.science.biomass import advice as shared
 from app.science.biomass.advice import Advice, Plan
 from app.science.posterior import Posterior
@@ -16,38 +18,70 @@ from app.science.projection import Future
 from app.science.results import Array, Estimate, Result
 from app.science.rounding import three_digits_down
 
-# What shows how the stock is changing: a current index, an index that is old, short or contradicted, or nothing.
-Support = Literal["current_index", "weak_index", "catches"]
+# What shows how the stock is faring. It is weak with an index that is old, short or contradicted, or with only sizes.
+Support = Literal["current_index", "weak", "catches"]
 # For each, the percentile of the allowed catch that is advised, and the B/B_MSY under which fishing is scaled down.
 # Catches alone say too little of B/B_MSY to act on any but its lowest values.
 TERMS: dict[Support, tuple[float, float]] = {
     "current_index": (shared.MAX_RISK, 1.0),
-    "weak_index": (0.375, 1.0),
+    "weak": (0.375, 1.0),
     "catches": (0.375, 0.5),
 }
 # An index is current if it has a value in this many years before the advice starts, and values in this many years.
 CURRENT_YEARS = 3
 LEAST_INDEX_YEARS = 5
-# With an index, the advice is lowered by the share that the stock has lost in this many years.
+# Except with catches alone, the advice is lowered by the share that the stock has lost in this many years.
 TREND_YEARS = 5
 RECENT_YEARS = 3
 # With a current index, the advice is at most this many times the recent catch: on its way back to the largest catches
 # of the record, and beyond them.
 MAX_RETURN, MAX_RISE = 3.0, 1.2
+# An index that starts late may have missed the decline. As the share of the catch that was taken before it goes from
+# the first of these to the second, the advice falls to the cautious catch.
+LATE_SHARES = (0.25, 0.75)
+# That catch takes this share of the harvest rate of the index's years, and at least this share of the recent catch.
+CAUTIOUS_RATE, CAUTIOUS_FLOOR = 0.7, 0.8
 # A cut of more than this share is steep, and can be spread over at most this many years.
 STEEP_CUT = 0.25
 MAX_PHASES = 3
 
 
-def recommended(limit: Array, b: Array, *, trend: Array | float, most: Array | float, support: Support) -> Array:
+def recommended(
+    limit: Array,
+    b: Array,
+    *,
+    trend: Array | float,
+    most: Array | float,
+    support: Support,
+    unseen: Array | float,
+    cautious: Array | float,
+) -> Array:
     """The rule, for one stock or many: a percentile of limit × min(1, b/trigger), times min(1, trend), up to `most`.
 
     Over draws along the last axis, the limit is the catch at F_MSY and b is B/B_MSY, both in the first TAC year. The
-    trend is the last biomass over that of five years before, and counts only with an index.
+    trend is the last biomass over that of five years before, and does not count with catches alone. What exceeds the
+    `cautious` catch is then withheld, the more so the larger the share of the catch whose effect went `unseen`.
     """
     percentile, trigger = TERMS[support]
     allowed = np.quantile(limit * np.minimum(1, b / trigger), percentile, axis=-1, method="lower")
-    return np.asarray(np.minimum(allowed * (1 if support == "catches" else np.minimum(1, trend)), most))
+    tonnes = np.minimum(allowed * (1 if support == "catches" else np.minimum(1, trend)), most)
+    return np.asarray(tonnes - np.interp(unseen, LATE_SHARES, (0, 1)) * np.maximum(tonnes - cautious, 0))
+
+
+def share_before(catch: Array, year: int) -> Array:
+    """The share of all the catch that was taken before a year, counted from 0. Years lie along the last axis."""
+    return np.asarray(catch[..., : max(year, 0)].sum(axis=-1) / catch.sum(axis=-1))
+
+
+def cautious_catch(catch: Array, biomass: Array, since: int) -> Array:
+    """max(0.7 × last biomass × ΣC/ΣB, 0.8 × recent catch), summed over the years from `since`, along the last axis.
+
+    It needs only the change in biomass, which a late index does show, and not its level.
+    """
+    seen = slice(min(max(since, 0), catch.shape[-1] - 1), None)
+    at_past_rate = biomass[..., -1] * catch[..., seen].sum(axis=-1) / biomass[..., seen].sum(axis=-1)
+    recent = catch[..., -RECENT_YEARS:].mean(axis=-1)
+    return np.asarray(np.maximum(CAUTIOUS_RATE * at_past_rate, CAUTIOUS_FLOOR * recent))
 
 
 def ceiling(recent_catch: Array | float, largest: Array | float, support: Support) -> Array:
@@ -57,11 +91,11 @@ def ceiling(recent_catch: Array | float, largest: Array | float, support: Suppor
     return np.asarray(np.clip(largest, MAX_RISE * recent_catch, MAX_RETURN * recent_catch))
 
 
-def support_of(last_index_year: int | None, year: int, *, usable: bool) -> Support:
+def support_of(last_index_year: int | None, year: int, *, usable: bool, sizes: bool = False) -> Support:
     """For the advice of `year`. Indices are usable if they are long enough, and agree."""
     if last_index_year is None:
-        return "catches"
-    return "current_index" if usable and year - last_index_year <= CURRENT_YEARS else "weak_index"
+        return "weak" if sizes else "catches"
+    return "current_index" if usable and year - last_index_year <= CURRENT_YEARS else "weak"
 
 
 def trend_of(biomass: Array) -> Array:
@@ -69,37 +103,55 @@ def trend_of(biomass: Array) -> Array:
     return np.asarray(biomass[..., -1] / biomass[..., -1 - TREND_YEARS :][..., 0])
 
 
-@public("recent_catch largest_catches last_index_year usable_index trend")
+@public("recent_catch largest_catches last_index_year usable_index trend sizes unseen_share cautious_catch")
 class Rule(Result):
     """What the recommended catch needs to know beside the draws."""
 
     # The means of the last three years and of the five largest, in tonnes.
     recent_catch: float
     largest_catches: float = 0.0
-    # Of any index value. None with catches alone.
+    # Of any index value. None without an index.
     last_index_year: int | None
     # Whether the indices have values in enough years, and none conflict.
     usable_index: bool = False
     # The median of the last year's biomass over that of five years before.
     trend: float = 1.0
+    # Whether lengths, classes or ages count.
+    sizes: bool = False
+    # The share of the catch that was taken before the indices began, and the tonnes to which that lowers the advice.
+    # The share is 0 without an index, and where the age-structured model gives the stock's level.
+    unseen_share: float = 0.0
+    cautious_catch: float = 0.0
 
     @classmethod
-    def of(cls, posterior: Posterior, indices: Sequence[Index]) -> Self:
-        """From the draws and the indices that they were fitted to."""
+    def of(cls, posterior: Posterior, indices: Sequence[Index], sizes: AgeFit | Depletion | None = None) -> Self:
+        """From the draws, and the indices and sizes that they were fitted to."""
+        catch, since = posterior.catch[0], linked_since(indices)
         years = np.unique(np.floor(np.concatenate([[], *(index.times for index in indices)])))
         return cls(
-            recent_catch=float(posterior.catch[0, -RECENT_YEARS:].mean()),
-            largest_catches=float(largest_catches(posterior.catch[0])),
+            recent_catch=float(catch[-RECENT_YEARS:].mean()),
+            largest_catches=float(largest_catches(catch)),
             last_index_year=posterior.years[0] + int(years[-1]) if indices else None,
             usable_index=len(years) >= LEAST_INDEX_YEARS and len(agreeing(indices)) == 1,
             trend=float(np.median(trend_of(posterior.depletion))),
+            sizes=sizes is not None,
+            unseen_share=0.0 if isinstance(sizes, AgeFit) else float(share_before(catch, since)),
+            cautious_catch=float(np.median(cautious_catch(catch, posterior.depletion, since))),
         )
 
     def catch(self, future: Future) -> float:
         """Tonnes in the first TAC year."""
         stock, year = future.posterior, future.years[0]
         b = future.start * stock.k / stock.bmsy
-        tonnes = recommended(future.catch_at_fmsy, b, trend=self.trend, most=self.most(year), support=self._for(year))
+        tonnes = recommended(
+            future.catch_at_fmsy,
+            b,
+            trend=self.trend,
+            most=self.most(year),
+            support=self._for(year),
+            unseen=self.unseen_share,
+            cautious=self.cautious_catch,
+        )
         return three_digits_down(float(tonnes))
 
     def most(self, year: int) -> float:
@@ -107,7 +159,7 @@ class Rule(Result):
         return float(ceiling(self.recent_catch, self.largest_catches, self._for(year)))
 
     def _for(self, year: int) -> Support:
-        return support_of(self.last_index_year, year, usable=self.usable_index)
+        return support_of(self.last_index_year, year, usable=self.usable_index, sizes=self.sizes)
 
 
 @public("year catch p_overfishing")

@@ -36,6 +36,19 @@ def agreeing(indices: Sequence[Index]) -> list[list[int]]:
     return groups or [[]]
 
 
+def linked_since(indices: Sequence[Index]) -> int:
+    """The year, counted from 0, back to which the newest index reaches through others that overlap. 0 without any.
+
+    Each index has its own scale, so one that ended before the next began says nothing of the change between them.
+    """
+    spans = sorted(((int(np.floor(each.times[-1])), int(np.floor(each.times[0]))) for each in indices), reverse=True)
+    since = spans[0][1] if spans else 0
+    for last, first in spans:
+        if last >= since:
+            since = min(since, first)
+    return since
+
+
 def weights(indices: Sequence[Index], groups: Sequence[Sequence[int]]) -> Array:
     """Each group's share of the pooled draws."""
     each = np.array([SURVEY_WEIGHT if any(indices[n].survey for n in group) else 1.0 for group in groups])

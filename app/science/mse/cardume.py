@@ -31,7 +31,14 @@ def _recommended(catch: Array, index: Array, lag: int, survey: bool, facts: Fact
     years, recent = catch.shape[1], catch[:, -advice.RECENT_YEARS :].mean(axis=1)
     fits = refit(catch, index, survey=survey, facts=facts, interim_catch=recent, interim_years=lag)
     seen = index_years(index)
-    last = int(seen[-1]) if len(seen) else None
+    since, last = (int(seen[0]), int(seen[-1])) if len(seen) else (0, None)
     support = advice.support_of(last, years + lag, usable=len(seen) >= advice.LEAST_INDEX_YEARS)
-    most = advice.ceiling(recent, largest_catches(catch), support)
-    return advice.recommended(fits.msy * fits.b, fits.b, trend=advice.trend_of(fits.path), most=most, support=support)
+    return advice.recommended(
+        fits.msy * fits.b,
+        fits.b,
+        trend=advice.trend_of(fits.path),
+        most=advice.ceiling(recent, largest_catches(catch), support),
+        support=support,
+        unseen=advice.share_before(catch, since),
+        cautious=advice.cautious_catch(catch, fits.path, since),
+    )

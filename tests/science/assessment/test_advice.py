@@ -4,6 +4,8 @@ import pytest
 from app.methods.biomass.advice import AdviceSettings, plan
 from app.science.assessment import advice
 from app.science.assessment.advice import Rule
+from app.science.assessment.draws import Depletion
+from app.science.assessment.pooling import AgeFit
 from app.science.posterior import Posterior
 from tests.support import fox
 
@@ -19,11 +21,11 @@ def posterior(catch, b=1.0, earlier=None):
     return Posterior.of(YEARS, r=1e-6, k=MSY * np.e / 1e-6, depletion=np.tile(path, (1001, 1)), catch=catch, shape=1)
 
 
-def advised(catch, b=1.0, last_index_year=2024, usable=True, trend=1.0, largest=0.0, **settings):
+def advised(catch, b=1.0, last_index_year=2024, usable=True, trend=1.0, largest=0.0, rule=None, **settings):
     chosen = plan(AdviceSettings(**settings), 2024, [catch], 1)
     rule = Rule(
         recent_catch=catch, largest_catches=largest, last_index_year=last_index_year, usable_index=usable, trend=trend
-    )
+    ).model_copy(update=rule)
     return advice.advise(chosen.future(posterior(catch, b)), chosen, rule)
 
 
@@ -48,6 +50,14 @@ def advised(catch, b=1.0, last_index_year=2024, usable=True, trend=1.0, largest=
         ({"catch": 400, "largest": 700, "usable": False}, 400),
         ({"catch": 400, "largest": 700, "last_index_year": None}, 400),
         ({"catch": 0, "largest": 700}, 0),
+        ({"catch": 950, "last_index_year": None, "b": 0.5, "rule": {"sizes": True}}, 218),
+        ({"catch": 400, "largest": 700, "last_index_year": None, "rule": {"sizes": True}}, 400),
+        ({"catch": 950, "rule": {"sizes": True}}, 1000),
+        *(
+            ({"catch": 950, "rule": {"unseen_share": share, "cautious_catch": 800}}, tonnes)
+            for share, tonnes in [(0.25, 1000), (0.3, 980), (0.5, 900), (0.75, 800), (1, 800)]
+        ),
+        ({"catch": 950, "b": 0.5, "rule": {"unseen_share": 1, "cautious_catch": 800}}, 250),
     ],
 )
 def test_the_rule(given, tonnes):
@@ -97,3 +107,32 @@ def test_the_rule_reads_the_catches_and_the_last_five_years_of_the_path():
     assert (rule.recent_catch, rule.largest_catches, rule.last_index_year) == (200, 700, 2020)
     assert rule.trend == pytest.approx(11 / 16)
     assert advice.trend_of(np.array([4.0, 3, 3, 3, 2])) == 0.5
+
+
+@pytest.mark.parametrize(
+    ("spans", "share"),
+    [
+        ([], 0),
+        ([(-3, 9)], 0),
+        ([(6.5, 9.5)], 0.6),
+        ([(11, 12)], 1),
+        ([(6, 9), (0, 5)], 0.6),
+        ([(0, 3), (6, 9), (3, 6)], 0),
+        ([(8, 9), (2, 9), (4, 5)], 0.2),
+    ],
+)
+def test_the_catch_before_the_indices_is_unseen_and_so_is_that_before_a_break_between_them(spans, share):
+    indices = [fox.index(np.ones(round(last - first) + 1), start=first) for first, last in spans]
+    rule = Rule.of(posterior(900), indices)
+    assert (rule.unseen_share, rule.cautious_catch) == pytest.approx((share, 0.8 * 900))
+
+
+def test_only_the_age_structured_model_makes_up_for_a_late_index():
+    stock, late = posterior(900), [fox.index(np.ones(4), start=6)]
+    rules = [Rule.of(stock, late, sizes) for sizes in (None, Depletion(9, 0.3, 0.2), AgeFit(stock))]
+    assert [(each.sizes, each.unseen_share) for each in rules] == [(False, 0.6), (True, 0.6), (True, 0)]
+
+
+def test_the_cautious_catch_rises_with_the_stock_and_cuts_by_at_most_a_fifth():
+    catch, biomass = np.array([900.0, 100, 100, 100]), np.array([[9.0, 1, 1, 4], [9, 2, 2, 2], [9, 4, 1, 1]])
+    assert advice.cautious_catch(catch, biomass, 1) == pytest.approx([140, 80, 80])

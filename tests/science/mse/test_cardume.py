@@ -63,6 +63,7 @@ def test_the_compiled_filter_and_smoother_are_the_assessments(values):
         {"values": only([28, 29])},
         {"values": only(slice(26, None))},
         {"values": only(slice(25, None))},
+        {"values": only(slice(15, None))},
         {"values": only(slice(27))},
         {"values": np.append(INDEX[:-1], 0)},
         {"facts": Facts(resilience="very_low")},
@@ -107,3 +108,12 @@ def test_following_the_advice_rebuilds_a_depleted_stock_that_its_catch_would_rui
     assert np.mean(spawners > 0.5) > 0.85 > 0.6 > np.mean(kept[1] > 0.5)
     assert np.median(spawners[-1]) > 1
     assert catch.mean() > 0.7
+
+
+def test_an_index_that_missed_the_decline_neither_ruins_a_depleted_stock_nor_starves_a_sound_one():
+    depleted, sound = (
+        simulator("snapper", depletion, 30, "Ten years of index").paths(PROCEDURES["Cardume"])
+        for depletion in (0.15, 0.6)
+    )
+    assert np.mean(depleted[1] > 0.5) > 0.65
+    assert sound[0].mean() > 0.7
