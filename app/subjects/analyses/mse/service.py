@@ -303,12 +303,6 @@ def latest(session: Session, stock: Stock) -> Evaluated | None:
     return Evaluated.of(run) if run else None
 
 
-def measures_tested(session: Session, stock: Stock) -> list[Text]:
-    """In sentences, the size limit and the closed season that would do what a cut does, by the latest evaluation."""
-    found = latest(session, stock)
-    return list(found.first.measures.sentences) if found and found.first.measures else []
-
-
 def is_stale(session: Session, stock: Stock, run: Run) -> bool:
     """Whether evaluating now would simulate something else. Objectives matter only to a tuned rule."""
     if strangers.is_restricted(session):
