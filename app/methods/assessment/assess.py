@@ -3,6 +3,7 @@
 from app.core.i18n import _
 from app.methods.assessment import cautions, evidence, size_cautions, sizes
 from app.methods.assessment.assumptions import assumptions
+from app.methods.assessment.given import given
 from app.methods.assessment.results import Answer, AssessmentResult, Remark, side
 from app.methods.assessment.settings import AssessmentSettings
 from app.methods.assessment.setup import build
@@ -37,7 +38,8 @@ def assess(job: Job[AssessmentSettings]) -> Outcome[AssessmentResult]:
         summary["tac_table"] = [rows[catch] for catch in sorted(rows)]
     units = unit_checks(job.settings, catches)
     warned = [*(Remark(code=each.code, text=each.finding) for each in units), *cautions.cautions(setup, job.settings)]
-    warned += size_cautions.cautions(setup, posterior)
+    dome_cautions, dome_notes = size_cautions.dome(setup, posterior)
+    warned += [*size_cautions.cautions(setup), *dome_cautions]
     answer = Answer(
         verdict=found.colour,
         overfished=side(found.p_overfished),
@@ -45,6 +47,7 @@ def assess(job: Job[AssessmentSettings]) -> Outcome[AssessmentResult]:
         trust=cautions.trust(setup, warned),
         evidence=evidence.evidence(setup, posterior, _catch_name(job)),
         assumptions=assumptions(setup, job.settings, advised, found.p_overfished),
+        given=list(given(setup, job.settings)),
         cautions=warned,
         further_data=cautions.further_data(setup, warned),
     )
@@ -58,7 +61,7 @@ def assess(job: Job[AssessmentSettings]) -> Outcome[AssessmentResult]:
         **summary,
         diagnostics=status.diagnose(worst, remedy=remedy, warnings=[each.text for each in warned]),
         checks=[status.convergence_check(worst, remedy=remedy), *units],
-        notes=list(setup.notes),
+        notes=[*setup.notes, *dome_notes],
         answer=answer,
         indices=evidence.scaled_indices(setup, posterior),
     )

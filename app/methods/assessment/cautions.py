@@ -37,8 +37,8 @@ def cautions(setup: Setup, settings: AssessmentSettings) -> list[Remark]:
 
 
 def trust(setup: Setup, found: Sequence[Remark]) -> Trust:
-    """Good needs a long survey, and no caution but that of the dome, which every fit to sizes has."""
-    codes = {each.code for each in found} - {"dome"}
+    """Good needs a long survey, and no caution."""
+    codes = {each.code for each in found}
     if codes & _POOR or not (setup.stock.indices or setup.sizes.fit):
         return "poor"
     surveyed = any(index.survey and len(index.times) >= LONG_INDEX for index in setup.stock.indices)

@@ -23,6 +23,14 @@ METHOD = Method(
     tables=report.tables,
     charts=charts,
     sentences=report.sentences,
+    references=(
+        "Ricard, D., Minto, C., Jensen, O. P. and Baum, J. K. (2012). Examining the knowledge base and status of "
+        "commercially exploited marine species with the RAM Legacy Stock Assessment Database. Fish and Fisheries 13: "
+        "380-398.",
+        "Hilborn, R., Amoroso, R. O., Anderson, C. M. and others (2020). Effective fisheries management instrumental "
+        "in improving fish stock status. PNAS 117: 2218-2224.",
+    ),
+    assumptions=lambda result: result.answer.given,
     headline=report.headline,
     warm_up=lambda: stan.warm_up(sampling.PROGRAM),
     preference=1,

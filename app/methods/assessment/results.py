@@ -67,7 +67,7 @@ class Remark(Result):
     text: Text
 
 
-@public("verdict overfished overfishing trust evidence assumptions cautions further_data")
+@public("verdict overfished overfishing trust evidence assumptions given cautions further_data")
 class Answer(Result):
     """How the stock is, how sure that is, and what would make it surer."""
 
@@ -79,6 +79,8 @@ class Answer(Result):
     evidence: list[Evidence]
     # From the one that moves the advice most.
     assumptions: list[Assumption]
+    # What it was told, and what the analysis of the sizes takes as given.
+    given: list[Text] = []
     # `diagnostics.warnings` has their texts too.
     cautions: list[Remark]
     # From the data that would help most.

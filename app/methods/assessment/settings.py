@@ -1,5 +1,6 @@
 """What a manager can say of a stock. Every question may be left unanswered."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 from app.core.i18n import Text, _
@@ -26,6 +27,13 @@ RESILIENCES: dict[Resilience, Text] = {
 }
 SELECTIVITIES = {"logistic": _("No"), "dome": _("Yes")}
 PRESETS = {"brazil_lobster": _("Brazilian lobster (CeDePesca 2014)")}
+# The labels of each question's answers, where they are not yes and no.
+ANSWERS: dict[str, Mapping[Any, Text]] = {
+    "start_state": START_STATES,
+    "resilience": RESILIENCES,
+    "selectivity": SELECTIVITIES,
+    "preset": PRESETS,
+}
 QUESTIONS = {
     "start_state": _("Had the stock been fished before the record starts?"),
     "resilience": _("How fast does this animal recover from fishing?"),

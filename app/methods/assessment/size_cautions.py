@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from app import methods
-from app.core.i18n import _
+from app.core.i18n import Text, _
 from app.core.tables import percent, sureness
 from app.methods.assessment.results import Remark, side
 from app.methods.assessment.setup import Setup
@@ -15,6 +15,8 @@ from app.science.posterior import Posterior
 
 # Samples that end this many years before the catches say little of the stock now.
 OLD_SIZES = 5
+# A dome matters if it moves the stock by more than this factor, or changes the verdict.
+DOME_FACTOR = 1.15
 
 
 def with_dome(setup: Setup) -> Setup:
@@ -27,9 +29,9 @@ def with_dome(setup: Setup) -> Setup:
     return replace(setup, sizes=replace(setup.sizes, fit=moved))
 
 
-def cautions(setup: Setup, posterior: Posterior) -> Iterator[Remark]:
+def cautions(setup: Setup) -> Iterator[Remark]:
     """From the gravest."""
-    sizes, seed = setup.sizes, setup.plan.seed
+    sizes = setup.sizes
     if sizes.setback:
         text = _("The age-structured model gave no answer, so the sizes do not count. {reason}", reason=sizes.setback)
         if sizes.name:
@@ -47,20 +49,28 @@ def cautions(setup: Setup, posterior: Posterior) -> Iterator[Remark]:
         text = _("The sizes end in {year}, so they say little of the stock since.", year=sizes.years[-1])
         yield Remark(code="old_sizes", text=text)
     yield from (Remark(code="size_fit", text=text) for text in sizes.warnings)
-    if sizes.dome:
-        own, other = (pooling.posterior(setup.stock, each.sizes.fit, seed) for each in (setup, with_dome(setup)))
-        now, plain, domed = (each.b_over_bmsy[:, -1] for each in (posterior, own, other))
-        p = float(np.mean(now < 1))
-        text = _(
-            "Few large animals can mean heavy fishing, or a gear that misses them. With such dome-shaped selectivity, "
-            "B/B_MSY would be about {other:.2f} in place of {own:.2f}, and an overfished stock {q} probable in place "
-            "of {p}.",
-            other=float(np.median(now) * np.median(domed) / np.median(plain)),
-            own=float(np.median(now)),
-            q=sureness(float(np.clip(p + np.mean(domed < 1) - np.mean(plain < 1), 0, 1))),
-            p=sureness(p),
-        )
-        yield Remark(code="dome", text=text)
+
+
+def dome(setup: Setup, posterior: Posterior) -> tuple[list[Remark], list[Text]]:
+    """How far dome-shaped selectivity would move the answer: as a caution if that matters, or else as a note."""
+    if not setup.sizes.dome:
+        return [], []
+    own, other = (pooling.posterior(setup.stock, each.sizes.fit, setup.plan.seed) for each in (setup, with_dome(setup)))
+    now, plain, domed = (each.b_over_bmsy[:, -1] for each in (posterior, own, other))
+    p, factor = float(np.mean(now < 1)), float(np.median(domed) / np.median(plain))
+    q = float(np.clip(p + np.mean(domed < 1) - np.mean(plain < 1), 0, 1))
+    depletion = float(np.median(posterior.depletion[:, -1]))
+    text = _(
+        "Few large animals can mean heavy fishing, or a gear that misses them (dome-shaped selectivity). If it misses "
+        "them, the stock is at about {other} of unfished in place of {own}, and is overfished with a probability of "
+        "{q} in place of {p}.",
+        other=percent(depletion * factor),
+        own=percent(depletion),
+        q=sureness(q),
+        p=sureness(p),
+    )
+    matters = max(factor, 1 / factor) > DOME_FACTOR or side(p) != side(q)
+    return ([Remark(code="dome", text=text)], []) if matters else ([], [text])
 
 
 def _conflict(setup: Setup) -> Iterator[Remark]:

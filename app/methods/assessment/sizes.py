@@ -53,6 +53,7 @@ class Sizes:
     lack_biology: bool = False
     # Of the analysis that counts.
     warnings: Sequence[Text] = ()
+    given: Sequence[Text] = ()
     dome: Alternative | None = None
     draws: Draws | None = None
 
@@ -148,6 +149,10 @@ def _unused(name: str, reason: Text) -> Evidence:
     return Evidence(kind="sizes", name=name, title=methods.get(name).title, used=False, years=[], finding=reason)
 
 
+def _given(name: str, result: Any) -> Sequence[Text]:
+    return methods.get(name).assumptions(result)
+
+
 def _without_biology(data: Observations) -> Iterator[tuple[str, Text]]:
     if data.lengths:
         yield LENGTHS, _("Lengths count once the stock has a life history: growth and the length at maturity.")
@@ -176,6 +181,8 @@ def _of_integrated(source: Source, years: list[int], catch: Array) -> Sizes:
         fit=AgeFit(posterior),
         unused=unused,
         warnings=[each.finding for each in result.checks if each.verdict == "fail"],
+        # The assessment says for itself what another selectivity would do.
+        given=_given(INTEGRATED, result.model_copy(update={"alternatives": []})),
         dome=next((each for each in result.alternatives if each.code == "dome"), None),
         draws=source.outcome.draws,
     )
@@ -188,7 +195,7 @@ def _of_cohorts(result: CohortResult, years: list[int]) -> Sizes | Text:
         return _("The cohort analysis has no year in common with the catches.")
     ratio = ratios[year]
     depletion = Depletion(year - years[0], ratio.median, math.log(ratio.upper / ratio.lower) / 3.92)
-    return Sizes(COHORT, [year], depletion=depletion)
+    return Sizes(COHORT, [year], depletion=depletion, given=_given(COHORT, result))
 
 
 def _of_lengths(result: LengthsResult, years: list[int]) -> Sizes | Text:
@@ -205,7 +212,7 @@ def _of_lengths(result: LengthsResult, years: list[int]) -> Sizes | Text:
     # An SPR cannot pass 1, which cuts the upper half of a light fishery's interval short.
     spread = max(median - lower, upper - median) / 1.96
     depletion = Depletion(min(recent[-1], years[-1]) - years[0], (1 + floor) * math.exp(median) - floor, spread, floor)
-    return Sizes(LENGTHS, recent, depletion=depletion, warnings=result.warnings)
+    return Sizes(LENGTHS, recent, depletion=depletion, warnings=result.warnings, given=_given(LENGTHS, result))
 
 
 def kept_draws(sizes: Sizes) -> Draws:

@@ -13,6 +13,7 @@ from app.core.i18n import Text
 from app.core.resources import EXAMPLES
 from app.methods import jobs, suggestion
 from app.methods.assessment import cautions, setup, size_cautions, sizes
+from app.methods.assessment.given import given
 from app.methods.assessment.method import METHOD
 from app.methods.base import Outcome
 from app.science.assessment import pooling
@@ -48,11 +49,7 @@ def labels(data, **settings):
 
 def codes(job):
     found = setup.build(job)
-    drawn = pooling.posterior(found.stock, found.sizes.fit, 1)
-    return {
-        each.code: each.text
-        for each in (*cautions.cautions(found, job.settings), *size_cautions.cautions(found, drawn))
-    }
+    return {each.code: each.text for each in (*cautions.cautions(found, job.settings), *size_cautions.cautions(found))}
 
 
 def test_the_steps_follow_the_data_and_the_biology(data):
@@ -86,7 +83,8 @@ def test_one_answer_from_catches_a_survey_and_lengths(ready):
     assert [(each.name, each.weight) for each in result.answer.evidence if each.kind == "sizes"] == [
         ("integrated", 0.8)
     ]
-    assert "dome" in [each.code for each in result.answer.cautions]
+    assert "dome-shaped selectivity" in " ".join(METHOD.sentences(result))
+    assert "an L∞ of 70 cm" in METHOD.assumptions(result)[0]
     assert "selectivity" in [each.code for each in result.answer.assumptions]
     own = ready.sources["integrated"].outcome
     width, narrow = (np.log(r.estimates.depletion.upper / r.estimates.depletion.lower) for r in (result, own.result))
@@ -95,15 +93,20 @@ def test_one_answer_from_catches_a_survey_and_lengths(ready):
 
 
 @pytest.mark.slow
-def test_a_dome_moves_the_answer_by_most_of_what_it_does_to_the_age_model(ready):
+@pytest.mark.parametrize(("factor", "counts"), [(1.1, (0, 1)), (1.3, (1, 0))])
+def test_a_dome_is_a_caution_only_if_it_moves_the_answer(ready, factor, counts):
     found = setup.build(ready)
-    doubled = found.sizes.dome.model_copy(
-        update={"b_over_bmsy": 2 * np.median(found.sizes.fit.posterior.b_over_bmsy[:, -1])}
-    )
-    found = replace(found, sizes=replace(found.sizes, dome=doubled))
-    drawn = pooling.posterior(found.stock, found.sizes.fit, 1)
-    said = list(size_cautions.cautions(found, drawn))[-1].text.values
-    assert 1.7 < said["other"] / said["own"] < 2
+    moved = factor * np.median(found.sizes.fit.posterior.b_over_bmsy[:, -1])
+    found = replace(found, sizes=replace(found.sizes, dome=found.sizes.dome.model_copy(update={"b_over_bmsy": moved})))
+    assert tuple(map(len, size_cautions.dome(found, pooling.posterior(found.stock, found.sizes.fit, 1)))) == counts
+
+
+def test_it_lists_what_it_was_told(data, by_lengths):
+    job = jobs.prepare(METHOD, data, {"start_state": "unfished", "hyperstable": False}, 1, {"lengths": by_lengths})
+    said = list(given(setup.build(job), job.settings))
+    assert said[0] == "Had the stock been fished before the record starts? No, or hardly at all"
+    assert said[1].endswith("while the stock falls? No")
+    assert "L∞ is 70 cm" in said[-1]
 
 
 @pytest.mark.slow

@@ -9,17 +9,11 @@ from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.methods.assessment.groups import GROUPS
 from app.methods.assessment.results import AssessmentResult
-from app.methods.assessment.settings import PRESETS, QUESTIONS, RESILIENCES, SELECTIVITIES, START_STATES
+from app.methods.assessment.settings import ANSWERS, PRESETS, QUESTIONS
 from app.methods.assessment.sizes import COHORT
 
 # The open questions that are shown at once. The others are one click away.
 ASKED_FIRST = 3
-_CHOICES: dict[str, Mapping[Any, Text]] = {
-    "start_state": START_STATES,
-    "resilience": RESILIENCES,
-    "selectivity": SELECTIVITIES,
-    "preset": PRESETS,
-}
 
 
 @dataclass(frozen=True)
@@ -69,7 +63,7 @@ def questions(result: AssessmentResult, given: Mapping[str, Any]) -> tuple[list[
 def _choices(code: str, given: Mapping[str, Any]) -> Mapping[Any, str]:
     if isinstance(given[code], list):
         return {tuple(given[code]): ", ".join(given[code]) or _("None of them")}
-    return _CHOICES.get(code, {True: _("Yes"), False: _("No")})
+    return ANSWERS.get(code, {True: _("Yes"), False: _("No")})
 
 
 def _question(code: str, text: Text, labels: Mapping[Any, str], given: Mapping[str, Any], help: str = "") -> Question:

@@ -45,13 +45,13 @@ def test_a_provisional_answer_is_shown_and_then_the_one_status(site):
     assert ok(client.get(f"{API}/status"))["run_id"] == run
     overview = client.get("/stocks/croaker").text
     assert "provisional" not in overview
-    assert "dome-shaped selectivity" in overview
+    assert "dome-shaped selectivity" in client.get(f"/runs/{run}").text
     assert f"/runs/{made['integrated']}" in overview
     assert f"From run {made['lengths']} " in client.get("/stocks/croaker/lengths").text
     assert len(client.get(f"/api/v1/runs/{run}/draws.csv").text.splitlines()) == 2001
 
     ok(client.patch(API, json={"public": True}))
-    assert "dome-shaped selectivity" in site.client().get("/stocks/croaker").text
+    assert "The sizes, fitted with the catches" in site.client().get("/stocks/croaker").text
 
 
 def test_a_run_that_nobody_watches_makes_no_provisional_answer(site):
