@@ -77,7 +77,7 @@ def size_notes(simulator: "Simulator") -> list[Text]:
 def season_notes(simulator: "Simulator") -> list[Text]:
     """What a closed month is taken to be worth."""
     return [
-        _("A closed month removes its share of the effort, from the monthly catches or “fleet.monthly_effort”.")
+        _("A closed month removes its share of the effort, from the monthly catches or the run's settings.")
         if simulator.model.fleet.monthly_effort
         else _("With no monthly catches, each closed month is taken to hold a twelfth of the effort."),
         _("The model moves in whole years, so a closed season gets no credit for leaving spawners undisturbed."),

@@ -13,6 +13,7 @@ from app.core.errors import InputError, NotFoundError
 from app.core.i18n import Text, _
 from app.core.validation import parse
 from app.data import public
+from app.data.observations import named_survey
 from app.methods.mortality.life_history import Traits
 from app.methods.mse.assessment import read
 from app.methods.mse.parts import MAX_AGE, Observation
@@ -156,6 +157,13 @@ def _biology(traits: Traits) -> dict[str, Any]:
     return values
 
 
+def _survey(session: Session, stock: Stock) -> dict[str, str]:
+    """Of several indices, procedures follow the survey if there is just one."""
+    names = list(versions.outline(versions.latest(session, stock)).index)
+    surveys = list(filter(named_survey, names))
+    return {"index_series": surveys[0]} if len(names) > len(surveys) == 1 else {}
+
+
 def _completed(session: Session, stock: Stock, given: Any, source: int | None = None) -> Any:
     """Settings of `mse` over the stock's plan, life history and selectivity. Malformed ones are left to be refused."""
     if not isinstance(given, dict):
@@ -163,6 +171,8 @@ def _completed(session: Session, stock: Stock, given: Any, source: int | None = 
     life_history, own = life_histories.get(session, stock), plan(session, stock)
     traits, settings = life_history.traits(), (own.settings() if "procedures" in given else own.in_full()) | given
     if settings.get("historical_years") is None:
+        if "procedures" not in given and not settings.get("index_series"):
+            settings |= _survey(session, stock)
         measure = life_history.model_dump(include={"measure"}, exclude_none=True)
         settings = measure | _on_record(session, stock, settings.get("index_series")) | settings
     if isinstance(biology := given.get("life_history") or {}, dict):

@@ -3,7 +3,10 @@ import re
 import pytest
 
 from app.methods.mortality.life_history import snapper
-from tests.support.assessed import albacore, assessed_stock
+from app.subjects.analyses.mse import service
+from app.subjects.records.runs.service import RunRequest
+from app.subjects.records.stocks import service as stocks
+from tests.support.assessed import albacore, assessed_stock, put
 from tests.support.clients import ok
 
 STOCK, TAB = "/api/v1/stocks/albacore", "/stocks/albacore/strategies"
@@ -96,3 +99,16 @@ def test_controls_are_saved_beside_a_tac_and_bad_ones_are_refused_with_their_cau
         "min_size",
         True,
     ]
+
+
+def test_procedures_follow_the_only_survey_unless_another_index_is_chosen(site, manager):
+    def followed(*names):
+        data = albacore()
+        put(site, "albacore", data.model_copy(update={"index": dict.fromkeys(names, data.index["CPUE"])}))
+        with site.database.session() as session:
+            request = service.mse_defaults(session, stocks.find(session, "albacore"), RunRequest(method="mse"))
+        return request.settings.get("index_series")
+
+    assert [followed("CPUE", "Survey"), followed("Survey", "Acoustic survey")] == ["Survey", None]
+    ok(manager.patch(f"{STOCK}/strategies/plan", json={"index_series": "CPUE"}))
+    assert followed("CPUE", "Survey") == "CPUE"
