@@ -52,6 +52,9 @@ data {
   real bend;
   real missing_penalty;
   real yield_per_death;
+  real levelling;
+  real levelling_middle;
+  real power;
 
   // These change only the sampler's coordinates.
   int<lower=1> P;
@@ -150,7 +153,7 @@ transformed parameters {
         vector[A] survivors = numbers .* (survival - u * fished_survival);
         real recruits = most_recruits * d / (half_depletion + d);
         if (D0 > 0) {
-          real e = z[F + D0 + t] - gain[t] * (log(dot_product(survivors, worth)) - usual_worth[t]);
+          real e = z[F + D0 + t] + gain[t] * expm1(-power * (log(dot_product(survivors, worth)) - usual_worth[t])) / power;
           deviation[t] = e;
           recruits *= exp(sigma * e);
         }
@@ -166,6 +169,7 @@ transformed parameters {
     vector[T] asked = catches ./ vulnerable;
     vector[T] missing = log1p_exp(bend * (asked - max_harvest)) / bend;
     fit = log1p(skew * along / hyperbola) - missing_penalty * sum(log1p(missing / max_harvest));
+    fit -= levelling / (1 + square(levelling_middle / depletion[T]));
 
     if (Y > 0) {
       matrix[A, Y] seen;

@@ -18,6 +18,11 @@ def placed(cells: Mapping[str, Text], key: str, message: Text) -> Text:
     return _("{place}: {message}", place=cells[key], message=message) if key in cells else message
 
 
+def names_exports(name: str) -> bool:
+    """Whether a catch series is really total exports: a plain table of those by year is read as one."""
+    return "export" in name.lower()
+
+
 def raising_totals(
     data: Observations, settings: CohortSettings, sampled: Mapping[int, float], warnings: list[Text]
 ) -> dict[int, float]:
@@ -26,8 +31,7 @@ def raising_totals(
     once: list[str] = []
     added: list[str] = []
     borrowed: list[str] = []
-    # A plain table of exports by year is read as a catch series.
-    exported = [name for name in data.catch if "export" in name.lower()]
+    exported = [name for name in data.catch if names_exports(name)]
     for year, sample in sampled.items():
         total = settings.total_exports.get(year, sample if settings.totals == "sample" else None)
         if total is None:

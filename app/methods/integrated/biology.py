@@ -77,7 +77,8 @@ def biology(settings: IntegratedSettings) -> Biology:
         values, spread = values | _lobster(), {}
     priors = {"steepness": STEEPNESS, "recruitment_sd": RECRUITMENT_SD}
     priors |= {name: Prior.fixed(value) for name, value in values.items() if name in TRAITS}
-    for name in DOUBT.keys() & values.keys():
+    # As in the report's cohort analysis, whose ages come from this growth curve, only M is in doubt under the preset.
+    for name in ["m"] if settings.preset else DOUBT.keys() & values.keys():
         priors[name] = Prior.lognormal(values[name], min(max(spread.get(name, 0), DOUBT[name][0]), DOUBT[name][1]))
     priors |= {name: _prior(name, given) for name in TRAITS if (given := getattr(settings, name))}
     if settings.l50 and not settings.l95:

@@ -18,6 +18,7 @@ import numpy as np
 
 from app.science import ages, stan
 from app.science.integrated import model as constants
+from app.science.integrated import population
 from app.science.integrated.model import Model
 from app.science.integrated.population import Feedback, schedules, simulate
 from app.science.results import Array
@@ -119,6 +120,9 @@ def stan_data(model: Model, coordinates: Coordinates) -> dict[str, Any]:
         "bend": ages.BEND,
         "missing_penalty": constants.MISSING_PENALTY,
         "yield_per_death": constants.YIELD_PER_DEATH,
+        "levelling": constants.LEVELLING,
+        "levelling_middle": constants.LEVELLING_MIDDLE,
+        "power": population.POWER,
         "P": model.size,
         "centre": coordinates.centre,
         "root": coordinates.root,
@@ -212,7 +216,7 @@ def before_feedback(model: Model, feedback: Feedback, normals: Array) -> Array:
     points = normals.copy()
     if model.first_deviations:
         log_worth = simulate(model, normals, replace(feedback, gain=0 * feedback.gain)).log_worth
-        points[:, -len(feedback.gain) :] += feedback.gain * (log_worth - feedback.usual)
+        points[:, -len(feedback.gain) :] += feedback.gain * population.excess(log_worth - feedback.usual)
     return points
 
 

@@ -22,6 +22,9 @@ NAMES = (
 YIELD_PER_DEATH = 0.25
 # The log-SD of its prior, about `sustained_catch`: a factor of 7 either way.
 SCALE_SD = 1.0
+# By itself, that prior puts nine stocks in ten above a last depletion D of 0.4, as few sizes leave a stock low and yet
+# alive. Taking LEVELLING D²/(D² + MIDDLE²) from the log density makes it about flat from D = 0.1 to 0.8.
+LEVELLING, LEVELLING_MIDDLE = 2.5, 0.35
 # Added to each expected share, so that one odd animal decides nothing.
 LEAST_SHARE = 1e-4
 # The log density that is lost for each unit of ln(catch asked/catch taken).

@@ -62,6 +62,13 @@ class Population:
     log_worth: Array
 
 
+POWER = 1e-3
+
+
+def excess(x):
+    return -np.expm1(-POWER * x) / POWER
+
+
 def parameters(model: Model, normals: Array) -> Array:
     """Draws by parameters."""
     from scipy.special import ndtr
@@ -159,7 +166,7 @@ def simulate(model: Model, coordinates: Array, feedback: Feedback | None = None)
             alive = ages.survivors(now, m, own.selectivity, harvest[year])
             if feedback:
                 log_worth[year] = np.log(alive @ feedback.worth)
-                later[:, year] -= feedback.gain[year] * (log_worth[year] - feedback.usual[year])
+                later[:, year] -= feedback.gain[year] * excess(log_worth[year] - feedback.usual[year])
             deviations[year + 1] = sigma * (later[:, year] - sigma / 2)
             now = ages.aged(alive, own.r0 * ages.recruitment(depletion[year], steepness) * np.exp(deviations[year + 1]))
     by_year = (each.T for each in (depletion, vulnerable, harvest, deviations, log_worth))

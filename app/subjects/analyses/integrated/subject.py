@@ -1,7 +1,14 @@
-"""What this subject adds to the application."""
+"""What `integrated` adds to the application."""
 
 from pathlib import Path
 
+from app.subjects.analyses.integrated import pages
+from app.subjects.inputs.life_histories.service import with_life_history
+from app.subjects.records.runs.hooks import ResultPage
+from app.subjects.records.runs.service import RunDefaults
 from app.subjects.subject import Subject
 
-SUBJECT = Subject(folder=Path(__file__).parent)
+SUBJECT = Subject(
+    folder=Path(__file__).parent,
+    hooks=[ResultPage("integrated", pages.result_view), RunDefaults("integrated", with_life_history)],
+)
