@@ -92,7 +92,10 @@ def production(data: Observations, told: dict[str, float]) -> dict[str, Any]:
     """With the same start, and the resilience that the stated M implies."""
     from app.methods.assessment.groups import resilience_by_mortality
 
-    method, settings = methods.get("production"), {"start_state": "unfished", "resilience": resilience_by_mortality(told["m"])}
+    method, settings = (
+        methods.get("production"),
+        {"start_state": "unfished", "resilience": resilience_by_mortality(told["m"])},
+    )
     outcome = method.run(jobs.prepare(method, data, settings, 1))
     return {"converged": outcome.result.diagnostics.converged, **_quantiles(Posterior.from_draws(outcome.draws))}
 
@@ -123,7 +126,9 @@ def main() -> None:
     parser.add_argument("file", type=Path)
     parser.add_argument("--stocks", type=int, default=100)
     parser.add_argument("--arms", nargs="*", choices=ARMS, default=["correct"])
-    parser.add_argument("--methods", nargs="*", choices=["integrated", "production"], default=["integrated", "production"])
+    parser.add_argument(
+        "--methods", nargs="*", choices=["integrated", "production"], default=["integrated", "production"]
+    )
     parser.add_argument("--seed", type=int, default=1)
     asked = parser.parse_args()
     rows = [json.loads(line) for line in asked.file.read_text().splitlines()] if asked.file.exists() else []

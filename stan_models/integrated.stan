@@ -54,18 +54,18 @@ data {
   real yield_per_death;
   real levelling;
   real levelling_middle;
-  real power;
 
   // These change only the sampler's coordinates.
   int<lower=1> P;
   vector[P] centre;
   matrix[P, P] root;
-  vector[P] direction;
-  real skew;
-  real skew_range;
-  vector[A] worth;
-  vector[T - 1] gain;
-  vector[T - 1] usual_worth;
+  int<lower=1> B;
+  vector[B] knot;
+  real knot_sharpness;
+  matrix[P, B] curve;
+  array[2] vector[A] worth;
+  array[T - 1, 3] real gain;
+  array[T - 1] real usual;
 }
 transformed data {
   real ln19 = log(19);
@@ -90,9 +90,8 @@ transformed parameters {
   vector[T] depletion;
   real fit;
   {
-    real along = dot_product(direction, white);
-    real hyperbola = sqrt(square(along) + square(skew_range));
-    vector[P] z = centre + root * (white + direction * (skew * (hyperbola - skew_range)));
+    vector[B] past_knot = knot_sharpness * (white[1] - knot);
+    vector[P] z = centre + root * (white + curve * log1p_exp(past_knot) / knot_sharpness);
     vector[14 + 3 * G + I] x = prior_mean + prior_spread * z[1:F];
     vector[14 + 3 * G + I] theta = prior_offset + prior_span .* Phi(x) + prior_open .* exp(x);
     real m = theta[2];
@@ -153,7 +152,8 @@ transformed parameters {
         vector[A] survivors = numbers .* (survival - u * fished_survival);
         real recruits = most_recruits * d / (half_depletion + d);
         if (D0 > 0) {
-          real e = z[F + D0 + t] + gain[t] * expm1(-power * (log(dot_product(survivors, worth)) - usual_worth[t])) / power;
+          real e = z[F + D0 + t] + usual[t] - gain[t, 1] * log(dot_product(survivors, worth[1]))
+                   - gain[t, 2] * log(dot_product(survivors, worth[2])) - gain[t, 3] * log(recruits);
           deviation[t] = e;
           recruits *= exp(sigma * e);
         }
@@ -168,7 +168,7 @@ transformed parameters {
 
     vector[T] asked = catches ./ vulnerable;
     vector[T] missing = log1p_exp(bend * (asked - max_harvest)) / bend;
-    fit = log1p(skew * along / hyperbola) - missing_penalty * sum(log1p(missing / max_harvest));
+    fit = log1p(curve[1] * inv_logit(past_knot)) - missing_penalty * sum(log1p(missing / max_harvest));
     fit -= levelling / (1 + square(levelling_middle / depletion[T]));
 
     if (Y > 0) {

@@ -12,7 +12,7 @@ from app.methods.integrated.results import IntegratedResult
 from app.methods.integrated.settings import IntegratedSettings
 from app.methods.integrated.setup import build
 from app.science import stan
-from app.science.integrated.coordinates import PROGRAM
+from app.science.integrated.program import PROGRAM
 
 
 def _warm_up() -> None:

@@ -16,9 +16,14 @@ _LN19 = np.log(19)
 
 @dataclass(frozen=True)
 class Feedback:
-    """A change of coordinates: a year's recruitment normal is its coordinate less gain (ln Σ worth N - usual)."""
+    """A change of coordinates: a year's recruitment normal is its coordinate, plus `usual`, less gain · signs.
 
+    The three signs of the stock are the logs of two weighted sums of its survivors, and of its expected recruits.
+    """
+
+    # Two by ages.
     worth: Array
+    # Years by signs, and years.
     gain: Array
     usual: Array
 
@@ -58,15 +63,8 @@ class Population:
     harvest: Array
     # The log multiplier of each year's recruits.
     deviations: Array
-    # ln Σ worth N of the survivors of each year but the last, if there was feedback.
-    log_worth: Array
-
-
-POWER = 1e-3
-
-
-def excess(x):
-    return -np.expm1(-POWER * x) / POWER
+    # Draws by each year but the last by the feedback's signs, if there was one.
+    signs: Array
 
 
 def parameters(model: Model, normals: Array) -> Array:
@@ -155,7 +153,7 @@ def simulate(model: Model, coordinates: Array, feedback: Feedback | None = None)
     early = sigma[:, None] * (normals[:, len(model.free) :][:, :first] - sigma[:, None] / 2)
     now[:, :first] *= np.exp(early)
 
-    numbers, log_worth = np.empty((years, *now.shape)), np.zeros((years - 1, draws))
+    numbers, signs = np.empty((years, *now.shape)), np.zeros((draws, years - 1, 3))
     depletion, vulnerable, harvest, deviations = np.zeros((4, years, draws))
     deviations[0] = early[:, 0] if first else 0
     for year, catch in enumerate(model.catch):
@@ -164,10 +162,11 @@ def simulate(model: Model, coordinates: Array, feedback: Feedback | None = None)
         harvest[year] = ages.bent(catch / vulnerable[year])
         if year < years - 1:
             alive = ages.survivors(now, m, own.selectivity, harvest[year])
+            recruits = own.r0 * ages.recruitment(depletion[year], steepness) * np.exp(-(sigma**2) / 2)
             if feedback:
-                log_worth[year] = np.log(alive @ feedback.worth)
-                later[:, year] -= feedback.gain[year] * excess(log_worth[year] - feedback.usual[year])
+                signs[:, year] = np.log(np.column_stack([alive @ feedback.worth.T, recruits]))
+                later[:, year] += feedback.usual[year] - signs[:, year] @ feedback.gain[year]
             deviations[year + 1] = sigma * (later[:, year] - sigma / 2)
-            now = ages.aged(alive, own.r0 * ages.recruitment(depletion[year], steepness) * np.exp(deviations[year + 1]))
-    by_year = (each.T for each in (depletion, vulnerable, harvest, deviations, log_worth))
-    return Population(own, normals, numbers.transpose(1, 0, 2), *by_year)
+            now = ages.aged(alive, recruits * np.exp(sigma * later[:, year]))
+    by_year = (depletion.T, vulnerable.T, harvest.T, deviations.T)
+    return Population(own, normals, numbers.transpose(1, 0, 2), *by_year, signs)

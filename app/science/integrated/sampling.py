@@ -7,17 +7,19 @@ import numpy as np
 from app.core.findings import Progress
 from app.science import stan
 from app.science.integrated import coordinates, likelihood
-from app.science.integrated.coordinates import PROGRAM, Coordinates
+from app.science.integrated.coordinates import Coordinates
 from app.science.integrated.model import Model
 from app.science.integrated.population import simulate
+from app.science.integrated.program import PROGRAM
 from app.science.results import Array
 
-# The coordinates are already scaled, so a warm-up has only a step size to find.
-FULL = stan.Sampler(chains=4, warmup=70, draws=500, adapt_delta=0.95, max_depth=8, metric="unit_e", step_size=0.15)
+# The coordinates are already scaled, so 31 of these steps make half a turn. A step size that each chain adapts in
+# its own corner is often too long for the depleted stocks, or too short to get anywhere.
+FULL = stan.Sampler(chains=4, warmup=20, draws=600, max_depth=7, metric="unit_e", step_size=0.11, adapt=False)
 # The first leaves the mode, which is no typical point. The second gives the provisional answer.
 PILOTS = (
-    replace(FULL, chains=2, warmup=30, draws=40, adapt_delta=0.85, max_depth=6),
-    replace(FULL, warmup=30, draws=75, adapt_delta=0.9, max_depth=6),
+    replace(FULL, chains=2, warmup=30, draws=40, adapt=True, adapt_delta=0.85, max_depth=6),
+    replace(FULL, warmup=10, draws=90, step_size=0.14, max_depth=5),
 )
 ATTEMPTS = 4
 
@@ -90,10 +92,8 @@ def converged(begun: Start, pilot: Array, seed: int, progress: Progress | None =
 
 
 def _more_care(last: stan.Attempt) -> stan.Sampler:
-    """The coordinates improve too, so the steps need shrink less than is usual, and the warm-up need not grow."""
-    sampler, found = last.sampler, last.convergence
-    return replace(
-        sampler,
-        thin=sampler.thin * (1 if replace(found, divergences=0).converged else 2),
-        adapt_delta=1 - (1 - sampler.adapt_delta) / (3 if found.divergences else 1),
-    )
+    """Steps half as long after divergences, or else chains twice as long. Either doubles the cost."""
+    sampler = last.sampler
+    if last.convergence.divergences:
+        return replace(sampler, step_size=last.fit.step_size / 2, max_depth=sampler.max_depth + 1)
+    return replace(sampler, thin=2 * sampler.thin)

@@ -50,6 +50,7 @@ def run(request: Request) -> Fit:
                 metric=sampler.metric,
                 inv_metric=sampler.inv_metric,
                 step_size=sampler.step_size,
+                adapt_engaged=sampler.adapt,
             )
     except (RuntimeError, ValueError) as error:
         raise SamplingError.because(error) from error

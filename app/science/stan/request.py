@@ -44,6 +44,8 @@ class Sampler:
     # The covariance (or variances) of the unconstrained parameters to start from.
     inv_metric: Array | None = None
     step_size: float | None = None
+    # False keeps that metric and step size, and the warm-up is then only thrown away.
+    adapt: bool = True
 
     @property
     def transitions(self) -> int:
