@@ -1,7 +1,7 @@
 """`integrated` against the truth, on stocks that the MSE's operating model simulates, and beside `production`.
 
     python -m benchmarks.integrated_validation results.jsonl --stocks 100 --arms correct
-    python -m benchmarks.integrated_validation results.jsonl --stocks 24 --arms wrong_m dome size_limit
+    python -m benchmarks.integrated_validation results.jsonl --stocks 24 --arms wrong_m dome size_limit --methods provisional
 
 Each fit is added to the file as it ends, and is not made again. The operating model shares no code with the fitted
 one: it has continuous fishing, another curve of selectivity, and autocorrelated recruitment. The life history that
@@ -22,6 +22,7 @@ from app.core.validation import parse
 from app.data.observations import Observations
 from app.methods import jobs
 from app.methods.integrated.biology import DOUBT
+from app.methods.integrated.checks import ROUGH_RHAT
 from app.methods.integrated.setup import build
 from app.methods.mse.settings import MseSettings
 from app.methods.mse.simulated import SimulatedStock, simulated_stocks
@@ -79,13 +80,20 @@ def _quantiles(posterior: Posterior) -> dict[str, list[float]]:
     return {name: np.quantile(x, (0.5, 0.025, 0.975)).tolist() for name, x in zip(QUANTITIES, last, strict=True)}
 
 
-def integrated(data: Observations, told: dict[str, float]) -> dict[str, Any]:
+def integrated(data: Observations, told: dict[str, float], *, quick: bool = False) -> dict[str, Any]:
     """The method's own fit, without its projections and alternatives."""
     setup = build(jobs.prepare(methods.get("integrated"), data, {"life_history": told, "start_state": "unfished"}, 1))
     begun = sampling.start(setup.model)
-    fit = sampling.converged(begun, sampling.provisional(begun, 1).normals, 1)
+    fit = sampling.provisional(begun, 1)
+    fit = fit if quick else sampling.converged(begun, fit.normals, 1)
+    settled = fit.convergence.rhat_max < ROUGH_RHAT if quick else fit.convergence.converged
     posterior = draws.posterior(begun.model, simulate(begun.model, fit.normals), setup.years[0])
-    return {"converged": fit.convergence.converged, "attempts": fit.attempts, **_quantiles(posterior)}
+    return {"converged": settled, "attempts": fit.attempts, **_quantiles(posterior)}
+
+
+def provisional(data: Observations, told: dict[str, float]) -> dict[str, Any]:
+    """The short chains alone, which are enough to show a bias. They count as converged up to an R-hat of 1.3."""
+    return integrated(data, told, quick=True)
 
 
 def production(data: Observations, told: dict[str, float]) -> dict[str, Any]:
@@ -100,14 +108,18 @@ def production(data: Observations, told: dict[str, float]) -> dict[str, Any]:
     return {"converged": outcome.result.diagnostics.converged, **_quantiles(Posterior.from_draws(outcome.draws))}
 
 
+METHODS = {"integrated": integrated, "provisional": provisional, "production": production}
+
+
 def summary(rows: list[dict[str, Any]]) -> str:
     """Coverage and errors are of the fits that converged."""
     good = [row for row in rows if row["converged"]]
+    seconds = [row["seconds"] for row in rows]
     first = sum(row.get("attempts") == 1 for row in good)
     lines = [
         f"{rows[0]['method']}, {rows[0]['arm']}: {len(good)} of {len(rows)} converged"
         + (f" ({first} at the first attempt)" if first else "")
-        + f"; median {np.median([row['seconds'] for row in rows]):.1f} CPU-s, most {max(r['seconds'] for r in rows):.0f}"
+        + f"; median {np.median(seconds):.1f} CPU-s, most {max(seconds):.0f}"
     ]
     for name in QUANTITIES if good else ():
         median, lower, upper, true = np.array([[*row[name], row["true"][name]] for row in good]).T
@@ -124,23 +136,24 @@ def main() -> None:
     """Fit what the file lacks, and summarise all that it holds."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path)
+    parser.add_argument("--first", type=int, default=0, help="the first stock, to share the work between processes")
     parser.add_argument("--stocks", type=int, default=100)
     parser.add_argument("--arms", nargs="*", choices=ARMS, default=["correct"])
-    parser.add_argument(
-        "--methods", nargs="*", choices=["integrated", "production"], default=["integrated", "production"]
-    )
+    parser.add_argument("--methods", nargs="*", choices=METHODS, default=["integrated", "production"])
     parser.add_argument("--seed", type=int, default=1)
     asked = parser.parse_args()
     rows = [json.loads(line) for line in asked.file.read_text().splitlines()] if asked.file.exists() else []
     done = {(row["number"], row["arm"], row["method"]) for row in rows}
-    for key in ((n, arm, name) for n in range(asked.stocks) for arm in asked.arms for name in asked.methods):
+    for key in (
+        (n, arm, name) for n in range(asked.first, asked.stocks) for arm in asked.arms for name in asked.methods
+    ):
         number, arm, name = key
         if key in done or (name == "production" and arm != "correct"):
             continue
         true, data, told = stock(number, arm, asked.seed)
         started = time.process_time()
         try:
-            row = {"integrated": integrated, "production": production}[name](data, told)
+            row = METHODS[name](data, told)
         except CardumeError as error:
             row = {"converged": False, "error": str(error)}
         row |= {"number": number, "arm": arm, "method": name, "seconds": time.process_time() - started}

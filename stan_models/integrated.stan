@@ -66,6 +66,7 @@ data {
   array[2] vector[A] worth;
   array[T - 1, 3] real gain;
   array[T - 1] real usual;
+  real start_gain;
 }
 transformed data {
   real ln19 = log(19);
@@ -123,17 +124,19 @@ transformed parameters {
 
     real survival = exp(-m);
     vector[A] unfished = exp(-m * (younger * rep_vector(1, A))) .* (1 + is_plus * (survival / (1 - survival)));
-    real r0 = theta[1] / (yield_per_death * m * dot_product(unfished, (weight' * key)'));
-    vector[A] spawning = eggs / (r0 * dot_product(unfished, eggs));
 
-    // The first year is an equilibrium.
+    // The first year is an equilibrium, for one unfished recruit.
     vector[A] first_survival = survival * (1 - max_harvest * (1 - exp(-theta[14] * m)) * selectivity);
     vector[A] alive = exp(younger * log(first_survival)) ./ (1 - is_plus .* first_survival);
-    real spr = r0 * dot_product(alive, spawning);
-    vector[A] numbers = alive * (r0 * log1p_exp(20 * (4 * h - (1 - h) / spr) / (5 * h - 1)) / 20);
+    real spr = dot_product(alive, eggs) / dot_product(unfished, eggs);
+    vector[A] first = alive * (log1p_exp(20 * (4 * h - (1 - h) / spr) / (5 * h - 1)) / 20);
     if (D0 > 0) {
-      numbers = numbers .* append_row(exp(sigma * (z[(F + 1):(F + D0)] - sigma / 2)), rep_vector(1, A - D0));
+      first = first .* append_row(exp(sigma * (z[(F + 1):(F + D0)] - sigma / 2)), rep_vector(1, A - D0));
     }
+    real larger = -start_gain * log(dot_product(first, exposed) / dot_product(unfished, exposed));
+    real r0 = theta[1] * exp(larger) / (yield_per_death * m * dot_product(unfished, (weight' * key)'));
+    vector[A] spawning = eggs / (r0 * dot_product(unfished, eggs));
+    vector[A] numbers = r0 * first;
 
     real most_recruits = r0 * 4 * h / (5 * h - 1) * exp(-square(sigma) / 2);
     real half_depletion = (1 - h) / (5 * h - 1);
@@ -165,6 +168,7 @@ transformed parameters {
     } else {
       normals = z;
     }
+    normals[1] = z[1] + larger / prior_spread[1, 1];
 
     vector[T] asked = catches ./ vulnerable;
     vector[T] missing = log1p_exp(bend * (asked - max_harvest)) / bend;

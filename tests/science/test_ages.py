@@ -58,7 +58,7 @@ def test_a_stock_at_msy_stays_there_and_collapses_under_more():
     one = stock(1)
     row = future(one).row(one.msy[0])
     assert row.b_over_bmsy.median + row.f_over_fmsy.median == approx([1] * 24, abs=1e-4)
-    greedy = future(one, 40).row(3 * one.msy[0])
+    greedy = future(one, 40).row(1.3 * one.msy[0])
     assert (greedy.p_shortfall[0], greedy.p_shortfall[-1]) == (0, 1)
     assert greedy.f_over_fmsy.median[-1] == approx(ages.MAX_HARVEST / one.fmsy[0])
 

@@ -20,4 +20,11 @@ METHOD: Method[CohortSettings, CohortResult] = Method(
     sentences=report.sentences,
     headline=report.headline,
     preference=2,
+    assumptions=lambda _result: [
+        _("The catch at each age is complete, natural mortality is known, and the last year's fishing is as assumed.")
+    ],
+    references=(
+        "CeDePesca (2014). Analysis of the exports data supplied by SINDIFRIO: preliminary conclusions to contribute "
+        "to a sustainable management of the lobster fishery. Fortaleza.",
+    ),
 )

@@ -26,8 +26,10 @@ class Named(Result):
     name: str = ""
 
     def title(self) -> Text:
-        """For people."""
-        return _("{kind} “{name}”", kind=KINDS[self.kind], name=self.name) if self.name else KINDS[self.kind]
+        """For people. A name that only repeats the kind is left out."""
+        if self.name.lower() in ("", self.kind.replace("_", " ")):
+            return KINDS[self.kind]
+        return _("{kind} “{name}”", kind=KINDS[self.kind], name=self.name)
 
 
 @public("years used finding")

@@ -5,7 +5,7 @@ been emptied. Three changes of variable, each with a known Jacobian, straighten 
 
 1. Feedback. Each year's recruitment normal is its coordinate less gains times signs of the stock that the earlier
    ones left. A path that strays is steered back as the posterior would steer it, so errors do not grow over the
-   years. It is triangular, so its Jacobian is 1.
+   years. A fished start is measured by what is left, not by R0. Both are triangular, so the Jacobian is 1.
 2. A linear map, from the curvature averaged over some draws.
 3. A curve along the direction in which the draws spread furthest. It usually runs from a tight group of depleted
    stocks into a long tail of lightly fished ones.
@@ -149,9 +149,10 @@ def _root(curvature: Array) -> Array:
 def at_mode(model: Model, normals: Array) -> Coordinates:
     """From the curvature at one point."""
     plain = Coordinates.plain(model)
-    none = replace(plain.feedback, worth=_worth(model, normals))
-    feedback = _tuned(model, none, normals, _root(_curvature(density(model), normals)))
-    return Coordinates(feedback, normals, _root(_curvature(density(model, feedback), normals)), plain.curve)
+    first = replace(plain.feedback, worth=_worth(model, normals), start_gain=float(model.typical("start_f") > 0))
+    centre = before_feedback(model, first, normals[None])[0]
+    feedback = _tuned(model, first, centre, _root(_curvature(density(model, first), centre)))
+    return Coordinates(feedback, centre, _root(_curvature(density(model, feedback), centre)), plain.curve)
 
 
 def _tuned(model: Model, feedback: Feedback, centre: Array, root: Array) -> Feedback:
@@ -165,11 +166,11 @@ def _tuned(model: Model, feedback: Feedback, centre: Array, root: Array) -> Feed
     signs -= np.tensordot(given, np.tensordot(given.T, signs, 1), 1)
     among = np.einsum("ntj,ntk->tjk", signs, signs) + _SIGN_NOISE**2 * np.eye(3)
     gain = -np.linalg.solve(among, np.einsum("ntj,nt->tj", signs, later)[..., None])[..., 0]
-    return Feedback(feedback.worth, gain, (gain * near.signs[0]).sum(axis=1))
+    return replace(feedback, gain=gain, usual=(gain * near.signs[0]).sum(axis=1))
 
 
 def _worth(model: Model, normals: Array) -> Array:
-    """The most that an animal of each age will weigh, allowing for natural deaths, and what it adds to next year's V."""
+    """The most that an animal of each age will weigh, allowing for natural deaths, and its part in the next V."""
     own = schedules(model, normals[None])
     survival = np.exp(-own.named["m"][0] * np.arange(len(model.ages)))
     peak = np.maximum.accumulate((own.weight[0] * survival)[::-1])[::-1] / survival
@@ -178,9 +179,11 @@ def _worth(model: Model, normals: Array) -> Array:
 
 def before_feedback(model: Model, feedback: Feedback, normals: Array) -> Array:
     """The points that the feedback turns into these normals."""
-    points = normals.copy()
+    points, none = normals.copy(), Feedback(feedback.worth, 0 * feedback.gain, 0 * feedback.usual)
+    # The first year's state does not depend on the stock's size, so the opposite gain undoes that change.
+    points[:, 0] = simulate(model, normals, replace(none, start_gain=-feedback.start_gain)).normals[:, 0]
     if model.first_deviations:
-        signs = simulate(model, normals, Feedback(feedback.worth, 0 * feedback.gain, 0 * feedback.usual)).signs
+        signs = simulate(model, normals, none).signs
         points[:, -len(feedback.gain) :] += (feedback.gain * signs).sum(axis=2) - feedback.usual
     return points
 

@@ -26,6 +26,8 @@ class Feedback:
     # Years by signs, and years.
     gain: Array
     usual: Array
+    # With 1, the first coordinate gives the vulnerable biomass of the first year, and not the unfished one.
+    start_gain: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -152,6 +154,11 @@ def simulate(model: Model, coordinates: Array, feedback: Feedback | None = None)
     now = alive * (own.r0 * _positive(ages.equilibrium_recruitment(spr, steepness), 20))[:, None]
     early = sigma[:, None] * (normals[:, len(model.free) :][:, :first] - sigma[:, None] / 2)
     now[:, :first] *= np.exp(early)
+    if feedback and feedback.start_gain:
+        unfished = own.r0 * ages.total(ages.per_recruit(m, own.selectivity, np.zeros_like(m)), own.catch_weight)
+        larger = (ages.total(now, own.catch_weight) / unfished) ** -feedback.start_gain
+        normals[:, 0] += np.log(larger) / model.priors[0].sd
+        own, now = schedules(model, normals), now * larger[:, None]
 
     numbers, signs = np.empty((years, *now.shape)), np.zeros((draws, years - 1, 3))
     depletion, vulnerable, harvest, deviations = np.zeros((4, years, draws))

@@ -62,7 +62,8 @@ def _watched(model: Model, fit: stan.Fit) -> dict[str, Array]:
 
 def provisional(begun: Start, seed: int) -> Sampled:
     """A few hundred draws of the posterior itself. The joint mode trades a smaller stock against lucky recruits."""
-    model, chosen, normals = begun.model, begun.coordinates, begun.coordinates.centre[None]
+    model, chosen = begun.model, begun.coordinates
+    normals = simulate(model, chosen.centre[None], chosen.feedback).normals
     for number, sampler in enumerate(PILOTS):
         chosen = coordinates.from_draws(model, chosen.feedback, normals) if number else chosen
         inits = _inits(model, chosen, normals, sampler.chains)

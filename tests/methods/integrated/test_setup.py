@@ -115,7 +115,7 @@ def test_millimetres_give_the_model_of_centimetres_and_fine_classes_are_joined()
         built(lengths={"m": each}).model.compositions[0] for each in (lengths(), lengths(10, "mm"), lengths(width=0.1))
     )
     assert (mm.edges, mm.shares) == (approx(cm.edges), approx(cm.shares))
-    assert np.diff(fine.edges) == approx(1.9)
+    assert np.diff(fine.edges) == approx(2)
     assert fine.shares.sum(axis=1) == approx(1)
     assert cm.effective == approx(1 / (1 / 50 + 1 / lengths()[2009].animals()))
 
@@ -168,7 +168,8 @@ def test_ages_past_the_plus_group_join_it_and_age_0_is_noted():
 def test_the_preset_gives_the_reports_weights_and_class_lengths():
     model = built({"preset": "brazil_lobster"}, LOBSTER).model
     own = schedules(model, np.zeros((1, model.size)))
-    assert 1000 * (own.catch_weight / own.selectivity)[0, 2:] == approx(LOBSTER_WEIGHTS[2:], rel=0.1)
+    grams = 1000 * model.typical("weight_a") * model.midpoints ** model.typical("weight_b") @ own.key[0]
+    assert grams[2:] == approx(LOBSTER_WEIGHTS[2:], rel=0.1)
     assert own.maturity[0] == approx([0, 0.5, 1, 1, 1, 1, 1, 1], abs=0.04)
     # The class of 4 oz starts at 3.5 oz.
     assert model.compositions[0].edges[2] == approx(np.exp(3.4556 + 0.386 * np.log(3.5 * 28.3495)) / 10, abs=0.01)

@@ -74,10 +74,11 @@ def test_stan_and_numpy_have_one_posterior(name):
 
 @pytest.mark.slow
 def test_the_coordinates_change_the_density_by_their_jacobian_alone():
-    model, rng = PLAIN, np.random.default_rng(2)
-    start = coordinates.at_mode(model, coordinates.mode(model))
-    assert coordinates.is_mode(model, start.centre)
-    assert not coordinates.is_mode(model, start.centre + 0.5)
+    model, rng = replace(PLAIN, biology=BIOLOGY | {"start_f": START_F["lightly_fished"]}), np.random.default_rng(2)
+    mode = coordinates.mode(model)
+    start = coordinates.at_mode(model, mode)
+    assert coordinates.is_mode(model, mode)
+    assert not coordinates.is_mode(model, mode + 0.5)
     # More draws than the curve follows, and skewed, so that it bends.
     white = rng.standard_normal((coordinates.MAX_DRAWS + 1, model.size))
     white[:, 0] = 2 * np.exp(white[:, 0] / 2) - 2

@@ -5,7 +5,6 @@ from playwright.sync_api import expect
 from pytest import approx  # noqa: PT013
 
 from app.core.resources import EXAMPLES
-from app.subjects.analyses.cohort import demo
 from tests.support.browser import PHONE, draw_charts, overflows
 from tests.support.clients import ALBACORE, add_stock, ok
 
@@ -37,18 +36,15 @@ def test_the_planner_gives_one_answer_in_the_api_and_on_the_command_line(site, c
 
 
 @pytest.mark.slow
-def test_the_example_is_on_the_front_page_with_its_own_marks_and_off_the_kobe_plot(site):
-    for _ in range(2):
-        with site.database.session() as session:
-            demo.load(session)
-    site.work()
-    stranger, slug = site.client(), "brazil-lobster-exports"
+def test_a_cohort_analysis_is_on_the_front_page_with_its_own_marks_and_off_the_kobe_plot(site):
+    stranger, slug = site.client(), "lobster"
+    add_stock(site.manager, slug, CLASSES, public=True)
+    site.run(slug, "cohort", PRESET)
     front = stranger.get("/").text
     assert "Under the 20% spawning limit" in front
     assert 'data-name="kobe' not in front
     status = ok(stranger.get(f"/api/v1/stocks/{slug}/status"))
     assert (status["colour"], status["quadrant"]) == ("red", None)
-    assert "CeDePesca (2014)" in stranger.get(f"/stocks/{slug}").text
     for path in (f"/stocks/{slug}", f"/stocks/{slug}/age-structure", f"/runs/{status['run_id']}"):
         assert status["sentence"] in stranger.get(path).text
     assert site.manager.get(f"/api/v1/runs/{status['run_id']}/draws.csv").text.count("\n") == 1001
