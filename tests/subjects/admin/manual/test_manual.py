@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from app.core.i18n import _, speaking
 from app.core.resources import DOCS
 from app.subjects.admin.manual import service
 from scripts import command_reference
@@ -30,6 +31,17 @@ def test_a_stranger_reads_the_manual_in_their_language_and_no_other_file(site):
     assert client.get("/manual/overview.png").content == (DOCS / "overview.png").read_bytes()
     for name in ("nothing", "%2e%2e/README", "%2e%2e/static/icon.png", "managers/guide.es", "managers/guide.md"):
         assert client.get(f"/manual/{name}").status_code == 404, name
+
+
+@pytest.mark.parametrize("language", ["pt_BR", "es"])
+def test_the_guide_names_what_the_pages_show_in_each_language(language):
+    english, translated = (
+        re.findall(r"\*\*(.*?)\*\*", service.files()[f"managers/guide{suffix}.md"].read_text())
+        for suffix in ("", f".{language}")
+    )
+    with speaking(language):
+        assert [str(_(label)) for label in english] == translated
+    assert len(english) > 40
 
 
 def test_the_command_reference_is_that_of_the_code():
