@@ -6,6 +6,7 @@ The columns `catch` (tonnes), `effort` and `month` have those names. Any other h
 import hashlib
 import io
 import json
+import unicodedata
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -67,7 +68,7 @@ class Records(BaseModel):
     units: dict[str, str] = Field(description="Every column, with its unit if it has one.")
     roles: dict[str, Role] = Field({}, description="What the columns are, where that is known.")
     tonnes: float | None = Field(None, description="The sum of the catches.")
-    vessels: int | None = Field(None, description="How many vessels caught something, if a column names them.")
+    vessels: int | None = Field(None, description="How many vessels are behind its catch rate, if a column names them.")
     sha256: str = Field(description="Of `content`.")
     content: bytes | None = Field(None, repr=False, description="An .npz file of the columns, compressed with zlib.")
 
@@ -145,12 +146,23 @@ def with_role(roles: Roles, *wanted: Role) -> list[str]:
 
 
 def _vessels(columns: Mapping[str, Values], roles: Roles) -> int | None:
+    """A catch rate comes only from the rows that have an effort, so where any has one, those alone count."""
     if not (named := with_role(roles, "vessel") or with_role(roles, "skipper")):
         return None
-    caught = next((columns[name] for name in with_role(roles, "catch", "number", "rate")), None)
-    rows = caught > 0 if isinstance(caught, np.ndarray) else slice(None)
-    counts = [np.count_nonzero(np.bincount(as_factor(columns[n]).codes[rows].astype(np.intp) + 1)[1:]) for n in named]
-    return int(min(filter(None, counts), default=0))
+    rows = np.ones(len(as_factor(columns[named[0]]).codes), dtype=bool)
+    efforts = sorted(with_role(roles, "effort"), key=lambda name: name != "effort")
+    if isinstance(caught := next(map(columns.get, with_role(roles, "catch", "number", "rate")), None), np.ndarray):
+        rows &= caught > 0
+    if isinstance(effort := next(map(columns.get, efforts), None), np.ndarray) and (rows & (effort > 0)).any():
+        rows &= effort > 0
+    return min(filter(None, (_count_names(as_factor(columns[name]), rows) for name in named)), default=0)
+
+
+def _count_names(factor: Factor, rows: NDArray[np.bool_]) -> int:
+    """Capitals, accents and punctuation make no new name."""
+    used = np.flatnonzero(np.bincount(factor.codes[rows].astype(np.intp) + 1)[1:])
+    names = (unicodedata.normalize("NFKD", factor.levels[code]).casefold() for code in used.tolist())
+    return len({"".join(filter(str.isalnum, name)) for name in names})
 
 
 def _whole_numbers(values: NDArray[np.float64]) -> tuple[NDArray[Any], float]:
