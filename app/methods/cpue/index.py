@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Container
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from app import __version__
 from app.core.errors import CardumeError, InputError
 from app.core.i18n import Text, _
+from app.core.memo import Memo
 from app.core.validation import parse
 from app.data import logbooks
 from app.data.catches import year_ranges
@@ -26,8 +26,7 @@ from app.methods.cpue.settings import CpueSettings
 from app.methods.cpue.standardise import standardise
 
 # An upload's preview and its confirmation ask for the same fit several times.
-REMEMBERED_FITS = 4
-_FITS: dict[str, CpueResult] = {}
+_FITS = Memo[CpueResult](4)
 _KINDS = ("index", *FAMILIES["index"])
 
 
@@ -123,14 +122,11 @@ def standardised(data: Observations, settings: object = None, name: str = "") ->
 
 
 def _fitted(data: Observations, series: str, settings: dict[str, Any]) -> CpueResult:
-    key = records_digest(data, series, settings)
-    if (result := _FITS.get(key)) is None:
+    def fit() -> CpueResult:
         job = jobs.prepare(METHOD, data, settings, jobs.DEFAULT_SEED)
-        result = _FITS[key] = standardise(job.data, job.settings)
-        for old in list(_FITS)[:-REMEMBERED_FITS]:
-            with suppress(KeyError):
-                del _FITS[old]
-    return result
+        return standardise(job.data, job.settings)
+
+    return _FITS.get(records_digest(data, series, settings), fit)
 
 
 def stale_note(name: str, fault: str) -> Text:

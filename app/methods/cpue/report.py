@@ -144,7 +144,9 @@ def _steps(result: CpueResult) -> Table:
         Column(_("Levels"), "integer"),
         Column(_("Deviance explained"), "percent"),
     ]
-    heads += [Column("AIC", "integer"), Column(_("Mean influence"), "percent"), Column(_("Trend"), unit=_("% a year"))]
+    yearly = max(result.index) - min(result.index) < len(result.index)
+    trend = Column(_("Trend"), unit=_("% a year") if yearly else _("% from one index value to the next"))
+    heads += [Column("AIC", "integer"), Column(_("Mean influence"), "percent"), trend]
     rows: list[list[Cell]] = []
     for step, term in zip(result.steps, [None, *result.terms], strict=True):
         levels = (len(term.levels) or None) if term else len(result.index)

@@ -10,7 +10,7 @@ import numpy as np
 
 from app.core.errors import InputError
 from app.core.i18n import Text, _
-from app.data.records import Factor, Role, Values, as_factor
+from app.data.records import Factor, Role, as_factor
 from app.methods.cpue.logbook import Choice, Logbook, measured, numbers
 from app.methods.cpue.results import Form, title_of
 from app.science.cpue.design import Ints, Mask, Term
@@ -134,7 +134,7 @@ def _proposals(book: Logbook, choice: Choice, names: list[str]) -> Iterator[tupl
         if role == "effort":
             yield name, _("It is another measure of effort.")
         elif role not in _PROPOSED or (
-            role is None and not _is_worded(book.columns[name]) and name not in choice.bands
+            role is None and not isinstance(book.columns[name], Factor) and name not in choice.bands
         ):
             yield name, _("Nothing in its header says that it changes how easily fish are caught.")
         elif taken[role] >= _PROPOSED[role] or (role in _STANDS_IN and taken[_STANDS_IN[role]]):
@@ -147,10 +147,6 @@ def _proposals(book: Logbook, choice: Choice, names: list[str]) -> Iterator[tupl
             taken[role] += reason is None
             taken["vessel"] += reason is None and role is None and len(found.labels) > MOST_PROPOSED_LEVELS
             yield name, reason or found
-
-
-def _is_worded(values: Values) -> bool:
-    return isinstance(values, Factor)
 
 
 def _objection(found: Variable, years: Ints, positive: Mask, *, many: bool) -> Text | None:

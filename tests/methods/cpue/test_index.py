@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from app.core.errors import InputError
+from app.core.memo import Memo
 from app.data import logbooks
 from app.data.observations import Observations
 from app.data.publication import Inventory
 from app.intake import File, ReadOptions, read
 from app.methods.cpue import index
 from app.subjects.records.datasets import merging
-from tests.support.logbooks import YEARS, only, trips, written
+from tests.support.logbooks import YEARS, only, packed, trips, written
 
 BOOK, NAME = trips(per_year=40), "Standardised CPUE"
 
@@ -78,11 +79,12 @@ def test_trips_that_cannot_be_fitted_leave_the_old_values_and_say_so():
 
 
 def test_only_the_latest_fits_are_remembered(monkeypatch):
-    monkeypatch.setattr(index, "REMEMBERED_FITS", 2)
-    data = index.standardised(logbook())
-    for year in (2019, 2020, 2021):
+    data, fitted, standardise = index.standardised(logbook()), [], index.standardise
+    monkeypatch.setattr(index, "_FITS", Memo(2))
+    monkeypatch.setattr(index, "standardise", lambda *given: fitted.append(year) or standardise(*given))
+    for year in (2019, 2020, 2020, 2021, 2019):
         assert year not in index.refreshed(data.model_copy(update={"incomplete_years": [year]})).index[NAME]
-    assert len(index._FITS) == 2
+    assert fitted == [2019, 2020, 2021, 2019]
 
 
 @pytest.mark.parametrize(("times", "sample"), [(1.1, False), (1.12, True)])
@@ -120,6 +122,24 @@ def test_a_year_of_under_three_vessels_marks_its_series_for_good(boats, few):
     book["Vessel"][:40] = [f"Acme {n % boats}" for n in np.arange(40)]
     first = Inventory().updated(logbook(book=book), 1, {})
     assert first.few_vessels == first.updated(logbook(), 2, {}).few_vessels == few
+
+
+def test_an_index_is_of_few_vessels_if_only_those_logged_their_effort():
+    logged = np.isin(BOOK["Vessel"], ["Acme 1", "Acme 2"]) | (BOOK["year"] > 2010)
+    book = BOOK | {"effort": np.where(logged, BOOK["effort"].astype(object), "")}
+    assert "index/cpue" in logbooks.of_few_vessels(logbook(book=book))
+
+
+def test_a_vessel_counts_once_however_it_is_spelled():
+    book = only(BOOK, slice(4)) | {"Vessel": np.array(["São José", "SAO JOSE.", "Sao-José", "Acme"], dtype=object)}
+    assert packed(book).records["Logbook"][2010].vessels == 2
+
+
+@pytest.mark.parametrize("where", [[], ["Vessel=Acme 1"]])
+def test_the_logbook_of_one_vessel_is_known_to_be_so(where):
+    book = BOOK if where else BOOK | {"Vessel": np.full(len(BOOK["year"]), "Acme 1")}
+    data = read([File("trips.csv", written(book))], ReadOptions(where=where)).data
+    assert sorted(logbooks.of_few_vessels(data)) == ["catch/catch", "index/cpue"]
 
 
 def test_a_survey_keeps_a_year_whose_catch_is_incomplete_and_a_cpue_does_not():

@@ -166,12 +166,12 @@ def test_what_is_left_out_or_thin_is_said():
     assert (result.dropped, 2014 in result.index) == (109, False)
     for words in (
         "109 records were left out",
-        "11% of the",
+        "12% of the",
         "no index for 2014",
         "Fewer than 10 records have a catch in 2010",
     ):
-        assert words in said(result).replace("12% of", "11% of")
-    assert "three vessels have a catch in 2013" in said(result)
+        assert words in said(result)
+    assert "three vessels have a catch in 2010, 2013" in said(result)
     bare = {name: book[name] for name in ("year", "catch")}
     assert "have no effort" in said(fit(bare))
     assert "known to be the vessel" in said(fit(bare))
@@ -290,3 +290,48 @@ def test_any_small_and_ragged_logbook_gets_an_index_or_a_refusal():
         assert min(result.index.values()) > 0
         assert all(each(result) for each in (report.sentences, report.tables, charts.charts))
     assert fitted > 25
+
+
+@pytest.mark.parametrize(("step", "unit"), [(1, "% a year"), (2, "% from one index value to the next")])
+def test_the_trend_is_called_yearly_only_if_no_year_is_skipped(step, unit):
+    book = trips(per_year=30)
+    steps = next(each for each in report.tables(fit(only(book, book["year"] % step == 0))) if each.name == "steps")
+    assert steps.columns[-1].unit == unit
+
+
+@pytest.mark.parametrize(("empty", "proposed"), [(4, True), (5, False)])
+def test_a_column_is_proposed_with_up_to_a_fifth_of_its_cells_empty(empty, proposed):
+    book = trips(per_year=21)
+    book["Area"][np.arange(len(book["year"])) % 21 < empty] = ""
+    assert ("Area" in fit(book).factors) is proposed
+
+
+@pytest.mark.parametrize(("depths", "form"), [(12, "factor"), (13, "bands")])
+def test_over_twelve_depths_are_cut_into_bands(depths, form):
+    book = trips(per_year=30)
+    book["Depth"] = 10 * np.random.default_rng(1).integers(0, depths, len(book["year"]))
+    assert fit(book, factors=["Depth"]).terms[0].form == form
+
+
+@pytest.mark.parametrize(("records", "proposed"), [(3, True), (2, False)])
+def test_a_proposed_factor_needs_three_records_a_level(records, proposed):
+    book = trips(per_year=30)
+    book = {name: book[name] for name in ("year", "catch", "effort")}
+    book["Vessel"] = np.random.default_rng(1).permutation(np.arange(360) // records).astype(str)
+    assert ("Vessel" in fit(book).factors) is proposed
+
+
+@pytest.mark.parametrize(("lost", "few", "many"), [(2, False, False), (3, True, False), (15, True, True)])
+def test_few_catches_in_a_year_and_many_records_left_out_are_said_from_their_limits(lost, few, many):
+    book = trips(per_year=12)
+    book["effort"][:3][:lost] = 0
+    book["effort"][12::11][: max(lost - 3, 0)] = 0
+    words = said(fit(book, factors=[]))
+    assert ("Fewer than 10 records" in words, "the rest may not be like them" in words) == (few, many)
+
+
+@pytest.mark.parametrize(("times", "apart"), [(1, False), (200, True)])
+def test_it_is_said_when_one_huge_catch_parts_the_gamma_from_the_lognormal(times, apart):
+    book = trips(zeros=0.2)
+    book["catch"][np.flatnonzero(book["catch"])[0]] *= times
+    assert ("The gamma follows" in said(fit(book))) is apart
