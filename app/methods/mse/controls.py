@@ -9,7 +9,7 @@ from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.methods.mse.procedures import PROCEDURES
 from app.methods.mse.rules import Rule
-from app.science.mse.controls import Controls
+from app.science.mse.controls import MONTHS, Controls, busiest_months
 from app.science.mse.parts import Span, ends
 
 if TYPE_CHECKING:
@@ -33,6 +33,23 @@ def must_be_reachable(rule: Rule, linf: Span) -> None:
         )
 
 
+def _must_leave_a_month(rule: Rule, monthly_effort: Sequence[float] | None) -> None:
+    """Refuse a closure under which the model would fish on in months that are closed already."""
+    left = set(busiest_months(monthly_effort, len(MONTHS))) - set(rule.closed_months or ())
+    if not (left or rule.closes()) and (_ignores_closure(rule) or (rule.displaced and not rule.tune)):
+        raise InputError(
+            _(
+                "Rule “{name}” closes every month that is fished today, so its effort has nowhere to go. Leave a "
+                "month open, or list all twelve to close the fishery.",
+                name=rule.name,
+            )
+        )
+
+
+def _ignores_closure(rule: Rule) -> bool:
+    return not (rule.effort_cap or rule.closes() or PROCEDURES[rule.base].sets == "effort")
+
+
 def released(simulator: "Simulator", controls: Controls) -> float:
     """The median share of today's catch, by weight, that is of an illegal size."""
     from app.science.mse.size_limits import released_share
@@ -42,7 +59,7 @@ def released(simulator: "Simulator", controls: Controls) -> float:
 
 
 def notes(rules: Sequence[Rule], simulator: "Simulator") -> Iterator[Text]:
-    """What the simulation assumes of the rules' controls. Refuses sizes that leave nothing legal."""
+    """What the simulation assumes of the rules' controls. Refuses those that leave no legal size or open month."""
     for rule in rules:
         if (controls := rule.controls()) and controls.limits_size:
             share = released(simulator, controls)
@@ -54,7 +71,8 @@ def notes(rules: Sequence[Rule], simulator: "Simulator") -> Iterator[Text]:
                 raise InputError(message)
             if share < NEGLIGIBLE:
                 yield _("{name}'s size limit changes next to nothing: the catch is already legal.", name=rule.name)
-        if rule.closed_months and not (rule.effort_cap or rule.closes() or PROCEDURES[rule.base].sets == "effort"):
+        _must_leave_a_month(rule, simulator.model.fleet.monthly_effort)
+        if rule.closed_months and _ignores_closure(rule):
             yield _(
                 "{name}'s closed season changes nothing: with no cap on effort, the TAC is taken in the open months.",
                 name=rule.name,

@@ -171,6 +171,19 @@ def test_a_control_that_makes_no_sense_is_refused_with_its_cause(snapper, contro
         evaluate(snapper(procedures=[], rules=[{"name": "Mine", "base": "curE"} | controls]), None, 1)
 
 
+@pytest.mark.parametrize("given", [{"base": "AvC"}, {"displaced": 0.5}])
+def test_a_closure_must_leave_the_fleet_a_month_that_is_open_today(snapper, given):
+    def evaluated(months, **more):
+        rules = [rule(closed_months=months, **more).model_dump()]
+        fleet = {"monthly_effort": [1, 0, 0, 0, *[1] * 8]}
+        return evaluate(snapper(procedures=[], rules=rules, years=2, simulations=2, fleet=fleet), None, 1).result
+
+    with pytest.raises(InputError, match="every month that is fished today"):
+        evaluated([1, *YEAR[4:]], **given)
+    assert evaluated(YEAR[4:], **given).performance["Mine"].pmsy > 0
+    assert evaluated([1, *YEAR[4:]]).performance["Mine"].pmsy == 0
+
+
 @pytest.mark.parametrize(
     ("given", "laxer"),
     [
