@@ -11,6 +11,7 @@ from app.data.series_tables import nested_table
 
 LengthUnit = Literal["mm", "cm", "in"]
 Measure = Literal["total", "fork", "standard", "carapace", "tail", "mantle", "other"]
+Label = Literal["lower_edge", "midpoint"]
 NotNegative = Annotated[float, Field(ge=0)]
 
 
@@ -23,6 +24,9 @@ class LengthSample(BaseModel):
     measure: Measure | None = Field(None, description="Which length was measured, if the source says.")
     width: float = Field(gt=0, description="Of every class, in the unit.")
     counts: dict[NotNegative, NotNegative] = Field(min_length=1, description="Animals, by the class's lower edge.")
+    labelled: Label = Field(
+        "midpoint", description="By what the source names a class.", exclude_if=lambda label: label == "midpoint"
+    )
 
     def animals(self) -> float:
         """How many were counted."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from app.core.i18n import _
-from app.data.lengths import LengthSample, LengthUnit, Measure
+from app.data.lengths import Label, LengthSample, LengthUnit, Measure
 from app.intake import numbers, vocabulary
 from app.intake.entries import Entries, Melter, groups, tidy
 from app.intake.fields import LABELS, Field, of_role
@@ -95,7 +95,7 @@ def one_by_one(melter: Melter) -> dict[int, LengthSample]:
     width = next(step for step in (1.0, 0.5, 0.1) if np.allclose(lengths / step, np.round(lengths / step)))
     context.note(_("Each of {n:,} rows was read as one measured animal.", n=len(entries)))
     ones = replace(entries, value=np.ones(len(entries)))
-    return _by_year(melter, ones, np.maximum(lengths - width / 2, 0), width, field.text, field)
+    return _by_year(melter, ones, np.maximum(lengths - width / 2, 0), width, "midpoint", field.text, field)
 
 
 def _is_yearly(melter: Melter, field: Field) -> bool:
@@ -233,12 +233,13 @@ def _samples(
             else _("The lengths were taken as the lower edges of their classes.")
         )
     edges = lengths - middle * width / 2
+    labelled: Label = "midpoint" if middle else "lower_edge"
     # A class around 0 has no lower edge, and no animals.
-    return _by_year(melter, entries.take(edges >= 0), edges[edges >= 0], width, header, field)
+    return _by_year(melter, entries.take(edges >= 0), edges[edges >= 0], width, labelled, header, field)
 
 
 def _by_year(
-    melter: Melter, entries: Entries, edges: Floats, width: float, header: str, field: Field | None
+    melter: Melter, entries: Entries, edges: Floats, width: float, labelled: Label, header: str, field: Field | None
 ) -> dict[int, LengthSample]:
     unit = _unit(melter, header, field, float(edges[entries.value > 0].max(initial=0)))
     about = words(" ".join([header, *melter.context.table.titles]))
@@ -253,7 +254,7 @@ def _by_year(
         counts, listed = np.bincount(position[own], entries.value[own]), np.unique(position[own]).tolist()
         if counts.any():
             by_edge = {tidy(classes[at]): tidy(counts[at]) for at in listed}
-            found[year] = LengthSample(unit=unit, measure=measure, width=width, counts=by_edge)
+            found[year] = LengthSample(unit=unit, measure=measure, width=width, counts=by_edge, labelled=labelled)
     if field:
         melter.context.roles[field.column], melter.context.units[field.column] = "length", unit
     return found

@@ -10,9 +10,10 @@ from app.core.i18n import Text, _, numeral
 from app.core.tables import Cell, Column, Table
 from app.data.catches import year_ranges
 from app.data.observations import Observations
-from app.methods.lengths.samples import pool
+from app.methods.lengths.samples import CM, pool
 from app.methods.mse.ices_settings import IcesSettings
 from app.methods.mse.results import Calculation, Frozen
+from app.science.lengths.classes import DECIMALS
 from app.science.mse import ices
 from app.science.mse.ices import Options
 from app.science.mse.procedures import IcesRule, Observed, Samples
@@ -32,11 +33,40 @@ def options_of(settings: IcesSettings, data: Observations) -> Options:
     return Options(**given, discards=data.catch[name] if name else {})
 
 
+def label_offset(settings: IcesSettings, data: Observations) -> float:
+    """How far under its midpoint a class is labelled, in cm. ICES uses lengths as they are labelled.
+
+    The first sample decides for all, so that a later file cannot move the mean length against a kept reference.
+    """
+    series = (data.lengths.get(name, {}) for name in settings.length_series or data.lengths)
+    dated = [(year, sample) for each in series for year, sample in each.items() if sample.animals()]
+    first = min(dated, key=lambda each: each[0])[1] if dated else None
+    return first.width * CM[first.unit] / 2 if first and first.labelled == "lower_edge" else 0.0
+
+
 def with_lengths(seen: Observed, settings: IcesSettings, data: Observations) -> tuple[Observed, list[Text]]:
-    """With the stock's samples added up, each class at its midpoint, and what was done to them."""
+    """With the stock's samples added up, each class at its label, and what was done to them."""
     pooled = pool(data.lengths, series=settings.length_series or (), measure=settings.measure)
-    found = pooled.frequencies
-    return replace(seen, lengths=Samples(found.years, found.midpoints, found.counts[..., None])), pooled.notes
+    found, offset = pooled.frequencies, label_offset(settings, data)
+    samples = Samples(found.years, np.round(found.midpoints - offset, DECIMALS), found.counts[..., None])
+    note = _(
+        "ICES's rules use lengths as they are labelled. The first sample is labelled by lower edges, so each class "
+        "counts at {offset:g} cm under its midpoint.",
+        offset=round(offset, DECIMALS),
+    )
+    return replace(seen, lengths=samples), [*pooled.notes, note] if offset else pooled.notes
+
+
+def notes(calculations: Mapping[str, Calculation]) -> list[Text]:
+    """A rule that starts from the catches, where advice is on record, may be far from what ICES would advise."""
+    if names := [name for name, each in calculations.items() if each.previous_is == "catch"]:
+        note = _(
+            "No previous advice or TAC is known, so ICES's rules ({names}) start from the mean of the last catches. "
+            "If there is one, give “previous_advice”.",
+            names=names,
+        )
+        return [note]
+    return []
 
 
 def unsuited(rule: IcesRule | None, k: float | None) -> Text | None:

@@ -56,11 +56,6 @@ def bases_for(settings: MseSettings, assessment: Assessment | None) -> dict[str,
     return bases
 
 
-def procedures_for(settings: MseSettings, assessment: Assessment | None) -> dict[str, Procedure]:
-    """The procedures and rules of the settings, as they are simulated."""
-    return chosen(settings.procedures, settings.rules, bases_for(settings, assessment))
-
-
 def length_notes(today: Calculation, options: Options, simulator: "Simulator") -> list[Text]:
     """A fleet whose selectivity is not the real one shows rfb another fishing pressure than the real lengths do."""
     # A sample with no animal from Lc up has no mean.

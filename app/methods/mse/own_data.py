@@ -7,6 +7,7 @@ import numpy as np
 
 from app.data.observations import Observations
 from app.methods.mse.assessment import Assessment
+from app.methods.mse.ices import label_offset
 from app.methods.mse.parts import PRESETS, Observation
 from app.methods.mse.settings import MseSettings
 from app.science.assessment.model import Normal
@@ -74,6 +75,7 @@ def monitoring(settings: MseSettings, assessment: Assessment | None) -> Monitori
         index_years=None if has_index(settings, assessment) else 0,
         real_index=np.array([assessment.data.index[name].get(y, np.nan) for y in assessment.years]) if name else None,
         length_years=len(_years(assessment.data, "lengths")) or _LENGTH_YEARS,
+        label_offset=label_offset(settings, assessment.data),
     )
 
 

@@ -118,7 +118,7 @@ REFERENCES = (
     "stock assessment and harvest strategies of Brazilian southern red snapper (Lutjanus purpureus) fishery.",
     "Geromont, H.F. and Butterworth, D.S. (2015). Generic management procedures for data-poor fisheries: "
     "forecasting with few data. ICES Journal of Marine Science 72: 251-261.",
-    "ICES (2024). Advice rules for stocks in category 2 and 3, version 2. ICES Guidelines and Policies, Advice "
+    "ICES (2025). Advice rules for stocks in category 2 and 3, version 3. ICES Guidelines and Policies, Advice "
     "Technical Guidelines.",
     "MacCall, A.D. (2009). Depletion-corrected average catch: a simple formula for estimating sustainable yields in"
     " data-poor situations. ICES Journal of Marine Science 66: 2267-2271.",

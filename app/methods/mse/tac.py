@@ -205,7 +205,7 @@ def _apply(procedures: Mapping[str, Procedure], real: RealData, settings: TacSet
             for name, series in real.indices.items()
             if (years := recent_zeros(series, last_year))
         ],
-        notes=notes,
+        notes=notes + ices.notes(calculations),
         tac_years=tac_years,
         ices=calculations,
         frozen=ices.frozen(calculations),

@@ -1,4 +1,4 @@
-"""The rules rb, rfb and chr for category 3 stocks (ICES 2024), for real and simulated data alike.
+"""The rules rb, rfb and chr for category 3 stocks (ICES 2025), for real and simulated data alike.
 
 Arrays are by draw. A quantity that the data do not define is NaN, and so is the advice that needs it.
 """

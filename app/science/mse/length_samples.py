@@ -35,7 +35,8 @@ class Sampler:
         model, sizes = history.block.model, history.sizes
         self._block, self._size = history.block, size
         self.edges = edges = class_edges(ends(model.biology.linf)[1])
-        self._lengths = lengths = (edges[:-1] + edges[1:]) / 2
+        lengths = (edges[:-1] + edges[1:]) / 2
+        self._labels = lengths - model.monitoring.label_offset
         below = ndtr((edges[1:-1, None, None] - sizes.length) / np.maximum(sizes.cv * sizes.length, 1e-9))
         shares = np.diff(below, axis=0, prepend=0, append=1) * (sizes.curve(lengths[:, None]) + TINY)[:, None]
         self._caught = shares * (history.stock.selectivity / shares.sum(axis=0))
@@ -58,4 +59,4 @@ class Sampler:
         """The historical samples, and those of the projected years whose exposed numbers are given."""
         for each in exposed[len(self._counts) - self._past :]:
             self._measure(each, self._kept)
-        return Samples(list(range(self._first, self._first + len(self._counts))), self._lengths, np.array(self._counts))
+        return Samples(list(range(self._first, self._first + len(self._counts))), self._labels, np.array(self._counts))

@@ -41,6 +41,8 @@ class Monitoring:
     # By historical year, with NaN for a year without. Procedures that take the data as recorded see it as their past.
     real_index: Array | None = None
     length_years: int = 10
+    # How far under their midpoints the real length classes are labelled, in cm. The simulated ones are too.
+    label_offset: float = 0.0
 
 
 @dataclass(frozen=True)

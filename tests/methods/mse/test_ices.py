@@ -13,9 +13,10 @@ from app.core.i18n import speaking
 from app.core.validation import parse
 from app.data.lengths import LengthSample
 from app.data.observations import Observations
+from app.intake import File, read
 from app.methods.mse import ices, tables
 from app.methods.mse.evaluation import evaluate
-from app.methods.mse.monitoring import procedures_for
+from app.methods.mse.monitoring import bases_for
 from app.methods.mse.procedures import PROCEDURES
 from app.methods.mse.rules import Rule
 from app.methods.mse.settings import TacSettings
@@ -179,6 +180,47 @@ def test_the_table_is_in_ices_order_and_rounding():
         assert ices.rounded(1.168) == "1,17"
 
 
+def uploaded(header, labels=(10, 20, 30, 40), year=2020):
+    rows = "".join(f"{year},{label},{n}\n" for label, n in zip(labels, (5, 20, 20, 20), strict=True))
+    return read([File("lengths.csv", f"year,{header},numbers\n{rows}".encode())]).data.lengths["lengths"]
+
+
+@pytest.mark.parametrize(
+    ("header", "labels", "lc"),
+    [
+        ("length (cm)", (10, 20, 30, 40), 20),
+        ("length (cm)", (15, 25, 35, 45), 25),
+        ("length (mm)", (100, 200, 300, 400), 20),
+        ("length (cm)", ("10-20", "20-30", "30-40", "40-50"), 20),
+        ("length_lower_cm", (15, 25, 35, 45), 25),
+        ("length_midpoint_cm", (10, 20, 30, 40), 20),
+    ],
+)
+def test_lengths_are_used_as_they_are_labelled(header, labels, lc):
+    found = run(lengths=uploaded(header, labels)).ices["rfb"]
+    assert (found.length_at_capture, found.mean_length) == pytest.approx((lc, lc + 10))
+
+
+def test_a_later_file_with_other_labels_does_not_move_the_mean_against_a_kept_reference():
+    first = uploaded("length (cm)", year=2019)
+    result = run(lengths=first | uploaded("length_midpoint_cm", (15, 25, 35, 45)))
+    assert result.ices["rfb"].f == run(lengths=first).ices["rfb"].f
+    assert "5 cm under its midpoint" in " ".join(result.notes)
+
+
+def test_simulated_lengths_are_labelled_as_the_real_ones(assessed, assessment):
+    def seen(header):
+        data = assessment.data.model_copy(update={"lengths": {"port": uploaded(header)}})
+        return simulate(assessed(simulations=2), replace(assessment, data=data), 1)[0].first_seen().lengths.lengths
+
+    assert seen("length (cm)") == pytest.approx(seen("length_midpoint_cm") - 5)
+
+
+@pytest.mark.parametrize(("given", "said"), [({}, True), ({"last_tac": 80}, False), ({"previous_advice": 80}, False)])
+def test_it_is_said_when_the_catches_stand_in_for_the_previous_advice(given, said):
+    assert sum("start from the mean" in note for note in run(**given).notes) == said
+
+
 def test_lc_pools_the_last_five_years():
     counts = np.array([[100, 0], *[[1, 3]] * 5], float)[..., None]
     found = [formulas.length_at_capture(Samples([], np.array([1.0, 2.0]), each)) for each in (counts, counts[:-1])]
@@ -290,7 +332,7 @@ def test_an_assessed_stock_starts_from_todays_advice_in_the_real_unit(assessed, 
     assert result.first_catch["rb"] == pytest.approx(result.tac["rb"].median)
     assert result.frozen.index_trigger == pytest.approx(1.4 * min(recent.values()))
     assert "yearly lengths" in result.verdict.needs["rfb"]
-    simulate(settings, real, 1)[0].paths(watched(procedures_for(settings, real)["rb"], log))
+    simulate(settings, real, 1)[0].paths(watched(bases_for(settings, real)["rb"], log))
     index = log[-1][0].index
     assert np.isnan(index[:25]).all()
     assert np.median(index[40]) == pytest.approx(recent[2020], rel=0.15)

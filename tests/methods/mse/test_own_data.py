@@ -14,7 +14,7 @@ from app.methods.mse import own_data
 from app.methods.mse.assessment import _catches_alone
 from app.methods.mse.conditioning import condition
 from app.methods.mse.evaluation import evaluate
-from app.methods.mse.monitoring import procedures_for
+from app.methods.mse.monitoring import bases_for
 from app.methods.mse.procedures import PAPER, PROCEDURES
 from app.methods.mse.rules import Rule
 from app.methods.mse.settings import MseSettings, TacSettings
@@ -203,7 +203,7 @@ def test_cardume_is_tried_with_and_without_an_index(snapper, assessed, assessmen
 def test_cardume_gets_fewer_simulations_in_a_study_of_several_scenarios(assessment, scenarios, given, tried):
     settings = StudySettings(scenarios={name: [{}] for name in scenarios}, mse={"cardume_simulations": given})
     step = STUDY.steps(Job(assessment.data, settings))[-1]
-    assert procedures_for(parse(MseSettings, step.settings), None)["Cardume"].most_simulations == tried
+    assert bases_for(parse(MseSettings, step.settings), None)["Cardume"].most_simulations == tried
 
 
 def test_the_expected_range_is_of_what_would_be_reported(assessed, assessment):
