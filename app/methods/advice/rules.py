@@ -220,6 +220,9 @@ def _work_out(
         if tonnes is not None:
             # After a closure there is no share of the last figure to take, so the formulas start from the catches.
             given[name] = tonnes or None
+    if given.get("previous_advice", settings.previous_advice) != settings.previous_advice:
+        # They were a part of another advice.
+        given["previous_discards"] = None
     if earlier and not settings.first_depletion:
         given["first_depletion"] = state.first_depletion
     source = record.assessment

@@ -52,6 +52,17 @@ def test_a_two_year_tac_stands_when_only_one_series_has_a_new_year(kind):
     assert len(apply(terms(), first, data, on(2028)).periods) == (2 if kind == "index" else 1)
 
 
+def test_the_discards_of_the_advice_before_the_rule_are_not_taken_for_those_of_its_own():
+    given = {"harvest_rate": 1000, "discard_rate": 0.2, "discard_survival": 0.5}
+    given |= {"previous_advice": 1000, "previous_discards": 600}
+    rule = terms("chr", 1)
+    rule = rule.model_copy(update={"settings": rule.settings | given})
+    first = apply(rule, State(), stock(), on(2026))
+    second = apply(rule, first, stock(y2026=20), on(2027))
+    # Each is held to 1.2 times the dead catch of the advice before it.
+    assert [each.tac for each in second.periods] == [round(1.2 * 700 / 0.9), round(1.2 * 933)]
+
+
 def test_a_revision_works_the_same_tac_out_again_and_never_compounds():
     state = apply(terms(), State(), stock(), on(2026, advised={2025: 800}))
     for _again in range(2):
