@@ -22,6 +22,7 @@ from app.intake.units import unit_of
 from app.intake.words import any_of, shorten, words
 
 LONGEST_CM = 700  # a basking shark is longer, and is not assessed from its lengths
+_FEWEST_TO_SHOW_ROUNDING = 5
 _COUNT = re.compile(r"(n|no|nr|nb|num|numero|nombre|jumlah|f)|.*\b(freq|fre[ck]u|effecti|count|numbers|ekor)\w*.*")
 _MIDPOINT = any_of(r"mid\w* marca cent(?:er|re|ro)\w* ponto_medio milieu tengah")
 _LOWER = any_of(r"lower inferi\w+ from desde")
@@ -92,7 +93,9 @@ def one_by_one(melter: Melter) -> dict[int, LengthSample]:
             _("the rows are classes of “{name}”. Which column says how many each has?", name=field.text), choices
         )
     lengths = np.round(entries.value, 1)
-    width = next(step for step in (1.0, 0.5, 0.1) if np.allclose(lengths / step, np.round(lengths / step)))
+    # Millimetres are often read off a board marked in whole or half centimetres.
+    coarse = (10.0, 5.0) if len(np.unique(lengths)) >= _FEWEST_TO_SHOW_ROUNDING else ()
+    width = next(step for step in (*coarse, 1.0, 0.5, 0.1) if np.allclose(lengths / step, np.round(lengths / step)))
     context.note(_("Each of {n:,} rows was read as one measured animal.", n=len(entries)))
     ones = replace(entries, value=np.ones(len(entries)))
     return _by_year(melter, ones, np.maximum(lengths - width / 2, 0), width, "midpoint", field.text, field)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from math import ceil
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from app.core.i18n import Text, _
 from app.data.catches import year_ranges
 from app.data.lengths import LengthSample, LengthUnit, Measure
 from app.methods.mortality.life_history import MEASURES
-from app.science.lengths.classes import Frequencies, covering, overlaps, quantile
+from app.science.lengths.classes import Frequencies, covering, merged_width, overlaps, quantile
 from app.science.results import Array
 
 CM: dict[LengthUnit, float] = {"mm": 0.1, "cm": 1.0, "in": 2.54}
@@ -143,7 +142,7 @@ def _check_units(samples: Sequence[_Sample]) -> None:
 def _common_edges(samples: Sequence[_Sample]) -> tuple[Array, list[Text]]:
     widest = max(samples, key=lambda each: (round(each.width, 6), each.year))
     low, high = min(each.lower[0] for each in samples), max(each.lower[-1] + each.width for each in samples)
-    width = widest.width * ceil(round((high - low) / widest.width / MAX_CLASSES, 6))
+    width = merged_width(widest.width, (high - low) / MAX_CLASSES)
     edges = covering(low, high, width=width, through=widest.lower[0])
     # No class reaches below 0: the grid then starts there instead.
     edges = edges if edges[0] >= 0 else covering(low, high, width=width, through=0)

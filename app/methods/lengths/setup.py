@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import ceil
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from app.methods.lengths.samples import Pooled, pool
 from app.methods.lengths.settings import LengthsSettings, Species, species
 from app.methods.mortality.life_history import MEASURES
 from app.science.lengths import fit
-from app.science.lengths.classes import Frequencies, covering, overlaps, quantile
+from app.science.lengths.classes import Frequencies, covering, merged_width, overlaps, quantile
 from app.science.lengths.doubt import NODES
 
 MIN_ANIMALS = 100
@@ -58,7 +57,7 @@ def build(data: Observations, settings: LengthsSettings) -> Setup:
     _check_unit(given, animal)
     check_size(settings.legal_size, linf)
     notes = [*pooled.notes, *animal.notes]
-    width = given.width * ceil(round(linf / given.width / MOST_CLASSES, 6))
+    width = merged_width(given.width, linf / MOST_CLASSES)
     if width > given.width:
         notes.append(_("The fit used classes of {width:g} cm.", width=width))
     longest = animal.doubt.applied(animal.biology, NODES[-1], 0, 0).longest

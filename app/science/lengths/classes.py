@@ -43,6 +43,16 @@ def covering(low: float, high: float, *, width: float, through: float) -> Array:
     return edges
 
 
+def merged_width(width: float, least: float) -> float:
+    """`width` times 1, 2, 5, 10, 20 and so on: the first that reaches `least`.
+
+    People round their measurements. Classes of any other width hold unequally many round numbers, and show false peaks.
+    """
+    times = max(round(least / width, DECIMALS), 1)
+    power = 10.0 ** int(np.log10(times))
+    return round(width * next(step * power for step in (1, 2, 5, 10) if step * power >= times), DECIMALS)
+
+
 def overlaps(lower: Array, width: float, edges: Array) -> Array:
     """The share of each class (rows, from `lower` and `width` wide) that lies in each class of `edges` (columns)."""
     below = np.clip(np.round((edges - lower[:, None]) / width, DECIMALS - 2), 0, 1)

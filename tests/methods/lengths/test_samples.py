@@ -5,6 +5,7 @@ import pytest
 
 from app.core.errors import InputError
 from app.data.lengths import LengthSample
+from app.intake import File, read
 from app.methods.lengths.samples import MAX_CLASSES, pool
 
 
@@ -48,6 +49,19 @@ def test_no_animal_is_lost_and_no_edge_is_negative():
 @pytest.mark.parametrize(("classes", "width"), [(MAX_CLASSES, 0.1), (MAX_CLASSES + 1, 0.2)])
 def test_very_fine_classes_are_widened(classes, width):
     assert pool({"a": {2020: sample({100: 1, 99 + classes: 1}, "mm")}}).frequencies.width == width
+
+
+def test_merged_classes_hold_equally_many_whole_millimetres():
+    whole = {length - 0.05: 1 for length in range(100, 860)}
+    found = pool({"a": {2020: sample(whole, "mm", 0.1)}}).frequencies
+    assert (found.width, set(found.counts[0].round(6))) == (0.2, {2})
+
+
+@pytest.mark.parametrize(("step", "lengths", "width"), [(10, 5, 10), (5, 5, 5), (10, 4, 1), (3, 9, 1)])
+def test_animals_that_were_measured_coarsely_get_classes_as_coarse(step, lengths, width):
+    rows = "".join(f"2020,{300 + step * (n % lengths)}\n" for n in range(40))
+    data = read([File("fish.csv", f"year,length (mm)\n{rows}".encode())]).data
+    assert data.lengths["lengths"][2020].width == width
 
 
 def test_a_year_with_no_animals_is_left_out_and_named():
