@@ -5,6 +5,6 @@ import sys
 from app.aliases import MOVED
 from app.core.aliasing import Aliases
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 sys.meta_path.insert(0, Aliases(MOVED))

@@ -64,7 +64,8 @@ def the_rest(site):
     add_stock(client, "tags", EXAMPLES / "lobster-tags-simulated.csv", simulated=True)
     add_stock(client, "albacore", ALBACORE, public=True)
     site.work()
-    schaefer = ok(client.get("/api/v1/stocks/albacore/runs"))["items"][0]["id"]
+    schaefer = run(site, "albacore", "production")
+    site.work()
     fox = run(site, "albacore", "production", QUICK | {"curve": "fox"}, exploratory=True)
     cancel_waiting(site)
     run(site, "albacore", "ensemble", sources={"Schaefer": schaefer, "Fox": fox}, exploratory=True)
@@ -89,12 +90,32 @@ def the_rest(site):
     compared = ok(client.get(f"/api/v1/runs/{run(site, 'snapper', 'scenarios')}"))
     run(site, "snapper", "mse-study", {"mse": {"simulations": 24}}, sources=compared["sources"])
 
+    with_every_kind(site)
+
     rows = [f"{name},{2000 + year},{100 + 7 * year}" for name in ("Cod", "Hake") for year in range(20)]
     file = ("simulated.csv", "\n".join(["Stock,Year,Catch", *rows]).encode())
     batch = ok(client.post("/api/v1/batches", files={"file": file}))
     ok(client.post(f"/api/v1/batches/{batch['id']}/commit"))
     cancel_waiting(site)
     start_run(client, "lobster", **CHEAP)
+
+
+def with_every_kind(site):
+    client, stock = site.manager, "/api/v1/stocks/croaker"
+    add_stock(client, "croaker", EXAMPLES / "croaker-simulated-landings.csv", simulated=True)
+    for kind in ("trips", "lengths"):
+        file = EXAMPLES / f"croaker-simulated-{kind}.csv"
+        ok(client.post(f"{stock}/uploads?commit=true", files={"file": (file.name, file.read_bytes())}))
+    history = json.loads((EXAMPLES / "croaker-simulated-life-history.json").read_text())
+    ok(client.put(f"{stock}/life-history", json=history))
+    cancel_waiting(site)
+    ok(client.post(f"/api/v1/runs/{run(site, 'croaker', 'cpue')}/index"))
+    site.work()
+    evaluated = run(site, "croaker", "mse", {"simulations": 24, "years": 10})
+    ok(client.post(f"{stock}/rule", json={"run_id": evaluated, "procedure": "rfb"}))
+    season = {"start_month": 5, "closing_share": 0.95}
+    status = ok(client.get(f"{stock}/status"))["run_id"]
+    ok(client.post(f"{stock}/advice", json={"run_id": status, "year": 2026, "tac": 2000, **season}))
 
 
 def cut_draws(session):

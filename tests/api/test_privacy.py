@@ -50,7 +50,7 @@ def _plant(site):
         ("on company", "tac", {}),
         ("scenarios", "scenarios", {"method": "catch-only", "settings": {}, "scenarios": twice}),
         ("total", "production", {"catch_series": total}),
-        ("usual", "assessment", {"catch_series": total}),
+        ("usual", "assessment", {"catch_series": total, "sizes": "simple"}),
         ("on total", "tac", {"catch_series": total, "depletion": 0.4}),
     ):
         with site.database.session() as session:

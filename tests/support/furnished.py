@@ -31,6 +31,7 @@ _RUNS = {
     "tac": {},
     "cpue": {},
     "lengths": {},
+    "integrated": {"provisional": True, "sizes": ["lengths"]},
 }
 
 
