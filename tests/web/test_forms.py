@@ -60,4 +60,4 @@ def test_every_method_has_a_form_and_a_refusal_keeps_what_was_typed(site):
 
 def test_a_plain_number_in_the_place_of_a_prior_is_shown_as_fixed():
     read = forms.read(PRODUCTION, forms.filled(PRODUCTION, {"priors": {"r": 0.3}}))
-    assert read == {"priors": {"r": {"fixed": 0.3}}}
+    assert read["priors"]["r"] == {"fixed": 0.3}

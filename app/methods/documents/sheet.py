@@ -69,7 +69,7 @@ def assumed(analysis: Analysis) -> Iterator[Block]:
     if asked or given:
         yield pdf.heading(_("What was assumed"))
     if given:
-        yield pdf.text(*given)
+        yield pdf.bullets(given)
     if asked:
         columns = [(_("Open question"), 1.0, True), (_("Taken for now"), 1.0, True)]
         yield pdf.grid(columns, ([each.question, each.assumed] for each in asked))

@@ -13,10 +13,11 @@ from app.core.i18n import Text
 from app.core.resources import EXAMPLES
 from app.intake import File
 from app.methods import jobs
+from app.methods.advice import years
 from app.platform.caller import SYSTEM, Caller
 from app.subjects.records.datasets import versions
 from app.subjects.records.overview import publishing
-from app.subjects.records.runs import outcomes, usual
+from app.subjects.records.runs import due, outcomes, usual
 from app.subjects.records.runs import service as runs
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks import service as stocks
@@ -36,6 +37,12 @@ class TabState:
     # Whether the stock has data for the method that `shown` did not see, and why they could not be analysed.
     waiting: bool = False
     obstacles: Sequence[Text] = ()
+
+    @property
+    def old(self) -> Text | None:
+        """Says so if the status that `shown` gives is from long ago."""
+        headline = outcomes.headline(self.shown) if self.shown else None
+        return years.old_status(headline.year, due.this_due_year()) if headline else None
 
 
 def shown(session: Session, stock: Stock, method: str) -> Run | None:

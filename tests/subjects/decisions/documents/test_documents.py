@@ -137,7 +137,8 @@ def test_a_stock_with_only_a_cohort_analysis_gets_a_sheet(site):
         words in first for words in ("Spawning biomass in", "no catch limit", "does not cover it", "Fishing mortality")
     )
     assert "Rebuilding scenarios" in second
-    assert all("is no advice for 2026" in each for each in (first, site.manager.get("/stocks/lobster").text))
+    shown = [site.manager.get(f"/stocks/lobster{tab}").text for tab in ("", "/age-structure")]
+    assert all("is no advice for 2026" in each for each in (first, *shown))
     assert len(pages(site.manager, "/api/v1/stocks/lobster/report.pdf")) > 3
     assert adopt(site.manager, run["id"], "lobster")["basis"]["advised"] is None
     assert site.client().get("/api/v1/stocks/lobster/sheet.pdf").status_code == 401

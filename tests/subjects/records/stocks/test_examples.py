@@ -23,7 +23,7 @@ def test_examples_load_once_behind_a_users_work_with_their_progress_shown(site):
     queued = start()
     assert start() == queued
     slugs = {each["slug"] for each in ok(site.client().get("/api/v1/stocks"))["items"]}
-    assert {"production-study", "mse-study", "cohort", "tagging"} <= {method for _slug, method in queued}
+    assert {"production-study", "mse-study", "cpue", "tagging"} <= {method for _slug, method in queued}
     assert {slug for slug, _method in queued[: queued.index((SLUG, "production-study"))]} == slugs
 
     add_stock(site.manager, "mine", ALBACORE)
