@@ -4,12 +4,13 @@ python -m benchmarks.assessment_record FOLDER [--cache FILE] [--others N]
 
 FOLDER is the extract that `scripts/learn_assessment.py` describes. The filter stands in for Stan. `--others` also runs
 `production` and `catch-only` on every Nth stock, which is slow; without it their lines are kept from the last time.
+The advice with poorer indices is printed last, and is not part of the record.
 """
 
 import argparse
 import json
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -130,6 +131,15 @@ def score(stocks, claims, **label):
     )
 
 
+def with_poorer_indices(stocks):
+    """As in the records that the correction learns from, with other noise; and with only the last ten years."""
+    rng = np.random.default_rng(len(stocks))
+    poorer = [replace(each, index=learning.poorer_index(each.b, rng)) for each in stocks for _copy in range(2)]
+    yield "Poorer indices", [each for each in poorer if np.sum(each.index > 0) > 1]
+    ten = [replace(each, index=np.where(each.years > each.years[-1] - 10, each.index, np.nan)) for each in stocks]
+    yield "Ten years of index", [each for each in ten if np.sum(each.index > 0) > 1]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
@@ -159,6 +169,12 @@ def main():
     print(*names, sep=" | ")
     for each in rounded["scores"]:
         print(*(each[name] for name in names), sep=" | ")
+    names = ["stocks", "advice_over_1_5_limits", "advice_under_a_third", "sound_stocks_cut"]
+    print("Data", *names, sep=" | ")
+    for label, chosen in with_poorer_indices(in_arm(stocks, "index")):
+        claims = [ours(each, "index", "assessment", corrections[each.species]) for each in chosen]
+        found = score(chosen, claims, arm="index", model="assessment", every=1)
+        print(label, *(round(getattr(found, name), 3) for name in names), sep=" | ")
 
 
 if __name__ == "__main__":

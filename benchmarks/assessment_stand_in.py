@@ -34,6 +34,7 @@ SIMULATED = {
     "Typical": NO_FACTS,
     "Two years late": Facts(start_state="unfished", resilience="medium"),
     "Catches alone": NO_FACTS,
+    "Ten years of index": NO_FACTS,
 }
 
 

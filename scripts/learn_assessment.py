@@ -90,7 +90,7 @@ def recalled(catch: Array, b: Array, f: Array, rng: np.random.Generator) -> Fact
     return Facts(start_state=state if start > 0 else None, effort_reduced=bool(fall < 0.5) if fall > 0 else None)
 
 
-def _poorer_index(b: Array, rng: np.random.Generator) -> Array:
+def poorer_index(b: Array, rng: np.random.Generator) -> Array:
     """Simulated from the full assessment's biomass. Some are short, some have gaps, and some end early."""
     years = len(b)
     values = b * np.exp(rng.normal(0, rng.uniform(0.12, 0.35), years))
@@ -115,7 +115,7 @@ def cases_of(stock: Stock, rng: np.random.Generator, variants: int = VARIANTS) -
             told, limit = recalled(catch, b, f, rng), np.log(catch[-1] / f[-1] / catch.max())
         start, effort = rng.random(2) < 0.3
         facts = Facts(told.start_state if start else None, effort_reduced=told.effort_reduced if effort else None)
-        index = as_index(_poorer_index(b, rng) if variant else stock.index)
+        index = as_index(poorer_index(b, rng) if variant else stock.index)
         truth = (float(np.log(b[-1])), float(limit) if np.isfinite(limit) else np.nan)
         for indices in [[], [index]] if len(index.times) > 1 else [[]]:
             fit = approximate(Model(catch, indices, float(catch[-3:].mean()), facts.priors()))

@@ -28,7 +28,7 @@ def assess(job: Job[AssessmentSettings]) -> Outcome[AssessmentResult]:
     job.progress(0.0, _("Sampling"))
     posterior = pooling.posterior(setup.stock, setup.sizes.fit, job.seed, in_stan)
     job.progress(0.6, _("Projecting catches and trying other assumptions"))
-    rule = advice.Rule.of(posterior, setup.stock.indices)
+    rule = advice.Rule.of(posterior, setup.stock.indices, setup.sizes.fit or setup.stock.depletion)
     catches, future = setup.stock.catch.tolist(), setup.plan.future(posterior)
     summary = status.summarise(posterior, catches, job.settings, job.seed)
     advised = advice.advise(future, setup.plan, rule)

@@ -43,7 +43,8 @@ def assumptions(
 
 def _outcome(setup: Setup) -> tuple[float, float]:
     posterior = pooling.posterior(setup.stock, setup.sizes.fit, setup.plan.seed)
-    catch = Rule.of(posterior, setup.stock.indices).catch(setup.plan.future(posterior))
+    rule = Rule.of(posterior, setup.stock.indices, setup.sizes.fit or setup.stock.depletion)
+    catch = rule.catch(setup.plan.future(posterior))
     return catch, float(np.mean(posterior.b_over_bmsy[:, -1] < 1))
 
 
@@ -82,9 +83,17 @@ def _open(setup: Setup, settings: AssessmentSettings) -> Iterator[_Open]:
         yield "surveys", assumed, [([*surveys, *unclear], _("They are surveys")), (surveys, _("They are CPUEs"))]
     if len(surveys) < len(setup.names):
         if settings.gear_improved is None:
-            yield "gear_improved", _("Fishing may have become a little more efficient each year."), yes_or_no
+            assumed = _(
+                "Fishing may have become a little more efficient each year. If it has gained more, the advice is not "
+                "safe until you say so."
+            )
+            yield "gear_improved", assumed, yes_or_no
         if settings.hyperstable is None:
-            yield "hyperstable", _("The CPUE may fall somewhat more slowly than the stock."), yes_or_no
+            assumed = _(
+                "The CPUE may fall somewhat more slowly than the stock. If it falls much more slowly, the advice is "
+                "not safe until you say so."
+            )
+            yield "hyperstable", assumed, yes_or_no
 
 
 def _resilience(settings: AssessmentSettings) -> Text:

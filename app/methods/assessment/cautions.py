@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Sequence
 
 from app.core.i18n import _
+from app.core.tables import percent
 from app.data.catches import year_ranges
 from app.methods.assessment.results import Remark, Trust
 from app.methods.assessment.settings import AssessmentSettings
 from app.methods.assessment.setup import Setup
 from app.science.assessment import indices
-from app.science.assessment.advice import CURRENT_YEARS
+from app.science.assessment.advice import CURRENT_YEARS, share_before
 from app.science.biomass.cautions import LAST_VALUES, starts_high
 from app.science.resilience import R_RANGES
 
 # Years with an index value: fewer than the first say little, and a good answer needs the second.
 SHORT_INDEX, LONG_INDEX = 5, 15
+# An index is late if more than this share of the catch was taken before it.
+LATE_INDEX = 0.5
 # Advice this many years after the last catch rests more on the projection than on the data.
 OLD_DATA = 5
 # The correction learned from no record with fewer years than this.
@@ -81,6 +84,16 @@ def _of_indices(setup: Setup) -> Iterator[Remark]:
     if setup.years[-1] - max(seen) >= CURRENT_YEARS:
         text = _("The index ends in {year}, so nothing shows how the stock has fared since.", year=max(seen))
         yield Remark(code="old_index", text=text)
+    since = indices.linked_since(setup.stock.indices)
+    if (share := float(share_before(setup.stock.catch, since))) > LATE_INDEX and not setup.sizes.fit:
+        text = _(
+            "The index goes back only to {year}, when {share} of the recorded catch had already been taken, so it may "
+            "have missed a decline. The advice allows for this, but may still be too high if the stock was already "
+            "depleted.",
+            year=setup.years[0] + since,
+            share=percent(share),
+        )
+        yield Remark(code="late_index", text=text)
 
 
 def _of_record(setup: Setup, settings: AssessmentSettings) -> Iterator[Remark]:
@@ -145,7 +158,7 @@ def further_data(setup: Setup, found: Sequence[Remark]) -> list[Remark]:
             _("Records by trip or tow, to find out why the indices disagree."),
         ),
         "index_years": (
-            0 < len(seen) < LONG_INDEX,
+            0 < len(seen) < LONG_INDEX or "late_index" in codes,
             _("More years of the index, above all early ones."),
         ),
         "sizes": (

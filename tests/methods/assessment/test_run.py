@@ -122,3 +122,15 @@ def test_a_fit_that_did_not_converge_gives_no_status(monkeypatch):
     assert METHOD.headline(result) is None
     assert "did not converge" in METHOD.sentences(result)[0]
     assert (METHOD.charts(result), "advice" in [table.name for table in METHOD.tables(result)]) == ([], False)
+
+
+def test_a_late_cpue_is_told_held_down_and_asked_about(surveyed):
+    data = fox.observations(cpue=fox.by_year(1.1 ** np.arange(6), 2019))
+    data.catch["landings"] |= dict.fromkeys(range(2015, 2025), 300.0)
+    result = run(data).outcome.result
+    assert "goes back only to 2019" in " ".join(METHOD.sentences(result))
+    assert result.advice.recommended_catch == pytest.approx(result.advice.rule.cautious_catch, rel=0.01)
+    assert 240 <= result.advice.recommended_catch < 300
+    asked = {each.code: each.assumed for each in result.answer.assumptions}
+    assert all("not safe" in asked[code] for code in ("hyperstable", "gear_improved"))
+    assert not {"hyperstable", "gear_improved"} & {each.code for each in surveyed.outcome.result.answer.assumptions}

@@ -32,12 +32,12 @@ def last(count, until=2024):
 @pytest.mark.parametrize(
     ("indices", "settings", "codes", "trust"),
     [
-        ({"survey": last(15)}, {}, [], "good"),
-        ({"survey": last(14)}, {}, [], "fair"),
+        ({"survey": dict(list(SURVEY.items())[1::2])}, {}, [], "good"),
+        ({"survey": dict(list(SURVEY.items())[3::2])}, {}, [], "fair"),
         ({"cpue": SURVEY}, {}, [], "fair"),
         ({"cpue": SURVEY}, {"surveys": ["cpue"]}, [], "good"),
-        ({"survey": last(5)}, {}, [], "fair"),
-        ({"survey": last(4)}, {}, ["short_index"], "poor"),
+        ({"survey": last(5)}, {}, ["late_index"], "fair"),
+        ({"survey": last(4)}, {}, ["short_index", "late_index"], "poor"),
         ({"survey": last(20, 2022)}, {}, [], "good"),
         ({"survey": last(20, 2021)}, {}, ["old_index"], "poor"),
         ({}, {}, ["catch_only"], "poor"),
@@ -52,6 +52,18 @@ def last(count, until=2024):
 )
 def test_cautions_and_trust(indices, settings, codes, trust):
     assert judged(fox.observations(**indices), **settings) == (codes, trust)
+
+
+def test_an_index_is_late_once_over_half_of_the_catch_came_before_it():
+    def said(**indices):
+        data = fox.observations(**indices)
+        data.catch["landings"] = dict.fromkeys(SURVEY, 100.0)
+        found = cautions.cautions(built(data), AssessmentSettings())
+        return [str(each.text) for each in found if each.code == "late_index"]
+
+    assert said(survey=last(15)) == said(survey=last(14), cpue=last(17, 2011)) == []
+    assert said(survey=last(14)) == said(survey=last(14), cpue=last(16, 2010))
+    assert "only to 2011, when 53% of the recorded catch" in said(survey=last(14))[0]
 
 
 def test_a_high_start_is_a_caution_until_it_is_answered():
@@ -77,6 +89,7 @@ def test_further_data_start_with_what_is_missing():
 
     assert wishes(fox.observations()) == ["index", "sizes"]
     assert wishes(fox.observations(cpue=last(6, 2015))) == ["recent_index", "index_years", "sizes", "survey"]
+    assert wishes(fox.observations(survey=last(15))) == ["index_years", "sizes"]
     assert wishes(fox.observations(survey=SURVEY), first_tac_year=2027) == ["recent_catch", "sizes"]
 
 

@@ -145,6 +145,21 @@ def test_lengths_count_where_the_age_model_failed(data, by_lengths):
     assert cautions.trust(found, []) == "poor"
 
 
+@pytest.mark.slow
+def test_the_advice_knows_of_sizes_without_an_index(data, by_lengths):
+    job = jobs.prepare(METHOD, data.model_copy(update={"index": {}}), HISTORY, 1)
+    result = METHOD.run(replace(job, sources={"lengths": by_lengths})).result
+    assert (result.advice.rule.sizes, result.advice.rule.last_index_year) == (True, None)
+
+
+@pytest.mark.slow
+def test_a_late_index_is_no_caution_beside_the_age_model(data, ready):
+    index = {name: dict(sorted(values.items())[-5:]) for name, values in data.index.items()}
+    late = replace(ready, data=data.model_copy(update={"index": index}))
+    assert "late_index" in codes(replace(late, sources={}))
+    assert "late_index" not in codes(late)
+
+
 def test_sizes_that_do_not_fit_the_life_history_are_left_out_aloud(data):
     job = jobs.prepare(METHOD, data, {"life_history": HISTORY["life_history"] | {"measure": "fork"}}, 1)
     assert METHOD.steps(job) == []
