@@ -112,9 +112,6 @@ def suggestion_panel(db: Session, stock: Stock, status: Run | None) -> Fragment 
         return Fragment("assessment/suggestion.html", context)
     if strangers.is_restricted(db) or versions.latest(db, stock) is None:
         return None
-    # While the first answer is on its way, it would only be replaced in a moment.
-    if status is None and (coming := runs.latest(db, stock)) and not coming.ended:
-        return None
     found = service.suggest(db, stock)
     wishes = [(each.what, each.why) for each in found.further_data[:3]]
     return Fragment("assessment/suggestion.html", {"stock": stock, "wishes": wishes})
