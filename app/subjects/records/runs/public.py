@@ -13,6 +13,7 @@ from app.data.catches import CatchChoice
 from app.data.observations import CAUGHT
 from app.data.publication import Publication
 from app.methods.base import Method
+from app.methods.cohort.totals import names_exports
 from app.methods.results import Headline
 from app.subjects.records.runs.models import Run, RunDraws, RunSource
 from app.subjects.records.stocks import strangers
@@ -79,9 +80,7 @@ def _private_series(
         yield from (name for name in publication.withheld("catch", version) if name in chosen or None in chosen)
     elif needs and not linked:
         # A method that needs no catches takes one only as the total of its exports, which it knows by the name.
-        yield from (
-            name for name in publication.withheld("catch", version) if "catch" in needs or "export" in name.lower()
-        )
+        yield from (name for name in publication.withheld("catch", version) if "catch" in needs or names_exports(name))
     if needs - {"catch"}:
         yield from (name for kind in needs - {"catch"} for name in publication.withheld(kind, version))
         # Results show only the sum of the total exports, which gives one away only beside another.
