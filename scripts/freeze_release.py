@@ -113,7 +113,7 @@ def with_every_kind(site):
     site.work()
     evaluated = run(site, "croaker", "mse", {"simulations": 24, "years": 10})
     ok(client.post(f"{stock}/rule", json={"run_id": evaluated, "procedure": "rfb"}))
-    season = {"start_month": 5, "closing_share": 0.95}
+    season = {"season_start": 5, "closing_share": 0.95}
     status = ok(client.get(f"{stock}/status"))["run_id"]
     ok(client.post(f"{stock}/advice", json={"run_id": status, "year": 2026, "tac": 2000, **season}))
 
