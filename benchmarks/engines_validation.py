@@ -18,12 +18,15 @@ from app.methods.assessment import setup
 from app.methods.assessment.settings import AssessmentSettings
 from app.methods.base import Job
 from app.methods.catch_only.settings import CatchOnlySettings, prepare
+from app.methods.integrated import setup as age_setup
+from app.methods.integrated.settings import IntegratedSettings
 from app.methods.production.settings import ProductionSettings
 from app.methods.production.setup import build
 from app.science import stan
 from app.science.assessment import sampling
 from app.science.assessment.approximation import approximate
 from app.science.catch_only import model as catch_only
+from app.science.integrated import sampling as by_age
 from app.science.production.fit import fit
 from benchmarks.catch_only_speed import SETTINGS, STOCK
 
@@ -43,7 +46,14 @@ def cases():
     snapper = prepare(data(STOCK), CatchOnlySettings.model_validate(SETTINGS))
     stock = setup.build(Job(albacore, AssessmentSettings())).stock
     guide = approximate(stock.model([0], stock.facts))
+    lobster = read([File.at(EXAMPLES / f"lobster-{name}.csv") for name in ("catch", "export-classes")]).data
+    settings = IntegratedSettings(preset="brazil_lobster", start_state="heavily_fished")
+    begun = by_age.start(age_setup.build(Job(lobster, settings)).model)
     return {
+        "integrated": (
+            lambda seed: by_age.converged(begun, by_age.provisional(begun, seed).normals, seed),
+            ("normals", "depletion"),
+        ),
         "assessment": (lambda seed: sampling.sample(guide, seed=seed).attempt, ("white",)),
         "production": (lambda seed: fit(with_error, seed=seed).attempt, ("logs", "x")),
         "production_deterministic": (lambda seed: fit(without, seed=seed).attempt, ("logs", "x")),

@@ -58,7 +58,7 @@ def assess(job: Job[IntegratedSettings]) -> Outcome[IntegratedResult]:
         alternatives=others,
         dome=dome,
     )
-    return Outcome(result, {**posterior.to_draws(), **draws.history(model, population)}, sampled.engine)
+    return Outcome(result, {**posterior.to_draws(), **draws.history(model, population)}, sampled.fit.engine)
 
 
 def _remedy(model: Model) -> Text:

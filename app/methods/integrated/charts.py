@@ -54,6 +54,7 @@ def pull_chart(result: IntegratedResult) -> list[Chart]:
         "y": [theme.plain(pull_label(each).translated()).replace(", ", "<br>") for each in result.pulls],
         "x": theme.rounded(each.pull.change for each in result.pulls),
         "marker": {"color": [theme.tint(theme.ACCENT, 1 if each.pull.clear else 0.3) for each in result.pulls]},
+        "width": 0.5,
         "hovertemplate": "%{x:+.0%}<extra></extra>",
     }
     reach = max(0.1, *(1.15 * abs(each.pull.change) for each in result.pulls))

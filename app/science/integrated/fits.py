@@ -60,7 +60,7 @@ def sample_fit(composition: Composition, expected: Array, first_year: int) -> Sa
 
 
 def pull(series: Composition | Index, fit: Array, depletion: Array, first_year: int, effective_draws: float) -> Pull:
-    """d E[ln D]/d(weight) = Cov(ln D, log likelihood), over the draws. Giordano et al. (2018)."""
+    """d E[ln D]/d(weight) = Cov(ln D, log likelihood), over the draws."""
     logs = np.log(depletion)
     slope, error = np.cov(logs, fit)[0, 1], logs.std() * fit.std() / np.sqrt(max(effective_draws, 1))
     first, last = (int(year) + first_year for year in series.years[[0, -1]])

@@ -113,7 +113,7 @@ class Composition:
 
     @property
     def effective(self) -> Array:
-        """1/(1/n + 1/most) for n animals, as under a Dirichlet-multinomial. Thorson et al. (2017)."""
+        """1/(1/n + 1/most) for n animals, much as under a Dirichlet-multinomial."""
         return 1 / (1 / self.animals + 1 / self.most_effective)
 
     @property

@@ -39,7 +39,7 @@ class Sampled:
     normals: Array
     convergence: stan.Convergence
     attempts: int
-    engine: str
+    fit: stan.Fit
 
 
 def start(model: Model, *, weigh: bool = True) -> Start:
@@ -69,7 +69,7 @@ def provisional(begun: Start, seed: int) -> Sampled:
         inits = _inits(model, chosen, normals, sampler.chains)
         fit = stan.sample(PROGRAM, coordinates.stan_data(model, chosen), inits, sampler, seed=seed + 1 + number)
         normals = fit["normals"]
-    return Sampled(normals, stan.convergence(_watched(model, fit), fit.divergences), 0, fit.engine)
+    return Sampled(normals, stan.convergence(_watched(model, fit), fit.divergences), 0, fit)
 
 
 def converged(begun: Start, pilot: Array, seed: int, progress: Progress | None = None) -> Sampled:
@@ -89,7 +89,7 @@ def converged(begun: Start, pilot: Array, seed: int, progress: Progress | None =
         attempts=ATTEMPTS,
         revise=lambda last: prepared(last.fit["normals"], _more_care(last)),
     )
-    return Sampled(attempt.fit["normals"], attempt.convergence, attempt.number, attempt.fit.engine)
+    return Sampled(attempt.fit["normals"], attempt.convergence, attempt.number, attempt.fit)
 
 
 def _more_care(last: stan.Attempt) -> stan.Sampler:

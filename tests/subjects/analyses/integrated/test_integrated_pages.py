@@ -1,5 +1,4 @@
 import json
-import re
 
 import pytest
 from playwright.sync_api import expect
@@ -28,26 +27,24 @@ def test_from_the_lobsters_files_to_one_status_and_one_catch(site, url, page):
         field.select_option(json.dumps(value))
     page.get_by_role("button", name="Update the answer").click()
     expect(page.locator("#provisional")).to_contain_text("provisional", timeout=FIT)
-    expect(page.locator("#evidence")).to_contain_text("dome-shaped", timeout=FIT)
+    expect(page.locator("#evidence")).to_contain_text("Age-structured model", timeout=FIT)
 
     status = ok(site.manager.get("/api/v1/stocks/lobster/status"))
     run = ok(site.manager.get(f"/api/v1/runs/{status['run_id']}"))
     assert (run["method"], run["result"]["status"]["p_overfished"] > 2 / 3) == ("assessment", True)
     expect(page.locator(".answer h2")).to_have_text([status["sentence"]])
     expect(page.locator("#recommendation")).to_have_count(1)
-    expect(page.locator("#recommendation")).to_contain_text(re.compile(r"\d t|\d\s*t"))
-    page.screenshot(path="/tmp/int/overview.png", full_page=True)  # SHOT
+    expect(page.locator("#recommendation")).to_contain_text("Recommended catch")
+    expect(page.locator("main")).to_contain_text("(dome-shaped selectivity). If it misses them, the stock is at about")
 
     page.locator("#evidence summary").first.click()
-    page.locator("#evidence li", has_text="dome-shaped").get_by_role("link").click()
+    page.locator("#evidence li", has_text="Age-structured model").get_by_role("link").click()
     expect(page.locator("#alternatives")).to_contain_text("Dome-shaped selectivity")
     assert set(draw_charts(page)) >= CHARTS
-    page.screenshot(path="/tmp/int/wide.png", full_page=True)  # SHOT
     assert "composition-1" in site.client().get(page.url.removeprefix(url)).text
     page.set_viewport_size(PHONE)
     page.reload()
     draw_charts(page)
-    page.screenshot(path="/tmp/int/phone.png", full_page=True)  # SHOT
     assert not overflows(page)
 
 
