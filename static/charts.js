@@ -46,7 +46,7 @@
     const short = (value) => Number(value.toPrecision(6));
     return x.map((value, i) => ({
       series: name,
-      label: Array.isArray(trace.text) ? trace.text[i] : undefined,
+      label: [trace.hovertext, trace.text].find(Array.isArray)?.[i],
       x: value,
       y: y[i],
       lower: bars?.array && short(along[i] - (bars.arrayminus ?? bars.array)[i]),

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from app.core.i18n import _
 from app.methods.charts import theme
 from app.methods.charts.theme import Chart
+from app.methods.mse.procedures import OWN
 from app.methods.mse.results import Described, Measure, Measures, MseResult, Past, TacResult, Verdict
 from app.methods.mse.study import ANOMALY_NAMES, StudyResult
 from app.methods.mse.tables import PATH_NAMES
@@ -20,21 +21,23 @@ _PATTERNS = ("", "/", ".", "x", "\\", "+")
 def _label_places(
     points: Mapping[str, tuple[float, float]], width: float, height: float, unbeaten: Sequence[str]
 ) -> dict[str, str]:
-    """For each point, the side on which its label covers least. No point lies above and right of an unbeaten one."""
+    """For each point, the side on which its label covers least. A beaten one with no free side gets no label."""
     sides = {"middle left": (-1, 0), "top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0)}
     sides |= {"top left": (-1, 1), "bottom left": (-1, -1), "top right": (1, 1), "bottom right": (1, -1)}
     taken = [(x / width, y / height, 0.015) for x, y in points.values()]
     places = {}
     for name, (x, y) in sorted(points.items(), key=lambda pair: pair[0] not in unbeaten):
-        half = 0.01 * min(len(name), 16)
+        half = 0.013 * min(len(name), 16)
         centres = {side: (x / width + dx * (half + 0.02), y / height + dy * 0.05) for side, (dx, dy) in sides.items()}
         covered = {
             side: sum(max(half + w - abs(cx - ox), 0) * max(0.045 - abs(cy - oy), 0) for ox, oy, w in taken)
             for side, (cx, cy) in centres.items()
         }
         usual = "top right" if name in unbeaten else "middle left"
-        places[name] = min((usual, *covered), key=covered.__getitem__)
-        taken.append((*centres[places[name]], half))
+        best = min((usual, *covered), key=covered.__getitem__)
+        if name in unbeaten or not covered[best]:
+            places[name] = best
+            taken.append((*centres[best], half))
     return places
 
 
@@ -44,7 +47,8 @@ def trade_off(verdict: Verdict, procedures: Mapping[str, Described]) -> Chart:
     xs, ys = zip(*points.values(), strict=True)
     floors = [each.at_least for each in verdict.objectives if each.metric == "pnof"]
     x_range, y_range = [min(*xs, *floors, 0.9) - 0.14, 1.16], [min(ys) - 0.07, max(ys) + 0.07]
-    places = _label_places(points, x_range[1] - x_range[0], y_range[1] - y_range[0], verdict.frontier)
+    named = [*verdict.frontier, verdict.recommended or "", OWN]
+    places = _label_places(points, x_range[1] - x_range[0], y_range[1] - y_range[0], named)
 
     def markers(names: Sequence[str], title: str, symbol: str, colour: str) -> theme.Trace:
         return {
@@ -53,11 +57,12 @@ def trade_off(verdict: Verdict, procedures: Mapping[str, Described]) -> Chart:
             "name": title,
             "x": theme.rounded(points[name][0] for name in names),
             "y": theme.rounded(points[name][1] for name in names),
-            "text": [f" {theme.plain(name)} " for name in names],
-            "textposition": [places[name] for name in names],
+            "text": [f" {theme.plain(name)} " if name in places else "" for name in names],
+            "hovertext": [theme.plain(name) for name in names],
+            "textposition": [places.get(name, "top center") for name in names],
             "textfont": {"size": 11, "color": theme.INK},
             "marker": {"symbol": symbol, "size": 10, "color": colour, "line": {"width": 1.5, "color": colour}},
-            "hovertemplate": "<b>%{text}</b>: %{x:.0%}, %{y:.0%}<extra></extra>",
+            "hovertemplate": "<b>%{hovertext}</b>: %{x:.0%}, %{y:.0%}<extra></extra>",
             "cliponaxis": False,
         }
 

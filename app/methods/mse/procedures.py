@@ -11,6 +11,7 @@ from app.science.mse import procedures as formulas
 from app.science.mse.procedures import IcesRule, Input, Observed, Procedure, constant_catch, ramped
 from app.science.results import Array
 
+OWN = "Cardume"
 # The usual assessment is refitted at each update of each simulation, which is slow.
 CARDUME_SIMULATIONS = 250
 
@@ -75,7 +76,7 @@ def cardume_procedure(
         recorded=True,
         most_simulations=simulations or CARDUME_SIMULATIONS,
     )
-    return {"Cardume": procedure}
+    return {OWN: procedure}
 
 
 PROCEDURES: dict[str, Procedure] = {
@@ -107,7 +108,7 @@ PROCEDURES: dict[str, Procedure] = {
 }
 # Those of Feltrim and Dias (2025).
 PAPER = ["curE", "AvC", "CurC", "CC1", "CC4", "MCD", "MCD5010", "DCAC", "DCAC5010", "DBSRA", "DBSRA5010"]
-DEFAULT = [*PAPER, "Cardume"]
+DEFAULT = [*PAPER, OWN]
 
 REFERENCES = (
     "Carruthers, T.R. and Hordyk, A.R. (2018). The Data-Limited Methods Toolkit (DLMtool): an R package for "
