@@ -1,7 +1,7 @@
 """`integrated` against the truth, on stocks that the MSE's operating model simulates, and beside `production`.
 
-    python -m benchmarks.integrated_validation results.jsonl --stocks 100 --arms correct
-    python -m benchmarks.integrated_validation results.jsonl --stocks 24 --arms wrong_m dome size_limit --methods provisional
+    python -m benchmarks.integrated_validation fits.jsonl --stocks 100 --arms correct
+    python -m benchmarks.integrated_validation fits.jsonl --stocks 24 --arms wrong_m dome --methods provisional
 
 Each fit is added to the file as it ends, and is not made again. The operating model shares no code with the fitted
 one: it has continuous fishing, another curve of selectivity, and autocorrelated recruitment. The life history that

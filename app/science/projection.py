@@ -115,7 +115,7 @@ class Future:
     def _ages(self) -> tuple[Ages, NDArray[np.bool_]] | None:
         """The draws that have ages, and where they are."""
         ages = self.posterior.ages
-        return ages and (ages.take(ages.known), ages.known)
+        return (ages.take(ages.known), ages.known) if ages else None
 
     def _path(self, catch: float | Array, until: int) -> list[_State]:
         path, stock = [_State(self.start, self.numbers)], self.posterior

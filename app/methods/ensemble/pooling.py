@@ -28,7 +28,7 @@ from app.science.rounding import three_digits
 class Recipe(Strict):
     """A run for the ensemble to make."""
 
-    method: Literal[BiomassMethod, "ensemble"]
+    method: Literal[BiomassMethod, "integrated", "ensemble"]
     settings: dict[str, Any] = {}
 
 

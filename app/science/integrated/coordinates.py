@@ -76,7 +76,7 @@ class Coordinates:
 
     def white(self, points: Array) -> Array:
         """The sampler's coordinates of points (rows) that lack only the feedback."""
-        curved = np.linalg.solve(self.root, (points - self.centre).T).T
+        curved = np.linalg.solve(self.root, (points - self.centre).T).T.astype(float)
         return np.asarray(curved - _hinges(_inverse(curved[:, 0], 1, self.curve[0])) @ self.curve.T)
 
 
@@ -137,7 +137,7 @@ def _curvature(function: Density, point: Array) -> Array:
     """Minus the Hessian, by differences of the gradient."""
     here = function(point)[1]
     rows = np.array([here - function(point + step)[1] for step in _STEP * np.eye(len(point))]) / _STEP
-    return np.nan_to_num(rows + rows.T) / 2
+    return np.asarray(np.nan_to_num(rows + rows.T) / 2)
 
 
 def _root(curvature: Array) -> Array:
@@ -215,7 +215,8 @@ def from_draws(model: Model, feedback: Feedback, normals: Array) -> Coordinates:
     basis, stretch = np.linalg.qr(root[: len(model.free), 1:].T)[0], np.eye(model.size)
     values, vectors = np.linalg.eigh(np.atleast_2d(np.cov(basis.T @ straight.white(points)[:, 1:].T)))
     stretch[1:, 1:] += basis @ vectors * (np.maximum(values, 1) ** _SPREAD_POWER - 1) @ (basis @ vectors).T
-    return replace(straight, root=straight.root @ stretch, curve=np.linalg.solve(stretch, straight.curve))
+    curve = np.linalg.solve(stretch, straight.curve).astype(float)
+    return replace(straight, root=straight.root @ stretch, curve=curve)
 
 
 def _curve(white: Array, gradients: Array) -> tuple[Array, Array, Array]:

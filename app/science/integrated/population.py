@@ -104,7 +104,7 @@ def schedules(model: Model, normals: Array) -> Schedules:
     )
 
     def length_at(age: Array) -> Array:
-        return -own["linf"] * np.expm1(-own["k"] * _positive(age - own["t0"], 10))
+        return np.asarray(-own["linf"] * np.expm1(-own["k"] * _positive(age - own["t0"], 10)))
 
     mean_length = length_at(model.ages + 0.5)
     below = ndtr((model.edges[1:-1, None] / mean_length[:, None] - 1) / own["cv"][:, None])
