@@ -23,6 +23,15 @@ from app.methods.documents.pdf import Block
 from app.science.results import Estimate
 
 
+def verdict(dossier: Dossier) -> Iterator[Block]:
+    """The catch, the status, the trust and the figures, in that order."""
+    yield from advice(dossier)
+    yield from status(dossier)
+    yield from trust(dossier)
+    if result := dossier.analysis.biomass:
+        yield from figures(result)
+
+
 def advice(dossier: Dossier) -> Iterator[Block]:
     """The one catch, or why there is none, and what to beware of."""
     analysis, cautions = dossier.analysis, list(dossier.cautions)

@@ -21,7 +21,7 @@ def _shaded(chance: float) -> RichCell:
     return {"text": sureness(chance), "shade": min(int(10 * chance), 9)}
 
 
-def catch_options(dossier: Dossier, *, ratios: bool) -> Iterator[Block]:
+def catch_options(dossier: Dossier, *, ratios: bool = True) -> Iterator[Block]:
     """A biomass assessment's catch options, for the adopted year if there is one. `ratios` adds F and B against MSY."""
     outcome, tac = dossier.analysis.source.outcome, dossier.adopted.tac if dossier.adopted else None
     advice, offered = options.catch_options(outcome, year=dossier.year, tac=tac, interim_catch=dossier.interim_catch)

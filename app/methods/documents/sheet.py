@@ -29,11 +29,8 @@ def advice_sheet(dossier: Dossier) -> bytes:
 
 def _first_page(dossier: Dossier, kind: Text) -> Iterator[Block]:
     yield head(dossier, kind)
-    yield from answer.advice(dossier)
-    yield from answer.status(dossier)
-    yield from answer.trust(dossier)
-    if result := dossier.analysis.biomass:
-        yield from answer.figures(result)
+    yield from answer.verdict(dossier)
+    result = dossier.analysis.biomass
     charts = answer.main_charts(dossier)[: 2 if result else 4]
     # Until there are decisions to draw beside the catches, the recommended catch takes their place.
     if charts and isinstance(result, AssessmentResult) and all(each.tac is None for each in dossier.record):

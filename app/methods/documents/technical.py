@@ -30,10 +30,7 @@ def technical_report(dossier: Dossier) -> bytes:
 
 def _body(dossier: Dossier) -> Iterator[Block]:
     analysis, result = dossier.analysis, dossier.analysis.biomass
-    yield from answer.advice(dossier)
-    yield from answer.status(dossier)
-    yield from answer.trust(dossier)
-    yield from answer.figures(result) if result else ()
+    yield from answer.verdict(dossier)
     yield pdf.heading(_("Sources"))
     yield sources(dossier)
     yield pdf.heading(_("Contents"), 3)
@@ -43,7 +40,7 @@ def _body(dossier: Dossier) -> Iterator[Block]:
         advised = recommended_projection(dossier.analysis.source.outcome, dossier.advice(result))
         ahead = [biomass.projection(result, advised), biomass.chances(advised, result.advice.target_probability)]
         yield from pdf.charts([*answer.main_charts(dossier), biomass.ratio_band(result, "y_over_msy")])
-        yield from measures.catch_options(dossier, ratios=True)
+        yield from measures.catch_options(dossier)
         yield pdf.heading(_("Under a catch of {catch:,.12g} t a year", catch=advised.catch), 3)
         yield from pdf.charts(ahead)
     yield from measures.tested(dossier, brief=False)
