@@ -31,8 +31,8 @@ _BRIEF = (0, 1, 2, 5, 8, 11)
 @reading.with_flags
 def batch(
     method: Annotated[
-        Literal["assessment", "catch-only", "production"],
-        typer.Argument(metavar="METHOD", help="assessment, catch-only or production."),
+        Literal["assessment", "catch-only", "integrated", "production"],
+        typer.Argument(metavar="METHOD", help="How to assess each stock."),
     ],
     file: Annotated[Path, typer.Argument(help="A spreadsheet with a column of stocks or species.")],
     *,

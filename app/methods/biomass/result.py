@@ -14,7 +14,7 @@ from app.science.projection import TacRow as TacRow
 from app.science.results import Result
 
 # The methods that assess data by themselves and give this result. A settings form needs them as a type.
-BiomassMethod = Literal["catch-only", "production", "assessment"]
+BiomassMethod = Literal["catch-only", "production", "assessment", "integrated"]
 
 
 @public("converged rhat_max ess_min divergences warnings")

@@ -28,7 +28,7 @@ from app.science.rounding import three_digits
 class Recipe(Strict):
     """A run for the ensemble to make."""
 
-    method: Literal[BiomassMethod, "integrated", "ensemble"]
+    method: Literal[BiomassMethod, "ensemble"]
     settings: dict[str, Any] = {}
 
 

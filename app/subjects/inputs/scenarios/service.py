@@ -158,14 +158,14 @@ def usual_method(session: Session, stock: Stock, settings: object = None) -> str
     """
     status, kinds = runs.status(session, stock), versions.observations(session, stock).kinds()
     first = status.method if status and status.method in METHODS else methods.preferred()[0].name
-    # Of the others, the one that uses more kinds of data comes first.
+    # Of the others, the one that requires more kinds of data comes first, and one with a choice of kinds last.
     able = sorted((each for each in map(methods.get, METHODS) if not jobs.lacking(each, kinds)), key=_fewer_needs)
     given = set(settings) if isinstance(settings, dict) else set()
     return next((each.name for each in (methods.get(first), *able) if given <= set(each.settings.model_fields)), first)
 
 
-def _fewer_needs(method: Method[Any, Any]) -> int:
-    return -len(method.needs)
+def _fewer_needs(method: Method[Any, Any]) -> tuple[int, int]:
+    return max(map(len, method.needs)), -len(method.needs)
 
 
 def usual_settings(session: Session, stock: Stock, method: str) -> dict[str, Any]:
