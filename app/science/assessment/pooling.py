@@ -19,6 +19,8 @@ from app.science.results import Array
 # The model's error in ln B/B_MSY and in ln MSY is Student's t with these scales, and this correlation.
 STATUS_SD, MSY_SD, CORRELATION = 0.3, 0.15, 0.5
 FREEDOM = 5
+# With M and growth in doubt, the fit's medians are too high by about these logs, on simulated and on real stocks.
+STATUS_BIAS, MSY_BIAS = 0.2, 0.1
 # The error lifts no draw above this share of the unfished stock.
 MOST_DEPLETION = 1.2
 # The production fit's share stands for sizes that mislead altogether. It is the larger where the indices hold
@@ -44,14 +46,18 @@ def widened(fit: AgeFit, count: int, seed: int) -> Posterior:
     """
     rng, given = np.random.default_rng([seed, 7]), fit.posterior
     own = given.take(rng.permutation(resample(np.ones(len(given.k)), count)))
-    # In opposite pairs, so that the error leaves the median alone.
+    # In opposite pairs, so that only the bias moves the median.
     half = rng.standard_t(FREEDOM, (2, (count + 1) // 2))
     status, rest = np.hstack([half, -half])[:, :count]
     room = np.maximum(np.log(MOST_DEPLETION / own.depletion[:, -1]), 0)
-    error = np.minimum(STATUS_SD * status + np.log(fit.status_factor), room)
+    error = np.minimum(STATUS_SD * status - STATUS_BIAS + np.log(fit.status_factor), room)
     catch = own.catch[0]
     b = own.b_over_bmsy * np.exp(error[:, None] * np.cumsum(catch) / catch.sum())
-    msy = own.msy * fit.msy_factor * np.exp(MSY_SD * (CORRELATION * status + np.sqrt(1 - CORRELATION**2) * rest))
+    msy = (
+        own.msy
+        * fit.msy_factor
+        * np.exp(MSY_SD * (CORRELATION * status + np.sqrt(1 - CORRELATION**2) * rest) - MSY_BIAS)
+    )
     peak, shape = curves.bmsy_over_k(own.shape), own.shape
 
     def rates(b: Array, msy: Array) -> tuple[Array, Array]:

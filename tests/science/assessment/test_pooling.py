@@ -30,15 +30,17 @@ def test_the_pool_keeps_every_draw_and_the_identity_however_far_the_fits_are_apa
     assert len(np.unique(pooled.msy)) == draws.DRAWS
     assert pooled.b_over_bmsy * pooled.f_over_fmsy == pytest.approx(pooled.y_over_msy)
     assert (pooled.catch / pooled.biomass).max() <= draws.MAX_HARVEST + 1e-6
-    assert np.median(pooled.depletion[:, -1]) == pytest.approx(last, rel=0.2)
+    assert np.median(pooled.depletion[:, -1]) == pytest.approx(last * np.exp(-pooling.STATUS_BIAS), rel=0.2)
     assert np.mean(pooled.shape == curves.FOX) == pooling.PRODUCTION_SHARE
 
 
-def test_the_error_widens_the_last_years_and_leaves_the_medians():
+def test_the_error_widens_the_last_years_and_moves_the_medians_by_the_bias_alone():
     fit = by_age(0.12)
     wide = pooling.widened(AgeFit(fit), 2000, 1)
-    for name in ("b_over_bmsy", "depletion", "msy"):
-        assert np.median(getattr(wide, name), axis=0) == pytest.approx(np.median(getattr(fit, name), axis=0), rel=0.03)
+    lower = pooling.STATUS_BIAS * np.cumsum(STOCK.catch) / STOCK.catch.sum()
+    for name, bias in (("b_over_bmsy", lower), ("depletion", lower), ("msy", pooling.MSY_BIAS)):
+        expected = np.median(getattr(fit, name), axis=0) * np.exp(-bias)
+        assert np.median(getattr(wide, name), axis=0) == pytest.approx(expected, rel=0.03)
     spread = np.log(wide.depletion).std(axis=0)
     assert spread[0] < 0.02
     assert spread[-1] > pooling.STATUS_SD
