@@ -14,6 +14,7 @@ from pathlib import Path
 from pkgutil import walk_packages
 from tempfile import TemporaryDirectory
 
+import numpy as np
 from sqlalchemy import func, select
 
 import app.subjects.installed
@@ -118,13 +119,21 @@ def with_every_kind(site):
     ok(client.post(f"{stock}/advice", json={"run_id": status, "year": 2026, "tac": 2000, **season}))
 
 
+def cut(packed):
+    """A run's first draws. An array of bytes holds those of another run."""
+    arrays = jobs.unpack_draws(packed)
+    inner = {
+        name: np.frombuffer(cut(each.tobytes()), np.uint8) for name, each in arrays.items() if each.dtype == np.uint8
+    }
+    lengths = Counter(len(each) for each in arrays.values() if each.ndim and len(each) >= 100)
+    draws = max(lengths, key=lengths.get, default=None)
+    kept = {name: each[:DRAWS_KEPT] if each.shape[:1] == (draws,) else each for name, each in arrays.items()}
+    return jobs.pack_draws(kept | inner)
+
+
 def cut_draws(session):
     for row in session.scalars(select(RunDraws)):
-        arrays = jobs.unpack_draws(row.content)
-        lengths = Counter(len(each) for each in arrays.values() if each.ndim and len(each) >= 100)
-        draws = max(lengths, key=lengths.get, default=None)
-        kept = {name: each[:DRAWS_KEPT] if each.shape[:1] == (draws,) else each for name, each in arrays.items()}
-        row.content = jobs.pack_draws(kept)
+        row.content = cut(row.content)
 
 
 def offered_names():

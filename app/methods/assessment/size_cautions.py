@@ -69,6 +69,8 @@ def dome(setup: Setup, posterior: Posterior) -> tuple[list[Remark], list[Text]]:
         q=sureness(q),
         p=sureness(p),
     )
+    if (percent(depletion * factor), sureness(q)) == (percent(depletion), sureness(p)):
+        text = _("A gear that misses the largest animals (dome-shaped selectivity) would hardly change the status.")
     matters = max(factor, 1 / factor) > DOME_FACTOR or side(p) != side(q)
     return ([Remark(code="dome", text=text)], []) if matters else ([], [text])
 

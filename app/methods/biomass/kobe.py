@@ -137,6 +137,19 @@ def kobe_of_runs(results: Mapping[str, Assessed]) -> Chart:
     return Chart("kobe-runs", _("Kobe plot"), alt, frame([*clouds, *medians]), caption, "tall")
 
 
+def _sides(positions: Sequence[Position]) -> list[str]:
+    """Where each name goes: on the right, unless it would leave the plot or cover the name above it."""
+    points = [(each.headline.b_over_bmsy or 0, each.headline.f_over_fmsy or 0) for each in positions]
+    line = max([2.0, *(y for _x, y in points)]) / 16
+    sides = []
+    for x, y in points:
+        near = [other_y for other_x, other_y in points if abs(other_x - x) < 0.5 and 0 < abs(other_y - y) < line]
+        side = "right" if x < 1.2 else "center"
+        height = "bottom" if near and y < max(near) else "top" if near or x >= 1.2 else "middle"
+        sides.append(f"{height} {side}")
+    return sides
+
+
 def kobe_of_stocks(positions: Sequence[Position]) -> Chart:
     """Every stock that has a biomass assessment. A click opens the stock."""
     few = len(positions) <= _MOST_NAMES
@@ -145,7 +158,7 @@ def kobe_of_stocks(positions: Sequence[Position]) -> Chart:
         [each.headline.f_over_fmsy for each in positions],
         mode="markers+text" if few else "markers",
         text=[theme.plain(each.name) for each in positions],
-        textposition=["middle right" if (each.headline.b_over_bmsy or 0) < 1.2 else "top center" for each in positions],
+        textposition=_sides(positions) if few else "top center",
         textfont={"color": theme.INK, "size": 11},
         ids=[each.link for each in positions],
         meta="links",

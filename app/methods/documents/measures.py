@@ -13,6 +13,7 @@ from app.methods.documents.dossier import Dossier, Tested
 from app.methods.documents.pdf import Block, RichCell
 from app.methods.mse.procedures import cardume_procedure
 from app.methods.mse.results import Verdict
+from app.methods.mse.verdict import own_advice
 
 MOST_MEASURES = 6
 
@@ -110,6 +111,7 @@ def _conclusion(found: Tested, *, brief: bool) -> Iterator[Text]:
         yield _("Of the measures that meet them and can be applied, {name} catches most.", name=verdict.recommended)
     else:
         yield _("No measure is recommended.")
+    yield from own_advice(verdict)
     if not brief:
         yield from verdict.cautions
     elif count := len(verdict.cautions):

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 
 from app.core.i18n import Text, _, ngettext
+from app.methods.mse.procedures import OWN
 from app.methods.mse.results import Evaluation, Stress, Verdict
 from app.methods.mse.rules import Objective
 from app.science.mse.metrics import frontier
@@ -36,6 +37,13 @@ def meets(
 ) -> bool:
     """Whether every objective is met everywhere."""
     return all_met((case[name] for case in _cases(found, stress)), objectives)
+
+
+def own_advice(verdict: Verdict) -> list[Text]:
+    """A warning if the usual assessment's advice was tried, and failed."""
+    if OWN not in verdict.standing or OWN in verdict.met:
+        return []
+    return [_("Following Cardume's own recommended catch did not meet the objectives in these tests.")]
 
 
 def judge(objectives: Sequence[Objective], scenarios: Mapping[str, Evaluation], failed: Sequence[str] = ()) -> Verdict:
@@ -81,6 +89,7 @@ def judge(objectives: Sequence[Objective], scenarios: Mapping[str, Evaluation], 
         verdict.sentences.append(
             _("{name} comes nearest. Tune a rule, or ask for less.", name=nearest(fed, objectives))
         )
+    verdict.sentences += own_advice(verdict)
     for why in dict.fromkeys(unfed[name] for name in met if name in unfed):
         names = [name for name in met if unfed.get(name) == why]
         verdict.cautions.append(_("Not recommended for this stock: {names}. {why}", names=names, why=why))

@@ -10,7 +10,7 @@ from app.methods.mse.procedures import PROCEDURES
 from app.methods.mse.results import MseResult
 from app.methods.mse.rules import Objective, Rule
 from app.methods.mse.settings import MseSettings
-from app.methods.mse.verdict import judge
+from app.methods.mse.verdict import judge, own_advice
 from app.science.mse.dynamics import F
 from app.science.mse.simulator import Simulator
 
@@ -116,6 +116,11 @@ def test_a_procedure_must_meet_the_objectives_in_every_scenario(assessed, assess
     assert (both.met, both.tac) == (["MCD5010"], bad.tac["MCD5010"])
     assert "in all 2 catch scenarios" in both.sentences[0]
     assert judge(floor, {"good": good}, failed=["bad"]).recommended is None
+    # The same figures, had they been those of our own advice.
+    for verdict, warned in ((judge(floor, {"good": good}), False), (both, True)):
+        verdict.standing["Cardume"] = verdict.standing["CC1"]
+        verdict.met += ["Cardume"] * ("CC1" in verdict.met)
+        assert bool(own_advice(verdict)) == warned
 
 
 def test_a_procedure_without_a_tac_today_is_not_recommended(assessed, assessment):

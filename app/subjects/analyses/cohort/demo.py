@@ -14,6 +14,7 @@ from app.subjects.records.uploads.service import load_file
 
 LOBSTER = examples.example(
     slug="brazil-lobster-exports",
+    group="lobsters_crabs",
     name=_("Brazilian lobster (export classes)"),
     description=_(
         "Example: exports by size class for 2004–2013, from CeDePesca (2014), Analysis of the exports data supplied "

@@ -55,3 +55,10 @@ def test_only_a_default_target_year_moves_with_the_first_tac_year(site, settings
     run = site.run("albacore", "production", settings)
     later = ok(site.manager.get(f"/api/v1/runs/{run['id']}/what-if", params={"first_tac_year": 1991}))
     assert later["advice"]["target_year"] == target
+
+
+def test_a_run_that_is_not_the_status_says_so(site):
+    earlier = assessed_stock(site)
+    status = assess(site, "albacore")
+    said = ["not the stock&#39;s answer" in site.manager.get(f"/runs/{each}").text for each in (earlier, status)]
+    assert said == [True, False]
