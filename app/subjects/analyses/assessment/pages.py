@@ -40,8 +40,9 @@ def answer_parts(db: Session, run: Run, overview: bool) -> views.Parts:
     """How far to trust the answer, what it assumed, and its evidence. The overview has panels for the last two."""
     result: AssessmentResult = due.result(db, run)
     trust = {"trust": report.TRUST[result.answer.trust], "record": track_record.sentence_for(result)}
+    used = [each for each in result.answer.evidence if each.used and each.years and overview]
     return views.Parts(
-        trust=Fragment("assessment/trust.html", trust),
+        trust=Fragment("assessment/trust.html", {**trust, "used": used, "kinds": report.KINDS}),
         beside=None if overview else _questions(run, result, asks=False),
         after=None if overview else _evidence(db, run, result, overview=False),
         chart=replace(charts.catches(result), size="small"),

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from sqlalchemy import select
 from sqlalchemy.orm import Session, object_session
 
+from app import methods
 from app.core.memo import Memo
+from app.data.public import is_declared
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks import strangers
@@ -36,6 +38,8 @@ def offered(tabs: Sequence[Tab], stock: Stock, current: str | None = None) -> Of
     assert session is not None
     kinds, stranger = _kinds(session, stock), strangers.is_restricted(session)
     ran = _methods_run(session, stock)
+    if stranger:
+        ran = {name for name in ran if is_declared(methods.get(name).result)}
 
     def is_open(tab: Tab) -> bool:
         fed = all(any(kind in kinds for kind in group) for group in tab.needs)

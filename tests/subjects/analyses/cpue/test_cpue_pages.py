@@ -114,6 +114,7 @@ def test_strangers_get_the_named_index_and_no_vessel_ground_or_header(site):
     assert [address for address, reply in seen.items() if re.search("acme|hideout", words(reply.content))] == []
     assert seen[f"{API}/report.pdf"].is_success
     assert seen[f"{API}/cpue"].status_code == 401
+    assert ["/hake/cpue" in each.get("/stocks/hake").text for each in (site.manager, site.client())] == [True, False]
     shown = seen[f"{API}/data"].json()
     assert (list(shown["index"]), shown["index_origin"], shown["records"]) == (["Fleet index"], {}, {})
     assert "acme 3" in words(site.manager.get(f"/api/v1/runs/{run_id}/tables.xlsx").content)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.assessed import assess, assessed_stock
 from tests.support.clients import ALBACORE, add_stock, ok
 
 NEXT_YEAR = ("1990.csv", b"year,catch (t),cpue\n1990,24000,21.5\n")
