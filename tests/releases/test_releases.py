@@ -18,7 +18,7 @@ from app.subjects.decisions.bundles import bundle, differences, repeat
 from app.subjects.installed import SUBJECTS
 from app.subjects.records.runs import outcomes
 from app.subjects.records.runs.models import Run
-from tests.support.clients import ok
+from tests.support.clients import add_stock, ok
 from tests.support.site import Site
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/cardume.db.xz"))
@@ -81,6 +81,16 @@ def test_every_run_and_stock_opens_with_the_figures_that_were_stored(old):
             assert ok(client.get(f"/api/v1/runs/{run_id}"))["state"] == "succeeded"
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("release", RELEASES[:1])
+def test_a_stock_of_the_first_release_keeps_its_plan_and_a_new_one_gets_its_own_errors(old):
+    with closing(Site(old)) as site:
+        add_stock(site.manager, "new")
+        plans = [ok(site.manager.get(f"/api/v1/stocks/{slug}/strategies/plan")) for slug in ("snapper", "tags", "new")]
+    assert [each["observation"] for each in plans] == ["precise", "precise", "own"]
+    assert plans[0]["objectives"] == [{"metric": "pnof", "at_least": 0.77}]
+
+
 @each_release
 def test_the_same_rows_migrate_on_postgresql(old, postgres, monkeypatch):
     monkeypatch.setattr(backup, "_BATCH_ROWS", 10)
@@ -109,7 +119,10 @@ def test_its_backup_is_restored_in_batches_through_every_later_migration(
     again = io.BytesIO()
     restored = backup.write(database, again)
     assert restored.revision == schema.head()
-    assert all(restored.tables[name].rows == table.rows for name, table in source.manifest.tables.items())
+    rows = {name: table.rows for name, table in source.manifest.tables.items()}
+    if source.manifest.revision < "0016":
+        rows["strategy_plans"] = rows["stocks"]
+    assert {name: restored.tables[name].rows for name in rows} == rows
     for table in backup.tables(source.manifest.revision):
         if table.name in ("run_draws", "events"):
             assert list(archive.read(again).rows(table)) == list(source.rows(table))
