@@ -1,4 +1,4 @@
-"""Write the example stock that has every kind of data. All of it is simulated, from one age-structured population.
+"""Write the example stock with landings, trips, a survey and lengths. All are simulated, from one population by age.
 
     python -m scripts.simulate_croaker [FOLDER]
 

@@ -67,7 +67,9 @@ def sizes(data: Observations, settings: IntegratedSettings, biology: Biology, ye
     kinds: tuple[SizeKind, ...] = ("lengths", "export_classes", "catch_at_age")
     for kind in kinds:
         for name in sorted(data.of(kind).keys() - chosen.of(kind).keys()):
-            found.leave_out(kind, name, data.of(kind)[name], _("Left out by the setting “sizes”."))
+            # Viewers read this, and may not know the exporters.
+            shown = "" if kind == "export_classes" else name
+            found.leave_out(kind, shown, data.of(kind)[name], _("Left out by the setting “sizes”."))
     by_age = _ages(chosen, biology, found)
     aged = {year for table in by_age for year, row in zip(table.years, table.counts, strict=True) if row.any()}
     for table in [*_lengths(chosen, settings, found), *_classes(chosen, settings, biology, aged, found), *by_age]:

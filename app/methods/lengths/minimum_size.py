@@ -52,7 +52,7 @@ def effect(assumed: Assumed, status: Status, draws: Draws, limit: SizeLimit) -> 
     length = limit.legal_size or assumed.legal_size or assumed.l50
     check_size(length, assumed.linf)
     year = draws["year"].tolist().index(status.year)
-    stride = len(draws["spr"]) // DRAWS
+    stride = max(len(draws["spr"]) // DRAWS, 1)
     rows = np.argsort(draws["spr"][:, year])[stride // 2 :: stride]
     linf, mk, l50, l95 = (draws[name][rows] for name in ("linf", "mk", "l50", "l95"))
     biology = replace(biology_of(assumed), linf=linf, mk=mk, l50=l50, l95=l95)

@@ -1,4 +1,4 @@
-"""The example that has every kind of data, all simulated from one population."""
+"""The example with landings, a logbook, a survey and lengths, all simulated from one population."""
 
 from sqlalchemy.orm import Session
 

@@ -95,6 +95,7 @@ def test_in_a_browser_from_the_life_history_to_the_slider(site, url, page):
     expect(page.locator("#sample h3")).to_have_text("Lengths in 2018")
     expect(page.locator(".lights tbody tr:visible")).to_have_count(10)
     page.set_viewport_size(PHONE)
+    page.reload()
     draw_charts(page)
     assert not overflows(page)
 
