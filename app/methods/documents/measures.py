@@ -11,7 +11,7 @@ from app.methods.assessment.results import AssessmentResult
 from app.methods.documents import pdf
 from app.methods.documents.dossier import Dossier, Tested
 from app.methods.documents.pdf import Block, RichCell
-from app.methods.mse.procedures import cardume_procedure
+from app.methods.mse.procedures import OWN
 from app.methods.mse.results import Verdict
 from app.methods.mse.verdict import own_advice
 
@@ -98,7 +98,7 @@ def _main_measures(found: Tested, adopted: Sequence[str | None]) -> list[str]:
     """The adopted, the recommended, our advice and the manager's own; then the best that the stock's data can drive."""
     verdict = found.verdict
     fed = [name for name in (*verdict.met, *verdict.standing) if name not in verdict.needs]
-    ranked = dict.fromkeys([*adopted, verdict.recommended, *cardume_procedure(), *found.own, *fed])
+    ranked = dict.fromkeys([*adopted, verdict.recommended, OWN, *found.own, *fed])
     return [name for name in ranked if name and name in found.procedures][:MOST_MEASURES]
 
 

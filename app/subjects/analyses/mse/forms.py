@@ -9,7 +9,7 @@ from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.data.seasons import MONTHS
 from app.methods.mse.parts import PRESET_NAMES
-from app.methods.mse.procedures import PROCEDURES, cardume_procedure
+from app.methods.mse.procedures import OWN, PROCEDURES
 from app.methods.mse.rules import METRIC_NAMES, TUNABLE_NAMES, Rule
 from app.methods.mse.settings import MeasureSettings
 from app.subjects.analyses.mse.service import Plan
@@ -34,7 +34,7 @@ def choices(session: Session, stock: Stock) -> dict[str, Any]:
         "metric_names": METRIC_NAMES,
         "catalogue": PROCEDURES,
         "presets": {"own": _("As the stock's data are"), **PRESET_NAMES},
-        "always": cardume_procedure(),
+        "always": [OWN],
         "months": MONTHS,
         "tunable": TUNABLE_NAMES,
         "assumptions": _ASSUMPTIONS,

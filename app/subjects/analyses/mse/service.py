@@ -17,7 +17,7 @@ from app.data.observations import named_survey
 from app.methods.mortality.life_history import Traits
 from app.methods.mse.assessment import read
 from app.methods.mse.parts import MAX_AGE, Observation
-from app.methods.mse.procedures import PAPER, cardume_procedure
+from app.methods.mse.procedures import OWN, PAPER
 from app.methods.mse.results import Evaluation, Frozen, MseResult, Verdict
 from app.methods.mse.rules import ProcedureName, Rule
 from app.methods.mse.settings import Advising, Comparison, MeasureSettings, Quality
@@ -66,7 +66,7 @@ class Plan(Comparison):
 
     def in_full(self) -> dict[str, Any]:
         """The same for a run that names no procedures of its own. Cardume's own advice is always among them."""
-        own = [name for name in cardume_procedure() if name not in (rule.name for rule in self.rules)]
+        own = [] if any(rule.name == OWN for rule in self.rules) else [OWN]
         procedures = {"procedures": list(dict.fromkeys([*self.procedures, *own]))}
         return self.settings() | self.model_dump(mode="json", include={"observation", "measures"}) | procedures
 
