@@ -5,7 +5,7 @@ import io
 import numbers
 import re
 import string
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -23,6 +23,7 @@ STORED = {"stored": True}
 LANGUAGES = {"pt_BR": "Português", "es": "Español", "en": "English"}
 LOCALE = PACKAGE / "core" / "locale"
 
+_FORMATTER = string.Formatter()
 _language: ContextVar[str] = ContextVar("language", default="en")
 
 
@@ -75,25 +76,27 @@ def localise_number(english: str) -> str:
     return english.translate(_separators(language()))
 
 
-class _Formatter(string.Formatter):
+def _fill(template: str, values: Mapping[str, Any]) -> str:
     """Fills plain names only, and no wide fields: a stored template may have come from outside."""
+    parts = []
+    for words, name, spec, _conversion in _FORMATTER.parse(template):
+        parts += [words] if name is None else [words, _field(values[name], spec or "")]
+    return "".join(parts)
 
-    def get_field(self, field_name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> tuple[Any, str]:
-        return kwargs[field_name], field_name
 
-    def format_field(self, value: Any, format_spec: str) -> str:
-        if len(format_spec) > 2 and re.search(r"\d{3}", format_spec):
-            raise ValueError("the field is too wide")
-        if isinstance(value, list):
-            decimal_commas = language() != "en" and any(isinstance(item, float) for item in value)
-            return ("; " if decimal_commas else ", ").join(self.format_field(item, format_spec) for item in value)
-        text = format(value, format_spec)
-        return localise_number(text) if isinstance(value, int | float) else text
+def _field(value: Any, spec: str) -> str:
+    if len(spec) > 2 and re.search(r"\d{3}", spec):
+        raise ValueError("the field is too wide")
+    if isinstance(value, list):
+        decimal_commas = language() != "en" and any(isinstance(item, float) for item in value)
+        return ("; " if decimal_commas else ", ").join(_field(item, spec) for item in value)
+    text = format(value, spec)
+    return localise_number(text) if isinstance(value, (int, float)) else text
 
 
 def _plain(value: object) -> Any:
     """A value that JSON can hold, so that the message survives being stored."""
-    if isinstance(value, str):
+    if isinstance(value, str) or type(value) in (int, float):
         return value
     if isinstance(value, numbers.Integral):
         return int(value)
@@ -116,7 +119,7 @@ class Text(str):
         plain = {name: _plain(value) for name, value in (values or {}).items()}
         catalogue = _catalogue(language())
         local = catalogue.ngettext(template, plural, plain["n"]) if plural else catalogue.gettext(template)
-        text = super().__new__(cls, _Formatter().vformat(local, (), plain) if plain else local)
+        text = super().__new__(cls, _fill(local, plain) if plain else local)
         text.template, text.plural, text.values, text._in = template, plural, plain, language()
         return text
 

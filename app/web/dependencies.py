@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from app.core.errors import StaleError
 from app.core.i18n import _
 from app.platform.caller import Caller
+from app.platform.reading import keep_answers
 from app.web import cookies
 from app.web.input_checks import check_input
 
@@ -24,6 +25,8 @@ def _session(request: Request) -> Iterator[Session]:
         yield held
         return
     with request.app.state.database.session() as session:
+        if request.method in cookies.READS:
+            keep_answers(session)
         yield session
 
 

@@ -12,6 +12,7 @@ from app.methods.advice import years
 from app.methods.advice.rule_report import RuleStanding
 from app.methods.advice.rules import State, Terms
 from app.methods.biomass.result import BiomassResult
+from app.platform.reading import read_once
 from app.subjects.decisions.advice.models import AdoptedRule, RuleApplication
 from app.subjects.records.runs import due, outcomes
 from app.subjects.records.runs import service as runs
@@ -19,7 +20,6 @@ from app.subjects.records.runs.models import Run
 from app.subjects.records.runs.public import withheld_runs
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
-from app.subjects.records.stocks.reading import read_once
 
 strangers.public_columns(
     AdoptedRule,

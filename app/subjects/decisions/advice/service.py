@@ -25,6 +25,7 @@ from app.methods.biomass.result import BiomassResult
 from app.methods.changes.revisions import differences
 from app.platform import audit
 from app.platform.caller import Caller
+from app.platform.reading import read_once
 from app.subjects.analyses.mse import service as mse
 from app.subjects.decisions.advice import rules
 from app.subjects.decisions.advice.models import Adoption
@@ -38,7 +39,6 @@ from app.subjects.records.runs.service import Label, Number
 from app.subjects.records.stocks import service as stocks
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
-from app.subjects.records.stocks.reading import read_once
 from app.subjects.subject import Hook, hooks
 
 _AUDITED = ("year", "tac", "run_id", "procedure", "decided_by", "season_start", "closing_share")

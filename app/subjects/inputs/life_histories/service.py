@@ -9,6 +9,7 @@ from app.data import public
 from app.methods.mortality.life_history import SECTIONS, LifeHistory
 from app.platform import audit
 from app.platform.caller import Caller
+from app.platform.reading import read_once
 from app.subjects.inputs.life_histories.models import StoredLifeHistory
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs import usual
@@ -34,6 +35,7 @@ def sources(session: Session, stock: Stock) -> list[str]:
     return [history.credit, *(study.source for section in SECTIONS for study in getattr(history, section))]
 
 
+@read_once
 def get(session: Session, stock: Stock) -> LifeHistory:
     """The stock's life history; an empty one if none was entered."""
     stored = session.get(StoredLifeHistory, stock.id)

@@ -14,12 +14,12 @@ from app.data.observations import Observations
 from app.methods.cpue.index import refreshed
 from app.methods.jobs import stored
 from app.platform.caller import Caller
+from app.platform.reading import read_once
 from app.subjects.records.datasets.changes import compare, differing
 from app.subjects.records.datasets.models import DataVersion, PackedRecords, Upload
 from app.subjects.records.datasets.privacy import without_exporters
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
-from app.subjects.records.stocks.reading import read_once
 from app.subjects.subject import Hook, hooks
 
 
@@ -64,6 +64,7 @@ def _store_records(session: Session, stock: Stock, data: Observations) -> Observ
     return data.outline()
 
 
+@read_once
 def get(session: Session, stock: Stock, number: int) -> DataVersion:
     """One version."""
     found = session.scalar(select(DataVersion).filter_by(stock_id=stock.id, number=number))

@@ -21,7 +21,6 @@ from app.subjects.records.runs.hooks import Panel
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks.dependencies import ReadableStock, WritableStock
 from app.subjects.records.stocks.models import Stock
-from app.subjects.records.stocks.reading import only_reading
 from app.subjects.records.stocks.strangers import for_strangers
 from app.subjects.subject import hooks
 from app.web.dependencies import Db, Manager
@@ -48,8 +47,7 @@ def _parts(db: Session, stock: Stock) -> list[Fragment | None]:
 @router.get("/stocks/{slug}")
 @for_strangers
 def overview(request: Request, db: Db, stock: ReadableStock) -> Response:
-    with only_reading(db):
-        return render(request, "overview/overview.html", stock=stock, parts=_parts(db, stock))
+    return render(request, "overview/overview.html", stock=stock, parts=_parts(db, stock))
 
 
 def _seen(request: Request, db: Session, caller: Caller, stock: Stock, publication: Publication) -> Markup:

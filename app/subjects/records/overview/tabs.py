@@ -9,11 +9,11 @@ from sqlalchemy.orm import Session, object_session
 from app import methods
 from app.core.memo import Memo
 from app.data.public import is_declared
+from app.platform.reading import read_once
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
-from app.subjects.records.stocks.reading import read_once
 from app.web.slots import Tab
 
 # So many tabs fit beside "More" on a phone, in every language.

@@ -14,6 +14,7 @@ from app.data.seasons import for_analysis
 from app.methods import jobs
 from app.methods.base import Outcome, Source
 from app.methods.results import Headline
+from app.platform.reading import read_once
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs.models import Run, RunDraws, RunSource
 from app.subjects.records.stocks import strangers
@@ -77,6 +78,7 @@ def source(session: Session, run: Run) -> Source:
     return Source(run.method, settings(run), data(session, run), run.seed, outcome(session, run))
 
 
+@read_once
 def links(session: Session, run: Run) -> Sequence[RunSource]:
     """The runs that this one builds on: those that were named, then its own steps."""
     return session.scalars(select(RunSource).where(RunSource.run_id == run.id).order_by(RunSource.position)).all()

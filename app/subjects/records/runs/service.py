@@ -18,6 +18,7 @@ from app.methods.base import Job
 from app.platform import audit
 from app.platform.caller import SYSTEM, Caller
 from app.platform.database import notify_after_commit, now
+from app.platform.reading import read_once
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs import fairness, outcomes
 from app.subjects.records.runs.models import UNFINISHED, Priority, Run, RunSource, State
@@ -200,6 +201,7 @@ def narrowed(query: Select[Run], state: State | None, method: str | None) -> Sel
     return query.where(shown == state) if state else query
 
 
+@read_once
 def latest(session: Session, stock: Stock, *names: str, succeeded: bool = False) -> Run | None:
     """The stock's newest run, of any method or of the named ones."""
     query = of_stock(stock).where(Run.method.in_(names)) if names else of_stock(stock)
@@ -229,10 +231,12 @@ def has_withheld_status(session: Session, stock: Stock) -> bool:
     return run is not None and is_withheld(session, run)
 
 
+@read_once
 def _status(session: Session, stock: Stock) -> Run | None:
     return session.scalar(select(Run).join(Stock, Run.id == status_id()).where(Stock.id == stock.id))
 
 
+@read_once
 def children(session: Session, run: Run) -> Sequence[Run]:
     """A run's steps and follow-ups, in order."""
     found = session.scalars(select(Run).where(Run.parent_id == run.id).order_by(Run.id)).all()

@@ -7,10 +7,10 @@ from sqlalchemy import event
 
 from app.data.observations import Observations
 from app.platform.caller import SYSTEM
+from app.platform.reading import keep_answers
 from app.subjects.records.datasets import versions
 from app.subjects.records.overview import tabs
 from app.subjects.records.stocks import service as stocks
-from app.subjects.records.stocks.reading import only_reading
 from app.web.slots import Tab
 
 CATCH = {"catch": {"Catch": {2000 + year: 100.0 for year in range(12)}}}
@@ -53,15 +53,16 @@ def test_a_phone_keeps_three_tabs_with_the_current_one(site, current, on_phone):
     assert "".join(tab.path for tab in offered.row if tab not in offered.folded) == on_phone
 
 
-def test_the_overviews_parts_share_what_they_read_and_a_writer_reads_afresh(site):
+@pytest.mark.parametrize("page", ["", "/data", "/runs"])
+def test_a_pages_parts_share_what_they_read_and_a_writer_reads_afresh(site, page):
     store(site, CATCH)
     asked = []
-    event.listen(site.database.engine, "before_cursor_execute", lambda *sent: asked.append(sent[2]))
-    site.manager.get("/stocks/hake")
-    assert sum("ORDER BY data_versions.number DESC" in statement for statement in asked) == 1
+    event.listen(site.database.engine, "before_cursor_execute", lambda *sent: asked.append(repr(sent[2:4])))
+    site.manager.get(f"/stocks/hake{page}")
+    assert asked and not [statement for statement in asked if asked.count(statement) > 1]
     with site.database.session() as session:
         stock = stocks.find(session, "hake")
-        with only_reading(session):
-            assert versions.latest(session, stock).number == 1
+        keep_answers(session)
+        assert versions.latest(session, stock).number == 1
         versions.add(session, SYSTEM, stock, Observations(**AGES))
         assert versions.latest(session, stock).number == 2
