@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Any, TypeVar, cast
 
 from sqlalchemy import event
 from sqlalchemy.orm import Session
 
-P = ParamSpec("P")
-T = TypeVar("T")
+Query = TypeVar("Query", bound=Callable[..., Any])
 _ANSWERS = "answers"
 
 
@@ -23,14 +22,14 @@ def _forget(session: Session, _written: object) -> None:
     session.info.get(_ANSWERS, {}).clear()
 
 
-def read_once(query: Callable[Concatenate[Session, P], T]) -> Callable[Concatenate[Session, P], T]:
+def read_once(query: Query) -> Query:
     """Mark a query that several parts of a page make. Without `keep_answers`, it asks every time."""
 
     @wraps(query)
-    def read(session: Session, *args: P.args, **kwargs: P.kwargs) -> T:
-        answers: dict[Any, T] = session.info.get(_ANSWERS, {})
+    def read(session: Session, *args: Any, **kwargs: Any) -> Any:
+        answers = session.info.get(_ANSWERS, {})
         if (key := (query, args, *kwargs.items())) not in answers:
             answers[key] = query(session, *args, **kwargs)
         return answers[key]
 
-    return read
+    return cast(Query, read)
