@@ -40,7 +40,7 @@ def rerun(
         for each in repeats:
             _print(each)
         if contents.manifest.exporters_summed and not same:
-            typer.echo(_("This is a viewer's bundle, with all exporters as one. A manager's has the data in full."))
+            typer.echo(_("This is a viewer's bundle, with exporters summed and no trips. A manager's has them all."))
     raise typer.Exit(0 if same else 1)
 
 

@@ -198,7 +198,7 @@ KINDS: dict[str, DataKind] = {
     ),
 }
 # The fields of `Observations` that are about all of its series, and who may see them.
-REMARKS: dict[str, Audience] = {"incomplete_years": "public", "notes": "viewers", "cells": "viewers"}
+REMARKS: dict[str, Audience] = {"incomplete_years": "public", "notes": "viewers", "cells": "managers"}
 
 # The kinds that have years, and their headings.
 SERIES = tuple(name for name, kind in KINDS.items() if not isinstance(kind.shape, shapes.Attribute))

@@ -140,7 +140,7 @@ def distribution(term: TermResult, number: int, reach: float) -> Chart:
 def distributions(result: CpueResult) -> list[Chart]:
     """One for each term, numbered from 1. They share a scale of influence, so that a slight one looks slight."""
     reach = 1.1 * max([0.05, *(abs(value - 1) for term in result.terms for value in term.influence.values())])
-    return [distribution(term, number, reach) for number, term in enumerate(result.terms, 1)]
+    return [distribution(term, number, reach) for number, term in enumerate(result.terms, 1) if term.groups]
 
 
 def diagnostics(result: CpueResult) -> list[Chart]:

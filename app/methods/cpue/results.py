@@ -1,6 +1,6 @@
 """A standardised index with its diagnostics. It names vessels and grounds, so none of it is declared public."""
 
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import Field
 
@@ -47,7 +47,7 @@ class TermResult(Result):
     trend: float
     shift: Shift
     slope: float | None = Field(description="Of a linear term: the change of ln(rate) for one unit.")
-    levels: list[Level] = Field(description="Of a factor.")
+    levels: list[Level] = Field(description="Of a factor. Like `groups` and `shares`, it is empty for viewers.")
     groups: list[Level] = Field(description="What the chart shows: the levels, or groups of them if they are many.")
     shares: dict[int, list[float]] = Field(description="Each year's share of the records in each group.")
 
@@ -104,3 +104,8 @@ class CpueResult(Series):
     unused: list[Unused]
     notes: list[Text]
     warnings: list[Text]
+
+    def without_levels(self) -> Self:
+        """With no cell of the logbook. Any column may name boats or people, whatever its header says."""
+        bare = [term.model_copy(update={"levels": [], "groups": [], "shares": {}}) for term in self.terms]
+        return self.model_copy(update={"terms": bare})

@@ -4,9 +4,11 @@ from pathlib import Path
 
 from app.core.i18n import _
 from app.methods.cpue.method import METHOD
+from app.methods.cpue.results import CpueResult
 from app.subjects.analyses.cpue import api, demo, pages, service
 from app.subjects.records.datasets.versions import DataAdded
 from app.subjects.records.runs.hooks import Panel, ResultPage
+from app.subjects.records.runs.outcomes import ViewerResult
 from app.subjects.subject import Subject
 from app.web.slots import Tab
 
@@ -21,6 +23,7 @@ SUBJECT = Subject(
         DataAdded(service.start_for_new_records),
         Panel(26, pages.offer_panel),
         ResultPage(METHOD.name, pages.analysis_view),
+        ViewerResult(METHOD.name, CpueResult.without_levels),
     ],
     demo=demo.load,
 )

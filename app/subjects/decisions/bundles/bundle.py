@@ -88,7 +88,9 @@ class Manifest(BaseModel):
     stock: str
     stock_name: str
     simulated: bool
-    exporters_summed: bool = Field(description="Whether the data are a viewer's, with all exporters as one.")
+    exporters_summed: bool = Field(
+        description="Whether the data are a viewer's, with all exporters as one and no trips."
+    )
     runs: list[RunRecord]
     history: list[VersionRecord]
     sha256: dict[str, str] = {}

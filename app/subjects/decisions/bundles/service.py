@@ -23,7 +23,7 @@ from app.subjects.records.runs.models import Run
 
 
 def gather(session: Session, caller: Caller, run: Run) -> Bundle:
-    """The run, its slow checks and everything that they build on. Original files and exporters are for managers."""
+    """The run, its slow checks and everything that they build on. Files, exporters and trips are for managers."""
     caller = caller.on(run.stock.slug)
     caller.require("viewer")
     # In one language, so that a repeat can be compared word for word.

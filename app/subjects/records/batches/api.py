@@ -18,6 +18,7 @@ from app.methods.results import Colour
 from app.subjects.records.batches import service
 from app.subjects.records.batches.models import Batch, BatchItem
 from app.subjects.records.runs import outcomes
+from app.subjects.records.stocks import viewers
 from app.subjects.records.uploads.doubts import Doubt
 from app.subjects.records.uploads.forms import Sent, decoded, read_options, values_of
 from app.web.dependencies import Anyone, Db, Id, Manager
@@ -28,6 +29,7 @@ router = APIRouter(prefix="/batches", tags=["batches"])
 
 
 def _batch(db: Db, caller: Anyone, batch_id: Id) -> Batch:
+    viewers.mark(db, caller)
     return service.get(db, caller, batch_id)
 
 
@@ -102,7 +104,7 @@ def describe(db: Session, batch: Batch, *, manages: bool = False) -> BatchOut:
         state="running" if running else "finished" if batch.committed_at else "preview",
         progress=service.progress(items) if batch.committed_at else 0.0,
         counts=service.counts(items),
-        notes=[*read.faults, *service.remarks(batch)],
+        notes=[] if viewers.is_marked(db) else [*read.faults, *service.remarks(batch)],
         options=batch.options if manages else {},
         mapping=read.file.mapping if read.file and manages else [],
         stocks=[_item(item) for item in items],

@@ -35,6 +35,7 @@ from app.subjects.records.runs import outcomes, usual
 from app.subjects.records.runs import service as runs
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks import service as stocks
+from app.subjects.records.stocks import viewers
 from app.subjects.records.stocks.models import Stock
 from app.subjects.records.uploads import background
 from app.subjects.records.uploads import service as uploads
@@ -322,7 +323,9 @@ def state(item: BatchItem) -> State:
 
 
 def faults(item: BatchItem) -> list[Text]:
-    """Why a stock was refused, or its run failed."""
+    """Why a stock was refused, or its run failed. A fault of reading quotes the file, which is for managers."""
+    if item.faults and item.action == "skip" and viewers.is_marked(item):
+        return [_("Managers can see why.")]
     return outcomes.errors(item.run) if item.run else texts(item.faults)
 
 
@@ -336,8 +339,8 @@ def warnings(item: BatchItem) -> list[Doubt]:
 
 
 def notes(item: BatchItem) -> list[Text]:
-    """What was assumed, converted or summed while reading."""
-    return texts([each for each in item.notes if not _has("warning", each)])
+    """What was assumed, converted or summed while reading. That may name vessels, so viewers get none."""
+    return [] if viewers.is_marked(item) else texts([each for each in item.notes if not _has("warning", each)])
 
 
 def texts(stored: Sequence[Any]) -> list[Text]:

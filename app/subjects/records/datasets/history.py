@@ -13,7 +13,7 @@ from app.platform.caller import Caller
 from app.subjects.records.datasets import versions
 from app.subjects.records.datasets.changes import Difference, compare
 from app.subjects.records.datasets.models import DataVersion, Upload, UploadedFile
-from app.subjects.records.datasets.privacy import visible, without_exporters
+from app.subjects.records.datasets.privacy import has_names, visible, without_exporters
 from app.subjects.records.stocks.models import Stock
 
 
@@ -57,11 +57,8 @@ class Origin(BaseModel):
 
 
 def hides_names(session: Session, caller: Caller, stock: Stock) -> bool:
-    """Whether files and reasons are kept from the caller, since they may name an exporter."""
-    if caller.on(stock.slug).may_write:
-        return False
-    origins = session.scalars(select(DataVersion.origins["export_classes"]).filter_by(stock_id=stock.id))
-    return any(origins)
+    """Whether files and reasons are kept from the caller, since they may name an exporter or a vessel."""
+    return not caller.on(stock.slug).may_write and has_names(session, stock)
 
 
 def describe(version: DataVersion, *, hidden: bool) -> VersionOut:

@@ -1,4 +1,7 @@
-"""What each caller may see of a stock's data. One exporter's shipments are its trade secret."""
+"""What each caller may see of a stock's data. An exporter's shipments and a vessel's trips are their trade secrets."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session, object_session
 
 from app.data.kinds import KINDS, REMARKS
 from app.data.observations import Observations
@@ -14,8 +17,14 @@ def without_exporters(data: Observations) -> Observations:
     return data.model_copy(update={**pooled, "notes": [], "cells": {}}) if pooled else data
 
 
+def has_names(session: Session, stock: Stock) -> bool:
+    """Whether a stock has ever had data that name exporters or vessels, as its files and notes then may too."""
+    naming = [DataVersion.origins[name] for name, kind in KINDS.items() if kind.pooled or kind.audience == "managers"]
+    return any(map(any, session.execute(select(*naming).filter_by(stock_id=stock.id))))
+
+
 def visible(data: Observations, caller: Caller, stock: Stock) -> Observations:
-    """All for managers; no exporters or records for viewers; and for strangers only what is public."""
+    """All for managers; for viewers no exporters, records or notes on them; and for strangers only what is public."""
     caller = caller.on(stock.slug)
     if caller.may_write:
         return data
@@ -26,6 +35,8 @@ def visible(data: Observations, caller: Caller, stock: Stock) -> Observations:
     closed = {
         name: Observations.model_fields[name].get_default() for name in audiences if audiences[name] == "managers"
     }
+    if (session := object_session(stock)) and has_names(session, stock):
+        closed["notes"] = []
     return without_exporters(data).model_copy(update=closed)
 
 

@@ -18,7 +18,7 @@ from app.platform.reading import read_once
 from app.subjects.records.datasets.changes import compare, differing
 from app.subjects.records.datasets.models import DataVersion, PackedRecords, Upload
 from app.subjects.records.datasets.privacy import without_exporters
-from app.subjects.records.stocks import strangers
+from app.subjects.records.stocks import strangers, viewers
 from app.subjects.records.stocks.models import Stock
 from app.subjects.subject import Hook, hooks
 
@@ -51,7 +51,10 @@ def observations(session: Session, stock: Stock, number: int | None = None) -> O
 
 def outline(version: DataVersion | None) -> Observations:
     """A version's data for pages, quickly: its records can be counted and compared, but not unpacked."""
-    return Observations.model_validate(version.data) if version else Observations()
+    if version is None:
+        return Observations()
+    # What is found wrong with these data then names no file to a viewer.
+    return Observations.model_validate(version.data | {"cells": {}} if viewers.is_marked(version) else version.data)
 
 
 def _store_records(session: Session, stock: Stock, data: Observations) -> Observations:

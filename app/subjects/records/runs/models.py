@@ -9,7 +9,7 @@ from sqlalchemy.orm import Mapped, mapped_column, object_session, relationship
 
 from app.platform import logs
 from app.platform.database import Base, now
-from app.subjects.records.stocks import strangers
+from app.subjects.records.stocks import strangers, viewers
 from app.subjects.records.stocks.models import Stock
 
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -85,7 +85,9 @@ class Run(Base):
 
     @property
     def audience(self) -> str:
-        """Tells apart the views of one run: the whole, and what strangers get under each choice of public names."""
+        """Tells apart the views of one run: the whole, a viewer's, and a stranger's under each choice of names."""
+        if viewers.is_marked(self):
+            return "viewer"
         session = object_session(self)
         restricted = session is not None and strangers.is_restricted(session)
         return strangers.publication(session, self.stock_id).fingerprint() if session and restricted else ""

@@ -1,6 +1,7 @@
 """A stored run as the typed values that methods and pages work with."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import inspect, select
@@ -17,11 +18,20 @@ from app.methods.results import Headline
 from app.platform.reading import read_once
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs.models import Run, RunDraws, RunSource
-from app.subjects.records.stocks import strangers
+from app.subjects.records.stocks import strangers, viewers
+from app.subjects.subject import Hook, hooks
+
+
+@dataclass(frozen=True)
+class ViewerResult(Hook):
+    """What viewers get of a method's result, where that holds cells of data that are for managers."""
+
+    method: str
+    hide: Callable[[Any], Any]
 
 
 def result(run: Run) -> Any:
-    """The result, as its method's result type. It is shared, so copy it to change it."""
+    """The result, as its method's result type and as its reader may see it. It is shared, so copy it to change it."""
     if run.result is None and run.state == "succeeded" and strangers.is_restricted(run):
         raise strangers.not_public()
     if run.result is None:
@@ -29,8 +39,16 @@ def result(run: Run) -> Any:
     # Several parts of a page ask for it. The row, and so this, lasts for one transaction.
     read = inspect(run).info
     if read.get("stored") is not run.result:
-        read.update(stored=run.result, result=methods.get(run.method).result.model_validate(run.result))
+        read.update(stored=run.result, result=_typed(run))
     return read["result"]
+
+
+def _typed(run: Run) -> Any:
+    model = methods.get(run.method).result
+    if not viewers.is_marked(run):
+        return model.model_validate(run.result)
+    found = model.model_validate(viewers.without_places(run.result))
+    return next((hook.hide(found) for hook in hooks(ViewerResult) if hook.method == run.method), found)
 
 
 def settings(run: Run) -> Any:
@@ -46,7 +64,8 @@ def headline(run: Run) -> Headline | None:
 
 def errors(run: Run) -> list[Text]:
     """Why the run failed."""
-    return [load_text(message) for message in run.error or []]
+    stored = viewers.without_places(run.error) if viewers.is_marked(run) else run.error
+    return [load_text(message) for message in stored or []]
 
 
 def doing(run: Run) -> Text | None:

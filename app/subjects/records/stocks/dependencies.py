@@ -6,7 +6,7 @@ from fastapi import Depends, Request
 
 from app.platform.caller import Caller
 from app.subjects.records.stocks import service as stocks
-from app.subjects.records.stocks import strangers
+from app.subjects.records.stocks import strangers, viewers
 from app.subjects.records.stocks.models import Stock
 from app.web.dependencies import Anyone, Db, Manager
 
@@ -16,6 +16,7 @@ async def _reader(request: Request, db: Db, caller: Anyone) -> Caller:
         if request.scope["endpoint"] not in strangers.ROUTES:
             caller.require("viewer")
         strangers.restrict(db)
+    viewers.mark(db, caller)
     return caller
 
 

@@ -152,8 +152,8 @@ def _store(session: Session, caller: Caller, new: Upload, report: Report | None,
         reading.record_on_files(new, report)
     session.add(new)
     session.flush()
-    # A file's name may be its exporter's, and only a whole reading shows that it is not.
-    harmless = report and not (report.faults or report.questions or report.data.export_classes)
+    # A file's name may be its exporter's or its vessel's, and only a whole reading shows that it is not.
+    harmless = report and not (report.faults or report.questions or report.data.export_classes or report.data.records)
     named = {"filename": new.filename} if harmless else {}
     audit.record(session, caller, "upload.received", new.stock, upload_id=new.id, sha256=new.files[0].sha256, **named)
 
