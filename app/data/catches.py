@@ -110,7 +110,9 @@ def stock_catches(data: Observations, choice: CatchChoice, *, min_years: int) ->
     ]
     for row in choice.catch_scenario or [Splice()]:
         name = _chosen_name(yearly, row.source or choice.catch_series)
-        summed[name], said = _by_season(data, name, row, choice)
+        # Each row splits only its own years, and several rows may take from one series.
+        own, said = _by_season(data, name, row, choice)
+        summed[name] = own | summed.get(name, {})
         notes += said
     history = catch_history(yearly | summed, choice.model_copy(update={"season_start": 1}), min_years=min_years)
     return replace(history, notes=list(dict.fromkeys(notes)))

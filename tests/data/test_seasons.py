@@ -66,6 +66,14 @@ def test_a_scenario_needs_months_only_in_its_own_years():
     assert catches == {2021: 2 * (8 * 21 + 22), 2022: 2 * (8 * 22 + 23)}
 
 
+def test_a_later_row_of_the_same_series_keeps_the_years_that_an_earlier_one_split():
+    data, split = stock(y2018=80, y2019=90), {"split_yearly_catches": True}
+    plain = by_season(data, **split)[0]
+    doubled = by_season(data, **split, catch_scenario=[{}, {"first_year": 2022, "multiplier": 2}])[0]
+    assert min(plain) == 2018
+    assert doubled == plain | {2022: 2 * plain[2022]}
+
+
 def test_a_season_is_never_ignored():
     with pytest.raises(InputError, match="no whole year of monthly catches"):
         by_season(stock((), y2020=5, y2021=6), split_yearly_catches=True)
