@@ -9,7 +9,7 @@ from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.methods.mse.procedures import PROCEDURES
 from app.methods.mse.rules import Rule
-from app.science.mse.controls import MONTHS, Controls, busiest_months
+from app.science.mse.controls import Controls
 from app.science.mse.parts import Span, ends
 
 if TYPE_CHECKING:
@@ -34,9 +34,8 @@ def must_be_reachable(rule: Rule, linf: Span) -> None:
 
 
 def _must_leave_a_month(rule: Rule, monthly_effort: Sequence[float] | None) -> None:
-    """Refuse a closure under which the model would fish on in months that are closed already."""
-    left = set(busiest_months(monthly_effort, len(MONTHS))) - set(rule.closed_months or ())
-    if not (left or rule.closes()) and (_ignores_closure(rule) or (rule.displaced and not rule.tune)):
+    """Refuse a closure under which the model would take a TAC in months that are closed already."""
+    if _ignores_closure(rule) and not Controls(closed_months=rule.closed_months).leaves_a_month(monthly_effort):
         raise InputError(
             _(
                 "Rule “{name}” closes every month that is fished today, so its effort has nowhere to go. Leave a "

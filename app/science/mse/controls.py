@@ -10,6 +10,7 @@ from app.science.results import Array
 MONTHS = range(1, 13)
 # A month with less than this share of the year's effort is closed already.
 _CLOSED_TODAY = 0.01
+_EVEN = (1.0,) * 12
 
 
 @dataclass(frozen=True)
@@ -41,17 +42,29 @@ class Controls:
         return (1 - self.illegal_kept) * illegal
 
     def open_share(self, monthly_effort: Sequence[float] | None) -> float:
-        """o = 1 - (1 - `displaced`) s, with s the share of today's effort that falls in the closed months."""
+        """o = 1 - (1 - `displaced`) s, with s the share of today's effort that falls in the closed months.
+
+        No effort is displaced once every month that is fished today is closed.
+        """
         if not self.closed_months:
             return 1.0
-        effort = monthly_effort or [1.0] * 12
+        effort = monthly_effort or _EVEN
         closed = sum(effort[month - 1] for month in MONTHS if month in self.closed_months) / sum(effort)
-        return 1 - (1 - self.displaced) * closed
+        displaced = self.displaced if self.leaves_a_month(effort) else 0.0
+        return 1 - (1 - displaced) * closed
+
+    def leaves_a_month(self, monthly_effort: Sequence[float] | None) -> bool:
+        """Whether any month that is fished today stays open."""
+        return not set(_fished_months(monthly_effort or _EVEN)).issubset(self.closed_months or ())
+
+
+def _fished_months(effort: Sequence[float]) -> list[int]:
+    return [month for month in MONTHS if effort[month - 1] >= _CLOSED_TODAY * sum(effort)]
 
 
 def busiest_months(monthly_effort: Sequence[float] | None, count: int) -> list[int]:
     """The run of `count` months, of those that are open today, that holds the most effort. Fewer if fewer are open."""
-    effort = monthly_effort or [1.0] * 12
-    fished = [month for month in MONTHS if effort[month - 1] >= _CLOSED_TODAY * sum(effort)]
+    effort = monthly_effort or _EVEN
+    fished = _fished_months(effort)
     runs = [(fished * 2)[start : start + min(count, len(fished))] for start in range(len(fished))]
     return max(runs, key=lambda months: sum(effort[month - 1] for month in months))

@@ -171,17 +171,23 @@ def test_a_control_that_makes_no_sense_is_refused_with_its_cause(snapper, contro
         evaluate(snapper(procedures=[], rules=[{"name": "Mine", "base": "curE"} | controls]), None, 1)
 
 
-@pytest.mark.parametrize("given", [{"base": "AvC"}, {"displaced": 0.5}])
-def test_a_closure_must_leave_the_fleet_a_month_that_is_open_today(snapper, given):
+def test_a_tac_needs_a_month_that_is_open_today_and_effort_moves_only_to_one(snapper):
     def evaluated(months, **more):
         rules = [rule(closed_months=months, **more).model_dump()]
         fleet = {"monthly_effort": [1, 0, 0, 0, *[1] * 8]}
         return evaluate(snapper(procedures=[], rules=rules, years=2, simulations=2, fleet=fleet), None, 1).result
 
     with pytest.raises(InputError, match="every month that is fished today"):
-        evaluated([1, *YEAR[4:]], **given)
-    assert evaluated(YEAR[4:], **given).performance["Mine"].pmsy > 0
-    assert evaluated([1, *YEAR[4:]]).performance["Mine"].pmsy == 0
+        evaluated([1, *YEAR[4:]], base="AvC")
+    assert evaluated(YEAR[4:], base="AvC").performance["Mine"].pmsy > 0
+    assert evaluated(YEAR[4:], displaced=0.5).effects["Mine"].effort.median == pytest.approx(1 - 0.5 * 8 / 9)
+    assert evaluated([1, *YEAR[4:]], displaced=0.5).performance["Mine"].pmsy == 0
+
+
+def test_closing_the_whole_of_a_short_season_is_shown_to_cost_all_the_landings(snapper):
+    short = snapper(years=3, simulations=2, fleet={"monthly_effort": [0] * 9 + [1, 2, 1]})
+    closure = Preview.of(short, None, 1).compare(MeasureSettings(cut=0.4, displaced=0.5)).closure
+    assert (closure.closed_months, closure.first_landings) == ([10, 11, 12], 0)
 
 
 @pytest.mark.parametrize(
