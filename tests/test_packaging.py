@@ -47,6 +47,9 @@ def test_installing_from_git_gives_every_committed_file(tmp_path):
         assert committed
         assert [name for name in committed if not (packages / target / name).is_file()] == []
     assert call(programs / "cardume", "--version", cwd=tmp_path).strip() == __version__
+    reading = "import cardume, sys; print(cardume.__file__, *cardume.read(sys.argv[1]).catch)"
+    albacore = packages / "app" / "_resources" / "examples" / "albacore.csv"
+    assert call(programs / "python", "-c", reading, albacore, cwd=tmp_path).startswith(str(packages))
 
 
 def test_an_installed_copy_runs_and_serves(tmp_path):
@@ -69,6 +72,7 @@ def test_an_installed_copy_runs_and_serves(tmp_path):
         with httpx.Client(timeout=60) as client:
             wait_for(lambda: "Overfished, and overfishing" in client.get(page).text, what="the example's status")
         assert all(httpx.get(f"{url}/static/{name}").is_success for name in ("css/base.css", "plotly.min.js"))
+        assert "Back up and restore" in httpx.get(f"{url}/manual", timeout=60).text
         assert "Visão geral" in httpx.get(page, headers={"Accept-Language": "pt"}, timeout=60).text
     finally:
         server.stop()

@@ -26,6 +26,7 @@ from app.cli import (
     rerun,
     run,
     serve,
+    stocks,
 )
 from app.core.errors import AnalysisError, CardumeError, InputError
 from app.core.i18n import _, offered, speaking
@@ -69,6 +70,7 @@ def build(speak: Callable[[str], object] = lambda _code: None) -> typer.Typer:
         rerun,
         run,
         serve,
+        stocks,
     ):
         cli.add_typer(group.commands)
     return cli

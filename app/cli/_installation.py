@@ -10,6 +10,7 @@ import typer
 if TYPE_CHECKING:
     from sqlalchemy.orm import Session
 
+Slug = Annotated[str, typer.Argument(metavar="SLUG", help="The stock.")]
 DataDir = Annotated[Path | None, typer.Option(help="Where SQLite keeps its file. The default is ~/.cardume.")]
 
 

@@ -5,13 +5,12 @@ from typing import Annotated
 
 import typer
 
-from app.cli._installation import DataDir, transaction
+from app.cli._installation import DataDir, Slug, transaction
 from app.cli._terminal import AsJson, ProgressLine, print_json, print_tables
 from app.core.errors import InputError
 from app.core.i18n import _
 
 commands = typer.Typer()
-Slug = Annotated[str, typer.Argument(metavar="SLUG", help="The stock.")]
 
 
 @commands.command()

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli._installation import DataDir, transaction
+from app.cli._installation import DataDir, Slug, transaction
 from app.cli._terminal import AsJson, print_json, print_tables
 from app.core.i18n import _
 
@@ -14,7 +14,7 @@ _NAME = "KEY, or KEY=NAME to rename a series, as in catch/Landings=Total. Repeat
 
 @commands.command()
 def publish(
-    slug: Annotated[str, typer.Argument(metavar="SLUG", help="The stock.")],
+    slug: Slug,
     name: Annotated[list[str] | None, typer.Option(help=_NAME)] = None,
     yes: Annotated[bool, typer.Option("--yes", help="Publish it. Without this, it is only shown.")] = False,
     private: Annotated[bool, typer.Option("--private", help="Make the stock private again.")] = False,

@@ -5,13 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Body, Query
 from pydantic import Field
 
-from app.core.errors import NotFoundError
-from app.core.i18n import Text, _
+from app.core.i18n import Text
 from app.methods.cpue import report
-from app.methods.cpue.method import METHOD
 from app.methods.cpue.results import CpueResult
 from app.subjects.analyses.cpue import service
-from app.subjects.analyses.method_tab import service as method_tab
 from app.subjects.records.runs.dependencies import WritableRun
 from app.subjects.records.stocks.dependencies import ReadableStock, WritableStock
 from app.subjects.records.uploads.api import EditOut, edited
@@ -31,9 +28,7 @@ class CpueOut(CpueResult):
 @router.get("/stocks/{slug}/cpue")
 def stock_cpue(db: Db, stock: ReadableStock) -> CpueOut:
     """The stock's latest standardised catch rates. A new logbook queues them by itself."""
-    run = method_tab.shown(db, stock, METHOD.name)
-    if run is None:
-        raise NotFoundError(_("“{stock}” has no standardised CPUE yet. Upload a logbook.", stock=stock.name))
+    run = service.latest(db, stock)
     result, standing = service.result(run), service.standing(db, run)
     name = standing.name if standing.state == "used" else None
     return CpueOut(**dict(result), run_id=run.id, index_name=name, sentences=report.sentences(result))

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import Field
 from sqlalchemy.orm import Session
 
-from app.core.errors import ConflictError, InputError
+from app.core.errors import ConflictError, InputError, NotFoundError
 from app.core.i18n import _
 from app.core.validation import Strict
 from app.data import logbooks
@@ -62,6 +62,13 @@ def result(run: Run) -> CpueResult:
         raise InputError(_("Run {id} ({method}) is not a standardisation of CPUE.", id=run.id, method=run.method))
     found: CpueResult = outcomes.result(run)
     return found
+
+
+def latest(session: Session, stock: Stock) -> Run:
+    """The standardisation that the stock's tab shows."""
+    if (run := method_tab.shown(session, stock, METHOD.name)) is None:
+        raise NotFoundError(_("“{stock}” has no standardised CPUE yet. Upload a logbook.", stock=stock.name))
+    return run
 
 
 def standing(session: Session, run: Run) -> Standing:

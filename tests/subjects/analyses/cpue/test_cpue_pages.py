@@ -88,6 +88,28 @@ def test_the_model_is_changed_on_the_tab_and_replaces_the_one_in_use(site, monke
     assert [each["standardisation"]["model"] for each in data(site)["index_origin"].values()] == ["delta_gamma"]
 
 
+def test_the_command_line_adopts_and_withdraws_an_index_and_queues_the_usual_assessment(site, cardume):
+    def command(name, *flags):
+        return cardume(name, "hake", *flags, "--data-dir", site.settings.data_dir)
+
+    def queued(done):
+        run = ok(site.manager.get(f"/api/v1/runs/{re.search(r'Run ([0-9]+) is queued', done.out)[1]}"))
+        return run["method"], run["data_version"], run["exploratory"], run["settings"]["start_state"]
+
+    add_stock(site.manager, "hake")
+    assert "Upload a logbook" in command("index").err
+    send(site, BOOK)
+    fitted(site)
+    assert "does not use this index yet" in command("index").out
+    assert [command("index", *flags).status for flags in (["--adopt", "--withdraw"], ["--name", "Fleet"])] == [2, 2]
+    done = command("index", "--adopt", "--name", "Fleet")
+    assert ("uses this index" in done.out, queued(done)[1], list(data(site)["index"])) == (True, 2, ["Fleet"])
+    assert (queued(command("index", "--withdraw"))[1], list(data(site)["index"])) == (3, ["cpue"])
+    done = command("reassess", "--settings", '{"start_state": "unfished"}')
+    assert queued(done) == ("assessment", 3, False, "unfished")
+    assert "Did you mean" in command("reassess", "--settings", '{"start_stat": "unfished"}').err
+
+
 def everything(site, client):
     """What a client can read of the stock and its runs, by address."""
     with site.database.session() as session:
