@@ -18,8 +18,8 @@ from app.data.public import public
 from app.data.seasons import for_analysis
 from app.methods.advice import circumstances, years
 from app.methods.advice.circumstances import Flag, Ranges, Reading
+from app.methods.advice.years import recent_enough
 from app.methods.base import Source
-from app.methods.biomass.advice import MAX_INTERIM_YEARS
 from app.methods.mse import assessment, tac
 from app.methods.mse.results import TacResult
 from app.methods.mse.settings import TacSettings
@@ -110,7 +110,7 @@ class Record:
 
 def year_to_advise(data_year: int, due: int) -> int:
     """The year that is due or, as for an assessment, the one after data that are too old or too new for it."""
-    return due if data_year < due <= data_year + 1 + MAX_INTERIM_YEARS else data_year + 1
+    return due if data_year < due and recent_enough(data_year, due) else data_year + 1
 
 
 class Reach(NamedTuple):

@@ -18,6 +18,8 @@ from app.science.projection import TacRow
 
 # Catches that end more than this many years before the advice are called old.
 OLD_AFTER_YEARS = 3
+# Unless someone asks for a later year, advice is carried over at most this many years of assumed catches.
+MAX_ASSUMED_YEARS = 10
 
 
 @dataclass(frozen=True)
@@ -40,10 +42,15 @@ def within_reach(last_year: int, year: int, deadline: int | None) -> bool:
     return last_year < year <= last_year + 1 + MAX_INTERIM_YEARS and (deadline is None or year <= deadline)
 
 
+def recent_enough(last_year: int, due: int) -> bool:
+    """Whether advice is due of catches that end in `last_year`. Older ones tell only of their own time."""
+    return due <= last_year + 1 + MAX_ASSUMED_YEARS
+
+
 def year_to_advise(result: BiomassResult, due: int) -> int:
-    """The year that is due, unless the run is for a later one or cannot reach it."""
+    """The year that is due, unless the run is for a later one, or its catches are too old, or it cannot reach it."""
     own = result.advice.first_tac_year
-    return due if due > own and reaches(result, due) else own
+    return due if due > own and recent_enough(result.status.year, due) and reaches(result, due) else own
 
 
 def advice_for(

@@ -96,7 +96,7 @@ def test_new_data_replace_a_tac_only_until_its_quota_year_begins(data_year, reco
     )
 
 
-@pytest.mark.parametrize(("data_year", "year"), [(2006, 2027), (2005, 2006)])
+@pytest.mark.parametrize(("data_year", "year"), [(2016, 2027), (2015, 2016)])
 def test_data_too_old_for_the_due_year_advise_on_their_own(data_year, year):
     assert next_year([], Reach(*3 * [data_year]), 1, on(2026)) == year
 

@@ -65,7 +65,8 @@ def _first_tac_year(data: Observations, given: Mapping[str, Any]) -> int | None:
     with suppress(InputError):
         choice = parse(CatchChoice, {name: given[name] for name in CatchChoice.model_fields if name in given})
         last = stock_catches(data, choice, min_years=1).years[-1]
-        if years.within_reach(last, year, deadline if isinstance(deadline, int) else None):
+        reached = years.within_reach(last, year, deadline if isinstance(deadline, int) else None)
+        if reached and years.recent_enough(last, year):
             return year
     return None
 

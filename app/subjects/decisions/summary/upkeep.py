@@ -17,8 +17,7 @@ from sqlalchemy.orm import ORMExecuteState, Session
 from app import __version__, methods
 from app.data.observations import Observations
 from app.data.publication import Publication
-from app.methods.advice import quota
-from app.methods.biomass.advice import MAX_INTERIM_YEARS
+from app.methods.advice import quota, years
 from app.methods.documents.summary import ATTENTION, Attention, QuotaUse
 from app.subjects.analyses.biomass.service import status_methods
 from app.subjects.decisions.advice import service as advice
@@ -150,7 +149,7 @@ def _summary(row: Row[Any], decided: Mapping[int, Row[Any]], used: QuotaUse | No
         "failed": bool(row.failed) and not row.busy,
         "unassessed": not (settled or row.busy or row.failed),
         "stale": year is not None and year < today.year - STALE_AFTER_YEARS,
-        "due": bool(headline) and due not in decided and due <= headline["year"] + 1 + MAX_INTERIM_YEARS,
+        "due": bool(headline) and due not in decided and years.recent_enough(headline["year"], due),
     }
     return {
         "stock_id": row.id,

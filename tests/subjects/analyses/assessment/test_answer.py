@@ -82,12 +82,13 @@ def test_older_data_are_less_sure_and_too_old_data_give_no_advice_that_is_due(si
     assert ok(site.manager.get(f"{API}/tac?year=2027"))["recommendation"]["year"] == 2027
     assert site.manager.get(f"{API}/tac?year=2025").status_code == 422
 
-    set_today(monkeypatch, date(2046, 1, 1))
+    set_today(monkeypatch, date(2036, 1, 1))
     assert ok(site.manager.get(f"{API}/status"))["recommendation"]["is_due"]
-    set_today(monkeypatch, date(2047, 1, 1))
+    set_today(monkeypatch, date(2037, 1, 1))
     assert not ok(site.manager.get(f"{API}/status"))["recommendation"]["is_due"]
-    assert "This is no advice for 2047" in words(site.manager.get("/stocks/albacore"))
-    assert "This is no advice for 2047" in pdf_pages(site.manager.get(f"{API}/sheet.pdf").content)[0]
+    assert ok(site.manager.get(f"{API}/tac?year=2037"))["recommendation"]["year"] == 2037
+    assert "This is no advice for 2037" in words(site.manager.get("/stocks/albacore"))
+    assert "This is no advice for 2037" in pdf_pages(site.manager.get(f"{API}/sheet.pdf").content)[0]
 
 
 @pytest.mark.slow

@@ -101,7 +101,7 @@ def judged(stock, versions, runs, adoptions, today):
         "failed": failed and not busy,
         "unassessed": not (assessed or busy or failed),
         "stale": year and year < today.year - 2,
-        "due": status and due not in decided and due - status.headline["year"] <= 21,
+        "due": status and due not in decided and due - status.headline["year"] <= 11,
     }
     return stock, colour, [kind for kind in ATTENTION if needs.get(kind)], status and status.id
 
