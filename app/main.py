@@ -6,12 +6,11 @@ from functools import partial
 from operator import attrgetter
 
 from fastapi import Depends, FastAPI, Response
-from sqlalchemy import case, func, select, text, update
+from sqlalchemy import text
 from sqlalchemy.orm import Session
 
 from app import __version__
 from app.core.resources import STATIC
-from app.platform.caller import SYSTEM
 from app.platform.database import Database
 from app.platform.settings import Settings
 from app.subjects.admin.accounts.idempotency import IdempotencyKeys
@@ -25,7 +24,6 @@ from app.subjects.admin.reference import pages as reference
 from app.subjects.installed import SUBJECTS
 from app.subjects.records.overview import tabs
 from app.subjects.records.runs import service as runs
-from app.subjects.records.runs.models import Priority, Run
 from app.subjects.records.stocks import examples
 from app.web import problems, rendering
 from app.web.addresses import PathPrefix
@@ -39,12 +37,9 @@ from worker.dispatch import broker_answers, dispatching
 
 
 def load_examples(session: Session) -> None:
-    """Add the examples that are missing. Their runs wait behind any user's, and each one's first answer goes first."""
+    """Add the examples that are missing. Each queues its first answer as a batch, and its studies behind all those."""
     for load in filter(None, (subject.demo for subject in SUBJECTS)):
-        newest = session.scalar(select(func.max(Run.id))) or 0
         load(session)
-        later = case((Run.priority < Priority.BATCH, Priority.BATCH.value), else_=Priority.BATCH_FOLLOW_UP.value)
-        session.execute(update(Run).where(Run.id > newest, Run.created_by == SYSTEM.name).values(priority=later))
 
 
 def create_app(settings: Settings, database: Database, access: AccessSettings | None = None) -> FastAPI:

@@ -1,9 +1,10 @@
-"""Write the example stock with landings, trips, a survey and lengths. All are simulated, from one population by age.
+"""Write the example stock with every kind of data. All are simulated, from one population by age.
 
     python -m scripts.simulate_croaker [FOLDER]
 
 The stock is fished down until 2018 and then held. Its logbook is a sample of the trips. Better boats join after 2014
-and the fleet moves to the richer ground, so that the raw catch rate hides most of the fall.
+and the fleet moves to the richer ground, so that the raw catch rate hides most of the fall. The fish that are
+measured, aged and graded for export are separate samples of the catch.
 """
 
 import csv
@@ -11,6 +12,7 @@ import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,8 @@ from scipy.special import expit, logit, ndtr
 
 from app.core.resources import EXAMPLES
 from app.science.results import Array
+from app.science.tagging.coastline import on_land
+from app.science.tagging.simulation import walks
 
 SEED = 2025
 YEARS = np.arange(1990, 2026)
@@ -35,6 +39,14 @@ FIRST_SURVEY, SURVEY_SD = 2000, 0.15
 FIRST_LENGTHS, FISH_MEASURED = 2016, 1500
 FIRST_TRIPS, TRIPS, NEW_BOATS_FROM = 2006, 120, 2015
 AREAS = {"North": 0.75, "Centre": 1.0, "South": 1.4}
+FIRST_AGES, FISH_AGED, PLUS_AGE = 2011, 400, 9
+# A share of the catch is exported whole, and a share of that is reported by class. The classes' bounds are in grams.
+FIRST_EXPORTS, EXPORTED, REPORTED, FISH_GRADED = 2019, 0.2, 0.4, 2000
+GRADES = {"30/300": (30, 300), "300/500": (300, 500), "500/800": (500, 800), "800/1200": (800, 1200)}
+GRADES |= {"1200/2000": (1200, 2000), "2000/UP": (2000, 3400)}
+# Latitude, longitude and date of each release; then the drift in nautical miles a day, its bearing, and the diffusion.
+RELEASES = [(-32.6, -51.3, date(2021, 3, 15)), (-31.4, -50.2, date(2023, 3, 20))]
+RECAPTURES, DRIFT, BEARING, DIFFUSION = 40, 0.08, 45, 0.5
 
 Rows = Iterable[Sequence[object]]
 
@@ -51,6 +63,7 @@ class Population:
     mean_exploitable: Array
     catch: Array
     catch_at_length: Array
+    catch_at_age: Array
 
 
 def _ogive(half: float, most: float) -> Array:
@@ -81,9 +94,11 @@ def population(rng: np.random.Generator) -> Population:
     for f in fishing:
         z = M + f * selected
         depletion = numbers @ eggs / (RECRUITS * unfished @ eggs)
-        at_length = (numbers * (1 - np.exp(-z)) / z) @ july * retained
+        present = numbers * (1 - np.exp(-z)) / z
+        at_length = present @ july * retained
         start, mean = numbers @ january @ (retained * tonnes), at_length @ tonnes
-        rows.append((depletion, _survivors(z) @ eggs / (unfished @ eggs), start, mean, f * mean, f * at_length))
+        caught = f * mean, f * at_length, f * selected * present
+        rows.append((depletion, _survivors(z) @ eggs / (unfished @ eggs), start, mean, *caught))
         expected = RECRUITS * 4 * STEEPNESS * depletion / (1 - STEEPNESS + (5 * STEEPNESS - 1) * depletion)
         alive = numbers * np.exp(-z)
         recruits = expected * rng.lognormal(-(RECRUITMENT_SD**2) / 2, RECRUITMENT_SD)
@@ -139,6 +154,43 @@ def trips(stock: Population, rng: np.random.Generator) -> Iterator[Sequence[obje
             yield day, f"Boat {boat + 1:02}", area, depth, at_sea, round(caught)
 
 
+def ages(stock: Population, rng: np.random.Generator) -> Iterator[Sequence[object]]:
+    """A random sample of each year's catch, raised to the number that was caught. The last age holds all older fish."""
+    yield "Year", "Age", "Simulated number caught"
+    for year, caught in zip(YEARS, stock.catch_at_age, strict=True):
+        if year >= FIRST_AGES:
+            counts = rng.multinomial(FISH_AGED, caught / caught.sum())
+            grouped = np.add.reduceat(counts, np.arange(PLUS_AGE))
+            yield from ((year, age, round(n * caught.sum() / FISH_AGED)) for age, n in enumerate(grouped, 1))
+
+
+def exports(stock: Population, rng: np.random.Generator) -> Iterator[Sequence[object]]:
+    """Kilograms by class of weight, from a random sample of each year's catch."""
+    kept, columns = YEARS >= FIRST_EXPORTS, []
+    bounds = [0, *(low for low, _high in list(GRADES.values())[1:]), np.inf]
+    for caught, tonnes in zip(stock.catch_at_length[kept], stock.catch[kept] * EXPORTED, strict=True):
+        length = rng.choice(EDGES[:-1], FISH_GRADED, p=caught / caught.sum()) + rng.uniform(0, 2, FISH_GRADED)
+        grams = 1000 * WEIGHT_A * length**WEIGHT_B
+        by_class = np.histogram(grams, bounds, weights=grams)[0]
+        columns.append([*(round(each) for each in 1000 * REPORTED * tonnes * by_class / grams.sum()), round(tonnes)])
+    yield "Class (simulated kg)", *YEARS[kept]
+    yield from zip([*GRADES, "Total exports (t)"], *columns, strict=True)
+
+
+def tags(stock: Population, rng: np.random.Generator) -> Iterator[Sequence[object]]:
+    """Adults that come back until the data end, and die at the rate of the year of their release."""
+    places = [f"{event} {part}" for event in ("Release", "Recapture") for part in ("date", "lat", "lon")]
+    yield "Simulated tag", "Experiment", *places
+    for lat, lon, released in RELEASES:
+        z = M + stock.fishing[released.year - YEARS[0]]
+        days = np.ceil(rng.exponential(365 / z, RECAPTURES)).astype(np.int64)
+        days = days[days <= (date(YEARS[-1], 12, 31) - released).days]
+        for each in walks(rng, days, lat=lat, lon=lon, released=released, v=DRIFT, bearing=BEARING, a2=DIFFUSION):
+            if not on_land(np.array([each.recapture_lat]), np.array([each.recapture_lon]))[0]:
+                found = each.recapture_date, f"{each.recapture_lat:.3f}", f"{each.recapture_lon:.3f}"
+                yield f"SIM-{released.year}-{each.tag}", released.year, released, lat, lon, *found
+
+
 def truth(stock: Population) -> Iterator[Sequence[object]]:
     """What the analyses try to find."""
     yield "year", "fishing_mortality", "spawning_depletion", "spawning_potential_ratio", "mean_exploitable_tonnes"
@@ -160,16 +212,41 @@ def life_history() -> dict[str, object]:
     return {"credit": "Simulated: the true values of a made-up croaker. They describe no real species.", **studies}
 
 
+def cohort() -> dict[str, object]:
+    """The same biology as settings of the cohort analysis, which takes grams and millimetres."""
+    grams, shown = 1000 * WEIGHT_A * (EDGES[:-1] + 1) ** WEIGHT_B, AGES[:PLUS_AGE]
+    # The plus group's fish are on average a year older than its first age.
+    january = _length_at_age(shown + 1.0 * (shown == PLUS_AGE))
+    return {
+        "natural_mortality": M,
+        "first_fished_age": 1,
+        "full_age": 4,
+        "plus_age": PLUS_AGE,
+        "young_f": "from_catch",
+        "weights": (january @ grams).round().tolist(),
+        "maturity": (january @ (_ogive(L50, L95) * grams) / (january @ grams)).round(2).tolist(),
+        "classes": [{"name": name, "lower": low, "upper": high} for name, (low, high) in GRADES.items()],
+        "class_unit": "g",
+        "tail_ratio": 1,
+        "length_intercept": round(float(np.log(10) - np.log(1000 * WEIGHT_A) / WEIGHT_B), 4),
+        "length_slope": round(1 / WEIGHT_B, 4),
+        "growth_linf": 10 * LINF,
+        "growth_k": K,
+        "growth_t0": T0,
+    }
+
+
 def write(folder: Path) -> None:
     """Write the files, which are the same every time."""
     rng = np.random.default_rng(SEED)
     stock = population(rng)
-    tables: dict[str, Rows] = {each.__name__: each(stock, rng) for each in (landings, survey, lengths, trips)}
+    sampled = landings, survey, lengths, trips, ages, exports, tags
+    tables: dict[str, Rows] = {each.__name__: each(stock, rng) for each in sampled}
     for name, rows in (tables | {"truth": truth(stock)}).items():
         with (folder / f"croaker-simulated-{name}.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows(rows)
-    text = json.dumps(life_history(), indent=2)
-    (folder / "croaker-simulated-life-history.json").write_text(text + "\n", encoding="utf-8")
+    for name, content in {"life-history": life_history(), "cohort": cohort()}.items():
+        (folder / f"croaker-simulated-{name}.json").write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

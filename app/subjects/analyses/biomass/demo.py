@@ -3,8 +3,6 @@
 from sqlalchemy.orm import Session
 
 from app.core.i18n import _
-from app.core.resources import EXAMPLES
-from app.intake import File
 from app.methods.production_study.method import METHOD as STUDY
 from app.platform.caller import SYSTEM
 from app.subjects.records.overview import publishing
@@ -13,7 +11,7 @@ from app.subjects.records.runs import usual
 from app.subjects.records.runs.models import Priority
 from app.subjects.records.stocks import examples
 from app.subjects.records.stocks import service as stocks
-from app.subjects.records.uploads.service import load_file
+from app.subjects.records.uploads.examples import load_files
 
 _ALBACORE = examples.example(
     slug="south-atlantic-albacore",
@@ -33,7 +31,7 @@ def load(session: Session) -> None:
     if stocks.find(session, _ALBACORE.slug):
         return
     stock = stocks.create(session, SYSTEM, _ALBACORE)
-    load_file(session, SYSTEM, stock, File("albacore.csv", (EXAMPLES / "albacore.csv").read_bytes()))
+    load_files(session, stock, "albacore.csv", names={"catch/catch": "Total", "index/cpue": "CPUE"})
     publishing.name_everything(session, SYSTEM, stock)
-    usual.start(session, SYSTEM, stock)
-    runs.start(session, SYSTEM, stock, runs.RunRequest(method=STUDY.name), priority=Priority.BATCH)
+    usual.start(session, SYSTEM, stock, priority=Priority.BATCH)
+    runs.start(session, SYSTEM, stock, runs.RunRequest(method=STUDY.name), priority=Priority.BATCH_FOLLOW_UP)

@@ -3,9 +3,7 @@
 from sqlalchemy.orm import Session
 
 from app.core.i18n import _
-from app.core.resources import EXAMPLES
 from app.data.catches import Splice
-from app.intake import File
 from app.methods.mortality.life_history import snapper
 from app.platform.caller import SYSTEM
 from app.subjects.inputs.life_histories import service as life_histories
@@ -15,21 +13,30 @@ from app.subjects.records.runs import service as runs
 from app.subjects.records.runs.models import Priority
 from app.subjects.records.stocks import examples
 from app.subjects.records.stocks import service as stocks
-from app.subjects.records.uploads.service import load_file
+from app.subjects.records.uploads.examples import load_files
 
 SNAPPER = examples.example(
     slug="southern-red-snapper",
     name=_("Southern red snapper (simulated catches)"),
     description=_(
-        "Example: the catches are simulated, and say nothing about the real stock. "
-        "The life history and the priors are those of Feltrim and Dias (2025)."
+        "Example: the study of Feltrim and Dias (2025), with their life history and priors. The nominal and the rival "
+        "catches are simulated, and say nothing about the real stock. The made-up stock is in truth overfished, which "
+        "catches alone cannot show."
     ),
+    formerly=[
+        _(
+            "Example: the catches are simulated, and say nothing about the real stock. "
+            "The life history and the priors are those of Feltrim and Dias (2025)."
+        )
+    ],
     simulated=True,
     species="Lutjanus purpureus",
     group="snappers_groupers",
 )
-_OFFICIAL, _RIVAL = "Simulated official catch", "Simulated rival catch"
-_KNOWN = {"catch_series": _OFFICIAL, "start_state": "unfished"}
+_OFFICIAL, _RIVAL = "Nominal (sim.)", "Rival (sim.)"
+_NAMES = {"catch/Simulated official catch": _OFFICIAL, "catch/Simulated rival catch": _RIVAL}
+# What a manager of the made-up fishery would know: it grew from nothing, and nothing has held it back.
+_KNOWN = {"catch_series": _OFFICIAL, "start_state": "unfished", "effort_reduced": False, "limit_enforced": False}
 _SETTINGS = {"catch_series": _OFFICIAL, "r": [0.1, 0.4], "start_level": "unfished"}
 
 
@@ -38,18 +45,17 @@ def load(session: Session) -> None:
     if stocks.find(session, SNAPPER.slug):
         return
     stock = stocks.create(session, SYSTEM, SNAPPER)
-    for name in ("snapper-simulated.csv", "snapper-simulated-rival.csv"):
-        load_file(session, SYSTEM, stock, File(name, (EXAMPLES / name).read_bytes()))
+    load_files(session, stock, "snapper-simulated.csv", "snapper-simulated-rival.csv", names=_NAMES)
     life_histories.replace(session, SYSTEM, stock, snapper())
     official, rival = Splice(source=_OFFICIAL), [Splice(source=_RIVAL), Splice(source=_OFFICIAL, first_year=2011)]
     unreported = Splice(source=_OFFICIAL, first_year=2016, multiplier=1.3)
-    spliced = {"Official": [official], "Official +30%": [official, unreported], "Rival": rival}
+    spliced = {"Nominal": [official], "Nominal +30%": [official, unreported], "Rival": rival}
     for name, rows in (spliced | {"Rival +30%": [*rival, unreported]}).items():
         scenarios.save(session, SYSTEM, stock, scenarios.NewScenario(name=name, rows=rows))
     publishing.name_everything(session, SYSTEM, stock)
     # The newest assessment is the status, so the paper's comes first, though it can wait.
     paper = runs.RunRequest(method="catch-only", settings=_SETTINGS)
-    runs.start(session, SYSTEM, stock, paper, priority=Priority.BATCH)
-    runs.start(session, SYSTEM, stock, runs.RunRequest(method="assessment", settings=_KNOWN))
+    runs.start(session, SYSTEM, stock, paper, priority=Priority.BATCH_FOLLOW_UP)
+    runs.start(session, SYSTEM, stock, runs.RunRequest(method="assessment", settings=_KNOWN), priority=Priority.BATCH)
     compared = runs.RunRequest(method="scenarios", settings={"method": "catch-only"})
-    runs.start(session, SYSTEM, stock, compared, priority=Priority.BATCH)
+    runs.start(session, SYSTEM, stock, compared, priority=Priority.BATCH_FOLLOW_UP)

@@ -4,13 +4,13 @@ from sqlalchemy.orm import Session
 
 from app.core.i18n import _
 from app.core.resources import EXAMPLES
-from app.intake import File
 from app.platform.caller import SYSTEM
 from app.subjects.records.overview import publishing
 from app.subjects.records.runs import service as runs
+from app.subjects.records.runs.models import Priority
 from app.subjects.records.stocks import examples
 from app.subjects.records.stocks import service as stocks
-from app.subjects.records.uploads.service import load_file
+from app.subjects.records.uploads.examples import load_files
 
 LOBSTER = examples.example(
     slug="brazil-lobster-exports",
@@ -38,7 +38,6 @@ def load(session: Session) -> None:
     if stocks.find(session, LOBSTER.slug):
         return
     stock = stocks.create(session, SYSTEM, LOBSTER)
-    for path in FILES:
-        load_file(session, SYSTEM, stock, File.at(path))
+    load_files(session, stock, *(path.name for path in FILES), names={"catch/catch": "Export. × 3"})
     publishing.name_everything(session, SYSTEM, stock)
-    runs.start(session, SYSTEM, stock, runs.RunRequest(method="assessment", settings=SETTINGS))
+    runs.start(session, SYSTEM, stock, runs.RunRequest(method="assessment", settings=SETTINGS), priority=Priority.BATCH)

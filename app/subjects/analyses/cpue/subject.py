@@ -5,7 +5,7 @@ from pathlib import Path
 from app.core.i18n import _
 from app.methods.cpue.method import METHOD
 from app.methods.cpue.results import CpueResult
-from app.subjects.analyses.cpue import api, demo, pages, service
+from app.subjects.analyses.cpue import api, pages, service
 from app.subjects.records.datasets.versions import DataAdded
 from app.subjects.records.runs.hooks import Panel, ResultPage
 from app.subjects.records.runs.outcomes import ViewerResult
@@ -25,5 +25,4 @@ SUBJECT = Subject(
         ResultPage(METHOD.name, pages.analysis_view),
         ViewerResult(METHOD.name, CpueResult.without_levels),
     ],
-    demo=demo.load,
 )

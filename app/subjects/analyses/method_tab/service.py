@@ -1,6 +1,6 @@
 """Where a stock stands with one method."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +10,6 @@ from sqlalchemy.orm import Session
 from app import methods
 from app.core.errors import InputError
 from app.core.i18n import Text
-from app.core.resources import EXAMPLES
-from app.intake import File
 from app.methods import jobs
 from app.methods.advice import years
 from app.platform.caller import SYSTEM, Caller
@@ -19,11 +17,11 @@ from app.subjects.records.datasets import versions
 from app.subjects.records.overview import publishing
 from app.subjects.records.runs import due, outcomes, usual
 from app.subjects.records.runs import service as runs
-from app.subjects.records.runs.models import Run
+from app.subjects.records.runs.models import Priority, Run
 from app.subjects.records.stocks import service as stocks
 from app.subjects.records.stocks import strangers
 from app.subjects.records.stocks.models import Stock
-from app.subjects.records.uploads.service import load_file
+from app.subjects.records.uploads.examples import load_files
 
 
 @dataclass(frozen=True)
@@ -97,11 +95,13 @@ def start(session: Session, caller: Caller, stock: Stock, method: str) -> Run:
     return runs.start(session, caller, stock, request)
 
 
-def add_example(session: Session, new: stocks.NewStock, file: str, request: runs.RunRequest) -> None:
+def add_example(
+    session: Session, new: stocks.NewStock, file: str, request: runs.RunRequest, names: Mapping[str, str] | None = None
+) -> None:
     """Add an example stock with one file and one run, unless it is there."""
     if stocks.find(session, new.slug):
         return
     stock = stocks.create(session, SYSTEM, new)
-    load_file(session, SYSTEM, stock, File(file, (EXAMPLES / file).read_bytes()))
+    load_files(session, stock, file, names=names or {})
     publishing.name_everything(session, SYSTEM, stock)
-    runs.start(session, SYSTEM, stock, request)
+    runs.start(session, SYSTEM, stock, request, priority=Priority.BATCH)

@@ -9,10 +9,10 @@ from app.subjects.records.runs import service as runs
 from app.subjects.records.runs.models import Priority
 from app.subjects.records.stocks import service as stocks
 
-# Their names are made of the program's own words, which strangers may see.
+# Their names are symbols, which need no translation and which strangers may see.
 _CONTROLS = [
-    {"name": "Effort", "base": "curE", "tune": True},
-    {"name": "Min size", "base": "curE", "min_size": 40, "discard_mortality": 0.2, "tune": True, "tune_by": "min_size"},
+    {"name": "F", "base": "curE", "tune": True},
+    {"name": "L min", "base": "curE", "min_size": 40, "discard_mortality": 0.2, "tune": True, "tune_by": "min_size"},
 ]
 
 
@@ -22,4 +22,4 @@ def load(session: Session) -> None:
     if stock and stock.simulated and not service.newest_run(session, stock):
         # Catches alone can drive no rule that follows the stock, so the answer has to come from the controls.
         service.change(session, SYSTEM, stock, lambda plan: {} if plan.rules else {"rules": _CONTROLS})
-        runs.start(session, SYSTEM, stock, service.usual_request(session, stock), priority=Priority.BATCH)
+        runs.start(session, SYSTEM, stock, service.usual_request(session, stock), priority=Priority.BATCH_FOLLOW_UP)

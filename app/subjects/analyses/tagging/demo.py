@@ -20,4 +20,5 @@ _TAGS = example(
 
 def load(session: Session) -> None:
     """Add and analyse the tags, unless they are there."""
-    add_example(session, _TAGS, "lobster-tags-simulated.csv", RunRequest(method="tagging"))
+    names = {"tags/lobster-tags-simulated": "Ceará (sim.)"}
+    add_example(session, _TAGS, "lobster-tags-simulated.csv", RunRequest(method="tagging"), names)

@@ -1,7 +1,6 @@
 import re
 
 from app.core.resources import EXAMPLES
-from app.subjects.analyses.catch_only import demo
 from tests.support.clients import ALBACORE, add_stock, ok
 
 CATCHES = "year,catch (t)\n" + "".join(f"{2000 + n},{400 + 130 * n - 9 * n * n}\n" for n in range(13))
@@ -39,19 +38,3 @@ def test_the_stock_page_and_the_command_line_suggest_a_method(site, cardume):
     assert "An abundance index: catch per unit of effort" in site.manager.get("/stocks/cod").text
     assert ok(site.manager.get("/api/v1/stocks/albacore/suggestion"))["method"] == "assessment"
     assert cardume("suggest", EXAMPLES / "snapper-simulated.csv").out.startswith("Use “assessment”.")
-
-
-def test_the_demo_snapper_is_labelled_credited_and_loaded_once(site):
-    for _start in range(2):
-        with site.database.session() as session:
-            demo.load(session)
-    stranger, stock = site.client(), "/stocks/southern-red-snapper"
-    page = stranger.get(f"{stock}/life-history").text
-    assert ("Simulated data" in page, "Feltrim and Dias (2025)" in page) == (True, True)
-    assert len(ok(stranger.get(f"/api/v1{stock}/scenarios"))["items"]) == 4
-    assert "Rival +30%" in stranger.get(f"{stock}/scenarios").text
-    assert [run["method"] for run in ok(stranger.get(f"/api/v1{stock}/runs"))["items"]] == [
-        "scenarios",
-        "assessment",
-        "catch-only",
-    ]

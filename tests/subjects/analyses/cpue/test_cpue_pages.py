@@ -9,7 +9,7 @@ import pytest
 from sqlalchemy import select
 
 from app.core.resources import EXAMPLES
-from app.subjects.analyses.cpue import demo, pages
+from app.subjects.analyses.cpue import pages
 from app.subjects.records.runs.models import Run
 from tests.support.clients import add_stock, ok, start_run
 from tests.support.logbooks import only, trips, written
@@ -154,17 +154,6 @@ def test_strangers_get_the_named_index_and_no_vessel_ground_or_header(site):
     remarks = {each["key"]: each["remark"] for each in ok(site.manager.get(f"{API}/publication"))["items"]}
     assert "fewer than three vessels" in remarks[f"index/{NAME}"]
     assert "if you name it" in remarks["catch/catch"]
-
-
-def test_the_example_has_every_kind_of_data_once(site):
-    for _start in range(2):
-        with site.database.session() as session:
-            demo.load(session)
-    found = ok(site.manager.get("/api/v1/stocks/croaker-simulated/data"))
-    assert list(found["index"]) == ["Simulated survey", "Simulated standardised CPUE"]
-    assert all(len(found[kind]) == 1 for kind in ("catch", "monthly_catch", "lengths", "records"))
-    runs = ok(site.manager.get("/api/v1/stocks/croaker-simulated/runs"))["items"]
-    assert [each["method"] for each in runs].count("cpue") == 1
 
 
 @pytest.fixture

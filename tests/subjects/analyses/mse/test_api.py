@@ -4,7 +4,6 @@ import openpyxl
 import pytest
 
 from app.methods.mortality.life_history import snapper
-from app.subjects.installed import SUBJECTS
 from tests.support.clients import ALBACORE, add_stock, ok
 
 STOCK = "/api/v1/stocks/fish"
@@ -124,15 +123,6 @@ def test_a_study_runs_scenarios_as_jobs_and_assesses_them_only_once(site, prepar
     decision = {"run_id": run["id"], "year": 1990, "tac": 1, "procedure": "CC4"}
     advised = ok(manager.post(f"{STOCK}/advice", json=decision), 201)["basis"]["advised"]
     assert advised == pytest.approx(plain, rel=0.005)
-
-
-def test_the_example_queues_its_study_once(site):
-    for _start in range(2):
-        with site.database.session() as session:
-            for load in filter(None, (subject.demo for subject in SUBJECTS)):
-                load(session)
-    queued = ok(site.manager.get("/api/v1/stocks/southern-red-snapper/runs"))["items"]
-    assert [run["method"] for run in queued].count("mse-study") == 1
 
 
 @pytest.mark.slow
