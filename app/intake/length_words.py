@@ -6,9 +6,9 @@ from app.intake.units import units_in
 from app.intake.vocabulary import RECORDS
 from app.intake.words import any_of, words
 
-# A class of lengths: 20-22, 20 a 22, L20, 20 cm or 60+.
+# A class of lengths: 20-22, 20 a 22, L20, 20 cm, 60+ or >60.
 CLASS = re.compile(
-    r"(?i)(?:l|x|len|lt)?[ _]?(\d+(?:[.,]\d+)?)(?: ?(?:[-–<]+|a|to|à) ?(\d+(?:[.,]\d+)?))? ?(?:[cm]m)? ?\+?"
+    r"(?i)(?:l|x|len|lt|>=?|≥)?[ _]?(\d+(?:[.,]\d+)?)(?: ?(?:[-–<]+|a|to|à) ?(\d+(?:[.,]\d+)?))? ?(?:[cm]m)? ?\+?"
 )
 SMALL_LENGTH = any_of("cm mm")
 _LENGTH = any_of(

@@ -11,10 +11,11 @@ from app.intake import numbers, vocabulary
 from app.intake.entries import Entries, Melter, groups, tidy
 from app.intake.fields import LABELS, Field, of_role
 from app.intake.length_words import CLASS, SMALL_LENGTH, mentions_length
+from app.intake.numbers import Mark, Spelled
 from app.intake.options import EVERY
 from app.intake.questions import UnclearError, choice
 from app.intake.roles import LENGTH_UNITS
-from app.intake.sheets import Floats, text_of
+from app.intake.sheets import Cell, Factor, Floats, Ints, text_of
 from app.intake.sources import Source
 from app.intake.sums import ask_about_labels, labels_of
 from app.intake.totals import finest
@@ -37,6 +38,8 @@ _MEASURES: dict[Measure, re.Pattern[str]] = {
     "standard": any_of("standard padrao estandar sl"),
     "total": any_of("total totale tl lt ct"),
 }
+_TYPED_UNIT = re.compile(r"(?i)(?<=\d) ?([cm]m)\b")
+_OPEN_END = re.compile(r"^[>≥]|\+$")
 _UNITS: dict[str, LengthUnit] = {"cm": "cm", "mm": "mm", "in": "in"}
 
 
@@ -46,7 +49,7 @@ def read(melter: Melter) -> dict[int, LengthSample]:
         entries = _counted(melter, across)
         cells = [each.fields[0].parts[-1] for each in across]
         header = " ".join([*across[0].fields[0].parts, melter.context.table.header(melter.context.table.columns[0])])
-        return _samples(melter, entries, _lower_ends(cells)[entries.source], cells, header, None)
+        return _samples(melter, entries, _lower_ends(cells)[entries.source], cells, entries.source, header, None)
     field = next(iter(of_role(melter.fields, "length")), None)
     if field is None or _is_yearly(melter, field):
         return {}
@@ -60,21 +63,27 @@ def read(melter: Melter) -> dict[int, LengthSample]:
     if not counts:
         return one_by_one(melter)
     entries, factor = _counted(melter, counts), melter.context.table.column(field.column)
-    cells = list(map(text_of, factor.cells))
-    lengths = _lower_ends(cells)[factor.codes[entries.row]]
+    melter.context.respelled[field.column] = Spelled.of(Factor(list(map(_lower_end, factor.cells)), factor.codes))
+    ends = melter.numbers(field.column, melter.rows.kept)
+    lengths = np.where((ends.marks <= Mark.ESTIMATED) & (ends.values >= 0), ends.values, np.nan)[entries.row]
     unread = np.unique(entries.row[np.isnan(lengths) & (entries.value > 0)])
     melter.context.faults_at(unread, field.column, _("“{cell}” is not a length or a class such as 20-22.", cell=""))
     known = ~np.isnan(lengths)
-    return _samples(melter, entries.take(known), lengths[known], cells, field.text, field)
+    entries, cells = entries.take(known), list(map(text_of, factor.cells))
+    return _samples(melter, entries, lengths[known], cells, factor.codes[entries.row], field.text, field)
 
 
 def one_by_one(melter: Melter) -> dict[int, LengthSample]:
     """Each row is an animal. Its class is as wide as the precision of the measurements."""
     context, (field,) = melter.context, of_role(melter.fields, "length")
-    entries = melter.melt(
+    factor = context.table.column(field.column)
+    bare = [_TYPED_UNIT.sub("", cell) if isinstance(cell, str) else cell for cell in factor.cells]
+    if bare != factor.cells:
+        context.respelled[field.column] = Spelled.of(Factor(bare, factor.codes))
+    every = melter.melt(
         [Source(field.text, [field], melter.rows.kept & (melter.rows.totals == 0), "length")], _("the length")
-    ).known()
-    entries = entries.take(entries.value > 0)
+    )
+    entries = every.take(every.value > 0)
     if len(entries) <= len(entries.years()) and field.column not in context.columns("length"):
         context.roles.pop(field.column)
         return {}
@@ -97,6 +106,8 @@ def one_by_one(melter: Melter) -> dict[int, LengthSample]:
     coarse = (10.0, 5.0) if len(np.unique(lengths)) >= _FEWEST_TO_SHOW_ROUNDING else ()
     width = next(step for step in (*coarse, 1.0, 0.5, 0.1) if np.allclose(lengths / step, np.round(lengths / step)))
     context.note(_("Each of {n:,} rows was read as one measured animal.", n=len(entries)))
+    if unmeasured := len(every) - len(entries):
+        context.note(_("Rows with no length, or a length of 0, were left out: {n:,}.", n=unmeasured))
     ones = replace(entries, value=np.ones(len(entries)))
     return _by_year(melter, ones, np.maximum(lengths - width / 2, 0), width, "midpoint", field.text, field)
 
@@ -175,10 +186,12 @@ def _classes_across(melter: Melter) -> list[Source]:
         if not each.across and each.fields[0].parts and CLASS.fullmatch(each.fields[0].parts[-1])
     ]
     if ("length", EVERY) in context.options.roles():
+        _fault_lost_classes(melter, found)
         return found
     if len(found) < 5 or of_role(melter.fields, "length") or any(each.given for each in found):
         return []
     steps = np.diff(_lower_ends([each.fields[0].parts[-1] for each in found]))
+    steps *= np.sign(steps[0])
     if steps.min() <= 0 or np.isclose(steps, steps.min()).mean() < 0.7 or context.options.unit or context.stated_unit():
         return []
     about = " ".join([*table.titles, table.sheet.name, table.header(table.columns[0]), found[0].text])
@@ -190,7 +203,22 @@ def _classes_across(melter: Melter) -> list[Source]:
         context.ask(
             _("the headers run from {first} to {last}. What are they?", first=found[0].key, last=found[-1].key), choices
         )
+    _fault_lost_classes(melter, found)
     return found
+
+
+def _fault_lost_classes(melter: Melter, found: list[Source]) -> None:
+    """A class whose header or cells cannot be read must not go missing from among the others."""
+    context = melter.context
+    for field in of_role(melter.fields, "value", "unknown", "part", "kind") if found else []:
+        header = field.parts[-1] if field.parts else ""
+        if field.column in context.columns("ignore") or field.when or not re.match(r"[\d<≤>≥]", header):
+            continue
+        if not CLASS.fullmatch(header):
+            context.fault(None, field.column, _("“{cell}” is not a length or a class such as 20-22.", cell=header))
+        elif field.role != "value":
+            rows = melter.rows.kept
+            context.check(melter.numbers(field.column, rows), field.column, rows, _("the number"))
 
 
 def _counted(melter: Melter, sources: list[Source]) -> Entries:
@@ -205,20 +233,39 @@ def _counted(melter: Melter, sources: list[Source]) -> Entries:
     return entries
 
 
-def _lower_ends(cells: list[str]) -> Floats:
-    def lower_end(cell: str) -> float:
-        if found := CLASS.fullmatch(cell):
-            return float(found[1].replace(",", "."))
-        number = float(np.fmax(*numbers.parse(cell)[:2]))
-        return number if 0 < number < numbers.LARGEST else np.nan
+def _lower_end(cell: Cell) -> Cell:
+    return found[1] if isinstance(cell, str) and (found := CLASS.fullmatch(cell)) else cell
 
-    return np.array(list(map(lower_end, cells)))
+
+def _lower_ends(headers: list[str]) -> Floats:
+    return np.array([float(text_of(_lower_end(header)).replace(",", ".")) for header in headers])
+
+
+def _check_widths(melter: Melter, classes: dict[str, float], width: float) -> None:
+    """A sample has one width, so the animals of a wider class would all seem to be at its lower end."""
+    context, spans = melter.context, {}
+    for label, lower in classes.items():
+        if (found := CLASS.fullmatch(label)) and found[2]:
+            spans[label] = min((end for end in numbers.parse(found[2])[:2] if end >= lower), default=lower) - lower
+        elif _OPEN_END.search(label):
+            context.note(
+                _("The class “{name}” has no upper end. It was taken to be as wide as the others.", name=label)
+            )
+    if spans and max(spans.values()) > 1.02 * width:
+        text = _(
+            "the classes differ in width or overlap, as “{name}” does. Regroup them into classes of one width.",
+            name=max(spans, key=lambda label: abs(spans[label] - float(np.median(list(spans.values()))))),
+        )
+        context.fault(None, None, text)
 
 
 def _samples(
-    melter: Melter, entries: Entries, lengths: Floats, cells: list[str], header: str, field: Field | None
+    melter: Melter, entries: Entries, lengths: Floats, cells: list[str], codes: Ints, header: str, field: Field | None
 ) -> dict[int, LengthSample]:
-    """Counts by class. A label is a midpoint if the header says so, or if it lies halfway between round edges."""
+    """Counts by class. A label is a midpoint if the header says so, or if it lies halfway between round edges.
+
+    Each entry has its length, and the position of its label in `cells`.
+    """
     if not len(entries):
         return {}
     labels = np.unique(np.round(lengths, 4))
@@ -226,6 +273,9 @@ def _samples(
     width = tidy(round(float(steps.min()), 4)) if len(steps) else 1.0
     if not np.allclose(steps / width, np.round(steps / width), atol=0.02):
         width = float(np.gcd.reduce(np.round(steps * 10_000).astype(np.int64))) / 10_000
+    filled, first = np.unique(codes[entries.value > 0], return_index=True)
+    classes = dict(zip((cells[code] for code in filled), lengths[entries.value > 0][first].tolist(), strict=True))
+    _check_widths(melter, classes, width if len(steps) else np.inf)
     ranges = any(found and found[2] for found in map(CLASS.fullmatch, cells))
     said, halfway = words(header), np.allclose(labels / width % 1, 0.5)
     middle = not ranges and not _LOWER.search(said) and bool(_MIDPOINT.search(said) or halfway)
@@ -265,11 +315,19 @@ def _by_year(
 
 def _unit(melter: Melter, header: str, field: Field | None, longest: float) -> LengthUnit:
     context, table = melter.context, melter.context.table
+    kept = melter.rows.kept
+    cells = table.column(field.column).take(kept).cells if field else [*map(table.header, table.columns)]
+    typed = {unit.lower() for cell in cells if isinstance(cell, str) for unit in _TYPED_UNIT.findall(cell)}
+    columns = [
+        text_of(c) for each in of_role(melter.fields, "unit") for c in table.column(each.column).take(kept).cells
+    ]
+    own = typed | {unit for text in columns for unit in SMALL_LENGTH.findall(words(text))}
+    if len(own) > 1 or (own and len(own | set(SMALL_LENGTH.findall(words(header)))) > 1):
+        context.fault(None, None, _("some lengths are in cm and others in mm. Convert them to one unit."))
+        return "cm"
     if given := context.given_unit(field.column if field else table.columns[-1], LENGTH_UNITS):
         return _UNITS[given]
-    sample = [text_of(cell) for cell in table.sample(field.column)[:1]] if field else []
-    columns = [text_of(c) for each in of_role(melter.fields, "unit") for c in table.column(each.column).cells]
-    for texts in ([header, *sample], columns, table.titles, table.footnotes):
+    for texts in ([header, *typed], columns, table.titles, table.footnotes):
         stated = {found for text in texts for found in SMALL_LENGTH.findall(words(text))}
         stated |= {"in" for text in texts if re.search(r"\binch|\(in\)", text.lower())}
         if len(stated) == 1 and (stated != {"cm"} or longest <= LONGEST_CM):

@@ -10,7 +10,7 @@ from app.data.observations import Observations
 from app.data.records import Role
 from app.intake import numbers, vocabulary, zeros
 from app.intake.entries import Entries, Melter, groups
-from app.intake.fields import Field, of_role
+from app.intake.fields import LABELS, Field, of_role
 from app.intake.questions import UnclearError, choice
 from app.intake.rates import effort_unit
 from app.intake.sheets import Floats, Ints, Mask, as_slice, text_of
@@ -88,6 +88,7 @@ def keep(melter: Melter, entries: Entries, main: str = "catch", role: Role = "ca
     # Columns that are understood come before the limit.
     fields = sorted(sorted(fields, key=lambda f: not described[f.column])[:MOST_KEPT_COLUMNS], key=lambda f: f.column)
     efforts = [field for field in fields if described[field.column] == "effort"]
+    _note_doubtful_effort(melter, bool(efforts))
     used = [field for field in efforts if context.roles.get(field.column) == "effort"]
     effort = next(iter(used or (efforts if len(efforts) == 1 else [])), None)
     trips = zeros.by_trip(melter, entries, _numbers(melter, effort, rows) if effort else None)
@@ -107,6 +108,30 @@ def keep(melter: Melter, entries: Entries, main: str = "catch", role: Role = "ca
         if field.role in ("value", "ignore") and field.column not in context.roles:
             context.roles[field.column] = "covariate"
     return records.by_year(entries.year, columns, units, roles)
+
+
+def _note_doubtful_effort(melter: Melter, has_effort: bool) -> None:
+    """Efforts such as 2:30 or "3 h" are labels to the reader, and a column of their units is not applied."""
+    context = melter.context
+    for field in melter.fields:
+        if field.role == "value" or "effort" not in (vocabulary.measure(field.text), role_of(field.text)):
+            continue
+        cells = context.table.column(field.column).take(melter.rows.kept).folded().cells
+        labels = [text_of(cell) for cell in cells if not numbers.is_empty(cell)]
+        if has_effort and vocabulary.UNIT.search(words(field.text)) and len(labels) > 1:
+            text = _(
+                "The efforts are in several units ({units}), and were added as they stand. Convert them to one unit.",
+                units=[shorten(label) for label in labels[:5]],
+            )
+            context.note(text)
+        odd = [label for label in labels if label[0].isdigit() and numbers.parse(label)[2] == numbers.Mark.BAD]
+        if odd and not has_effort and field.role in LABELS:
+            text = _(
+                "“{name}” was not read as an effort, since “{cell}” is not a plain number.",
+                name=field.text,
+                cell=shorten(odd[0]),
+            )
+            context.note(text)
 
 
 def keep_unweighed(melter: Melter, data: Observations) -> None:

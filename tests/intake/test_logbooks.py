@@ -111,3 +111,15 @@ def test_other_numbers_beside_a_count_of_fish_are_no_catch():
     for header, options in (("n_fish", {}), ("SWO", {"column": ["number=SWO"]})):
         data, columns, roles = kept(f"date,vessel,{header},hooks,hbf{rows}", **options)
         assert (data.catch, roles[header], columns["hbf"].tolist()) == ({}, "number", [5, 7, 6])
+
+
+@pytest.mark.parametrize("effort", ["2:30", "2 h"])
+def test_an_effort_that_is_no_number_is_noted(effort):
+    data, *_rest = kept(f"date,vessel,hours,catch (t)|2019-01-03,A,{effort},1|2019-02-03,B,1{effort},2")
+    assert f"“hours” was not read as an effort, since “{effort}” is not a plain number." in data.notes
+
+
+def test_efforts_in_several_units_are_noted():
+    text = "date,vessel,effort,effort unit,catch (t)|2019-01-03,A,2,days,1|2019-02-03,B,30,hours,2"
+    data, *_rest = kept(text, column=["ignore=effort unit"])
+    assert "several units (days, hours)" in " ".join(data.notes)
