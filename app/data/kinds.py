@@ -179,7 +179,7 @@ KINDS: dict[str, DataKind] = {
     ),
     "lengths": DataKind(
         title=_("Lengths (animals measured)"),
-        noun=_("length frequencies"),
+        noun=_("length samples"),
         shape=shapes.Samples(size=lengths.LengthSample.animals),
         follows=None,
         incomplete="kept",

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 from zipfile import BadZipFile
 
 import numpy as np
@@ -16,6 +16,7 @@ from app import methods
 from app.core.errors import AnalysisError, CardumeError, InputError
 from app.core.i18n import STORED, Text, _
 from app.core.validation import parse
+from app.data.kinds import KINDS
 from app.data.observations import Kind, Observations
 from app.data.seasons import for_analysis
 from app.methods.base import Job, Method, Outcome, Progress, Source, Step
@@ -26,15 +27,7 @@ FORMAT = 1
 DEFAULT_SEED = 1
 MAX_SEED = 2**31 - 1
 
-KIND_NAMES: dict[Kind, Text] = {
-    "catch": _("catches"),
-    "index": _("an abundance index (CPUE or a survey)"),
-    "export_classes": _("export classes"),
-    "catch_at_age": _("catch at age"),
-    "tags": _("tag recaptures"),
-    "lengths": _("length samples"),
-    "records": _("records of trips, tows or sets"),
-}
+KIND_NAMES: dict[Kind, Text] = {kind: KINDS[kind].noun for kind in get_args(Kind)}
 
 
 def lacking(method: Method[Any, Any], kinds: set[Kind]) -> list[Text]:

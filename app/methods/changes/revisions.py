@@ -5,19 +5,12 @@ from typing import Any
 
 from app.core.i18n import Text, _
 from app.data.catches import year_ranges
+from app.data.kinds import KINDS, SERIES
 from app.data.observations import Observations
 
-# The kinds of yearly data that assessments read.
-_KINDS = {
-    "catch": _("catch"),
-    "index": _("index"),
-    "index_se": _("standard errors"),
-    "effort": _("effort"),
-    "export_classes": _("export classes"),
-    "export_totals": _("total exports"),
-    "catch_at_age": _("catch at age"),
-}
-_OF_AN_INDEX = ("index_se", "effort")
+# Assessments read no tags, and records only through the catches and indices that they give.
+_KINDS = {kind: KINDS[kind].noun for kind in SERIES if kind not in ("tags", "records")}
+_KINDS |= {"catch": _("catch"), "index": _("index")}
 Assessed = dict[str, dict[str, Mapping[int, Any]]]
 
 
@@ -32,9 +25,9 @@ def without_new_years(old: Observations, new: Observations) -> Observations:
     end = max((max(years) for series in before.values() for years in series.values()), default=0)
     cut: Assessed = {}
     for kind, series in assessed(new).items():
-        known, cut[kind] = before["index" if kind in _OF_AN_INDEX else kind], {}
+        known, cut[kind] = (before[kind], before[KINDS[kind].follows or kind]), {}
         for name, years in series.items():
-            last = max(known[name]) if name in known else end
+            last = max((year for each in known for year in each.get(name, ())), default=end)
             if kept := {year: value for year, value in years.items() if year <= last}:
                 cut[kind][name] = kept
     return new.model_copy(update=cut)

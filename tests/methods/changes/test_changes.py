@@ -7,6 +7,7 @@ import pytest
 from pydantic import BaseModel
 
 from app.core.errors import AnalysisError, InputError
+from app.data.lengths import LengthSample
 from app.data.observations import Observations
 from app.methods.base import Job, Outcome, Source
 from app.methods.changes import explain as changes
@@ -108,6 +109,23 @@ def test_a_year_is_new_to_its_own_series():
         2021,
     ]
     assert revisions.differences(old, cut)[0] == "catch in 2019"
+
+
+@pytest.mark.parametrize(
+    ("kind", "one", "other", "words"),
+    [
+        ("lengths", *(LengthSample(unit="cm", width=1, counts={30: n}) for n in (5, 6)), "length samples"),
+        ("monthly_catch", {1: 1.0}, {2: 1.0}, "monthly catches"),
+    ],
+)
+def test_lengths_and_months_are_causes_too(kind, one, other, words):
+    # Both may run a year past the last whole year of catch.
+    old = Observations(catch={"C": OLD}, **{kind: {"C": {2021: one, 2022: one}}})
+    new = Observations(catch={"C": OLD}, **{kind: {"C": {2021: other, 2022: one, 2023: one}}})
+    cut = revisions.without_new_years(old, new)
+    assert revisions.differences(old, cut) + revisions.differences(cut, new) == [
+        f"{words} in {y}" for y in (2021, 2023)
+    ]
 
 
 def test_a_change_in_an_indexs_time_of_year_is_a_revision():
