@@ -98,14 +98,6 @@ class Posterior:
         ages = self.ages.take(rows) if self.ages and kept[-1] == self.years[-1] else None
         return replace(self, years=kept, **changed, ages=ages and replace(ages, harvest=ages.harvest[:, columns]))
 
-    def rescaled(self, *, depletion: Array, size: Array) -> Self:
-        """With each draw's depletion (by year) and k multiplied by these. The catches stay, so harvest rates change."""
-        ages, biomass = self.ages, depletion * size[:, None]
-        if ages:
-            harvest = ages.harvest / biomass
-            ages = replace(ages, numbers=ages.numbers * biomass[:, -1:], r0=ages.r0 * size, harvest=harvest)
-        return replace(self, k=self.k * size, depletion=self.depletion * depletion, ages=ages)
-
     @property
     def fmsy(self) -> Array:
         """F_MSY = r/m, per year, at full recruitment. With ages, it is the harvest rate that gives MSY."""

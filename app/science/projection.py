@@ -13,7 +13,7 @@ from app.science.posterior import Posterior
 from app.science.results import Array, Band, Result
 
 # A collapsed stock keeps this share of k, so that ratios stay finite.
-_REMNANT = 1e-4
+REMNANT = 1e-4
 
 
 @public("catch years p_not_overfishing p_not_overfished p_green p_shortfall b_over_bmsy f_over_fmsy")
@@ -126,7 +126,7 @@ class Future:
                 ages, rows = self._ages
                 harvest = np.minimum((catch / self._vulnerable(path[-1]))[rows], MAX_HARVEST)
                 numbers = ages.advance(numbers, harvest, before[rows], self.normals[step, rows])
-                depletion[rows] = np.maximum(total(numbers, ages.eggs) / stock.k[rows], _REMNANT)
+                depletion[rows] = np.maximum(total(numbers, ages.eggs) / stock.k[rows], REMNANT)
             path.append(_State(depletion, numbers))
         return path
 
@@ -146,4 +146,4 @@ class Future:
 def _advance(posterior: Posterior, depletion: Array, catch: float | Array, noise: Array) -> Array:
     """A year on: P' = (P + g(P) - min(Y/k, P)) noise, with the catch Y in tonnes. Winker et al. (2018)."""
     taken = np.minimum(catch / posterior.k, depletion)
-    return np.maximum(depletion + posterior.growth(depletion) - taken, _REMNANT) * noise
+    return np.maximum(depletion + posterior.growth(depletion) - taken, REMNANT) * noise

@@ -88,14 +88,6 @@ def test_fewer_years_keep_the_ages_only_with_the_last():
     assert own.take(rows, [2000, 2001]).ages is None
 
 
-def test_a_rescaled_stock_still_gives_its_catches():
-    own = stock()
-    other = own.rescaled(depletion=np.full((6, 3), 0.8), size=np.full(6, 1.5))
-    assert other.msy == approx(1.5 * own.msy)
-    assert ages.total(other.ages.numbers, other.ages.eggs) == approx(other.biomass[:, -1], rel=1e-5)
-    assert other.ages.harvest[:, -1] * other.ages.vulnerable(other.ages.numbers) == approx(own.catch[:, -1], rel=1e-5)
-
-
 @pytest.mark.parametrize("order", [1, -1])
 def test_each_draw_of_a_pool_keeps_its_own_dynamics(order):
     members = dict(

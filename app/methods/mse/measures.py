@@ -13,13 +13,11 @@ from app.core.i18n import Text, _, ngettext
 from app.data.seasons import MONTHS
 from app.methods.mse import controls, simulation
 from app.methods.mse.assessment import Assessment
-from app.methods.mse.monitoring import bases_for
 from app.methods.mse.results import FIRST_YEARS, Measure, Measures
 from app.methods.mse.rules import Rule
 from app.methods.mse.settings import MeasureSettings, MseSettings
 from app.science.mse.controls import Controls, busiest_months
 from app.science.mse.parts import ends
-from app.science.mse.procedures import Procedure
 from app.science.mse.simulator import Simulator, Trial
 from app.science.results import Array
 
@@ -38,25 +36,23 @@ class Preview:
     """A stock whose history is simulated, on which one rule after another is tried in a few milliseconds."""
 
     simulator: Simulator
-    bases: dict[str, Procedure]
 
     @classmethod
     def of(cls, settings: MseSettings, assessment: Assessment | None, seed: int) -> Self:
         """On the stock that was resized to the real catches, where that is needed."""
         fewer = settings.model_copy(update={"simulations": min(settings.simulations, SIMULATIONS)})
         simulator = simulation.simulate(fewer, assessment, seed)[0]
-        return cls(simulation.resized(simulator, fewer) or simulator, bases_for(settings, assessment))
+        return cls(simulation.resized(simulator, fewer) or simulator)
 
     def _trial(self, rule: Rule) -> Trial:
-        return next(self.simulator.trials([rule.procedure(self.bases)], effects=True))
+        return next(self.simulator.trials([rule.procedure()], effects=True))
 
     @cached_property
     def _unchanged(self) -> Trial:
         return self._trial(_on_effort())
 
     def measure(self, rule: Rule) -> Measure:
-        """What a rule does, against going on with today's effort and no control."""
-        controls.must_be_reachable(rule, self.simulator.model.biology.linf)
+        """What a rule on effort does, against going on with today's effort and no control."""
         trial = self._trial(rule)
         assert trial.effects
         (landings, spawners, _f), (usual, usual_spawners, _usual_f) = trial.means, self._unchanged.means

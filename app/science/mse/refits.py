@@ -19,6 +19,7 @@ from app.science.assessment.facts import Facts
 from app.science.assessment.indices import index_of
 from app.science.assessment.model import CREEP, LOG_MSY, LOG_POWER, LOG_PROCESS_SD, LOGIT_FMSY, fmsy_of, prior_of
 from app.science.mse import filtering
+from app.science.projection import REMNANT
 from app.science.results import Array
 
 # The sets of parameters and the draws are Korobov lattices, which cover their first dimensions more evenly than random
@@ -26,8 +27,6 @@ from app.science.results import Array
 POINTS, DRAWS = 509, 1021
 _GENERATORS = {509: 146, 1021: 455}
 MIN_INDEX_VALUES = 2
-# A collapsed stock keeps this share of k, as in `app/science/projection.py`.
-_REMNANT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ def refit(
         fmsy = _lowered(fmsy_of(parameters), fitted, x, msy * np.exp(x), taken)
         for noise in normal[2:]:
             grown = b + np.e * curves.surplus(b / np.e, fmsy, curves.FOX) - fmsy * interim_catch[:, None] / msy
-            b = np.maximum(grown, np.e * _REMNANT) * np.exp(sigma * noise)
+            b = np.maximum(grown, np.e * REMNANT) * np.exp(sigma * noise)
     # As in `draws.py`, the error fades toward a first year whose state is known.
     share = np.linspace(0, 1, catch.shape[1]) if facts.start_state else 1
     return Refits(b, msy, np.exp(fit.means.x + share * np.median(x - last, axis=1, keepdims=True)))
