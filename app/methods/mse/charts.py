@@ -67,13 +67,13 @@ def trade_off(verdict: Verdict, procedures: Mapping[str, Described]) -> Chart:
         }
 
     references = [name for name in points if procedures[name].sets == "reference"]
-    unfed = [name for name in points if name in verdict.needs]
-    beaten = [name for name in points if name not in (*verdict.frontier, *references, *unfed)]
+    lacking = [name for name in points if name in verdict.needs]
+    beaten = [name for name in points if name not in (*verdict.frontier, *references, *lacking)]
     best = markers(verdict.frontier, _("Unbeaten on both"), "diamond", theme.ACCENT)
     traces = [
         best | {"mode": "lines+markers+text", "line": {"color": theme.tint(theme.ACCENT, 0.35), "width": 1.5}},
         markers(beaten, _("Beaten by another"), "circle-open", theme.MUTED),
-        markers(unfed, _("Needs other data"), "square-open", _FAINT) | {"textfont": {"size": 11, "color": _FAINT}},
+        markers(lacking, _("Needs other data"), "square-open", _FAINT) | {"textfont": {"size": 11, "color": _FAINT}},
         markers(references, _("Reference"), "x-thin", theme.MUTED),
     ]
     if verdict.recommended:

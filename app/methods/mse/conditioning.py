@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.data.observations import Observations
-from app.methods.mse import controls, own_data, seeding
+from app.methods.mse import age_structured, controls, own_data
 from app.methods.mse.assessment import Assessment
 from app.methods.mse.parts import MAX_AGE, Biology, Fleet, must_be_under
 from app.methods.mse.rules import chosen
@@ -26,25 +26,28 @@ _ASSESSED_SPREAD = 0.1
 
 def condition(settings: MseSettings, assessment: Assessment | None, seed: int) -> tuple[OperatingModel, list[Text]]:
     """The model and what was assumed for it, or an `InputError`. Nothing is simulated yet."""
-    ages = assessment.ages if assessment and not seeding.overriding(settings) else None
-    described = seeding.completed(settings, assessment)
+    ages = assessment.ages if assessment and not age_structured.overriding(settings) else None
+    described = age_structured.with_life_history(settings, assessment)
     if ages:
         fleet = settings.fleet.model_copy(
             update={"lc50": None, "lc95": None, "max_f": settings.fleet.max_f or RAISED_MAX_F}
         )
-        described = settings.model_copy(update={"life_history": seeding.biology(ages), "fleet": fleet})
+        described = settings.model_copy(update={"life_history": age_structured.biology(ages), "fleet": fleet})
     model, notes = resolve(described, len(assessment.years) if assessment else None, seed)
     if ages:
         # What `resolve` assumed plays no part.
         biology = Biology.model_validate(model.biology).model_copy(update={"max_age": len(ages.eggs)})
-        model, notes = replace(model, biology=biology, max_age=len(ages.eggs), fleet=seeding.fleet(fleet, ages)), []
+        model, notes = (
+            replace(model, biology=biology, max_age=len(ages.eggs), fleet=age_structured.fleet(fleet, ages)),
+            [],
+        )
     model = replace(model, monitoring=own_data.monitoring(settings, assessment))
     if assessment is None:
         return model, notes
     fleet = with_monthly_effort(Fleet.model_validate(model.fleet), assessment.data)
     model = replace(model, fleet=fleet, assessed=_assessed(assessment, settings, seed, ages))
     if assessment.ages:
-        notes.append(seeding.note(settings, assessment))
+        notes.append(age_structured.note(settings, assessment))
     if settings.observation != "own":
         return model, notes
     errors = own_data.errors(settings, assessment)

@@ -8,7 +8,7 @@ import numpy as np
 from app.core.i18n import Text, _
 from app.methods.base import Outcome, Progress
 from app.methods.mortality.plausibility import explaining
-from app.methods.mse import checks, controls, ices, monitoring, own_data, seeding, simulation, tac
+from app.methods.mse import age_structured, checks, controls, ices, monitoring, own_data, simulation, tac
 from app.methods.mse.assessment import Assessment
 from app.methods.mse.measures import Preview
 from app.methods.mse.parts import PRESET_NAMES, PRESETS, Biology, Fleet, Observation
@@ -34,7 +34,7 @@ def evaluate(
 ) -> Outcome[MseResult]:
     """The result, and each simulation's reference points and metrics."""
     progress(0, _("Simulating the history"))
-    settings = seeding.completed(settings, assessment)
+    settings = age_structured.with_life_history(settings, assessment)
     simulator, notes = simulation.simulate(settings, assessment, seed)
     model, bases = simulator.model, monitoring.bases_for(settings, assessment)
     found = checks.plausible(settings, assessment)

@@ -2,7 +2,7 @@
 
 from app.core.i18n import Text, _
 from app.methods.base import Job, Method, Outcome
-from app.methods.mse import charts, seeding, tac
+from app.methods.mse import age_structured, charts, tac
 from app.methods.mse.assessment import assessment_of
 from app.methods.mse.conditioning import condition, with_monthly_effort
 from app.methods.mse.procedures import REFERENCES
@@ -15,7 +15,9 @@ def _check(job: Job[MseSettings]) -> None:
     assessment = assessment_of(job.sources)
     condition(job.settings, assessment, job.seed)
     if assessment:
-        tac.gather(tac.settings_for(seeding.completed(job.settings, assessment)), assessment.data, assessment)
+        tac.gather(
+            tac.settings_for(age_structured.with_life_history(job.settings, assessment)), assessment.data, assessment
+        )
 
 
 def _run(job: Job[MseSettings]) -> Outcome[MseResult]:

@@ -1,4 +1,4 @@
-"""The procedures as one stock's data can feed them, and the data that the others would need."""
+"""The procedures as they would run on one stock's data, and the data that the others would need."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 
 from app.core.i18n import Text, _
 from app.data.observations import Observations
-from app.methods.mse import ices, own_data, seeding, tac
+from app.methods.mse import age_structured, ices, own_data, tac
 from app.methods.mse.assessment import Assessment
 from app.methods.mse.conditioning import life_history_of
 from app.methods.mse.procedures import PROCEDURES, cardume_procedure, ices_procedures
@@ -31,12 +31,12 @@ def bases_for(settings: MseSettings, assessment: Assessment | None) -> dict[str,
     """The built-in procedures as they are simulated.
 
     ICES's rules carry on from the real index, with the trigger and harvest rate that it gives today. One that the
-    stock cannot feed is shown what it would do with an index of every year.
+    stock lacks the data for is simulated with an index of every year.
     """
     options = ices.options_of(settings, assessment.data if assessment else Observations())
-    unfed = replace(options, index_trigger=None, harvest_rate=None, loss_year=None, reference_years=None, discards={})
+    plain = replace(options, index_trigger=None, harvest_rate=None, loss_year=None, reference_years=None, discards={})
     bases = PROCEDURES | {
-        name: replace(each, recorded=False, index_years=1) for name, each in ices_procedures(unfed).items()
+        name: replace(each, recorded=False, index_years=1) for name, each in ices_procedures(plain).items()
     }
     survey = assessment is not None and own_data.followed_index(settings, assessment) in assessment.surveys
     bases |= cardume_procedure(
@@ -48,9 +48,10 @@ def bases_for(settings: MseSettings, assessment: Assessment | None) -> dict[str,
         return bases | ices_procedures(options)
     asked = {each.ices_rule for each in chosen(settings.procedures, settings.rules).values()}
     rules: dict[str, Procedure] = {name: each for name, each in ices_procedures(options).items() if name in asked}
-    for name, today in (
-        tac.today(seeding.completed(settings, assessment), rules, assessment, 0).ices.items() if rules else ()
-    ):
+    if not rules:
+        return bases
+    calculations = tac.today(age_structured.with_life_history(settings, assessment), rules, assessment, 0).ices
+    for name, today in calculations.items():
         kept = replace(options, index_trigger=today.index_trigger, harvest_rate=today.harvest_rate)
         bases[name] = ices_procedures(kept)[name]
     return bases

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from app.core.i18n import Text, _, ngettext
 from app.core.tables import Cell, Column, Table
-from app.methods.mse import ices
+from app.methods.mse import ices_table
 from app.methods.mse.results import Evaluation, Measures, Outlook, TacResult, Verdict
 from app.methods.mse.rules import METRIC_NAMES
 from app.methods.mse.verdict import lowest
@@ -151,7 +151,7 @@ def measures_table(found: Measures) -> Table:
 
 def ices_tables(result: TacResult | Evaluation) -> list[Table]:
     """The calculation of each of ICES's rules that gave a catch limit."""
-    return [ices.table(each) for each in result.ices.values()]
+    return [ices_table.table(each) for each in result.ices.values()]
 
 
 def projection_rows(result: Evaluation) -> Iterator[list[Cell]]:

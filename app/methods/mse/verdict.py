@@ -52,16 +52,14 @@ def judge(objectives: Sequence[Objective], scenarios: Mapping[str, Evaluation], 
     worst = standing(found)
     candidates = {name: worst[name] for name, each in found[0].procedures.items() if each.sets != "reference"}
     met = acceptable(candidates, objectives)
-    unfed = {name: why for each in found for name, why in each.needs.items()}
-    needs = {name: why for each in found for name, why in each.unavailable.items()} | unfed
-    usable, fed = (
-        [name for name in met if name not in needs],
-        {n: each for n, each in candidates.items() if n not in needs},
-    )
+    unmonitored = {name: why for each in found for name, why in each.needs.items()}
+    needs = {name: why for each in found for name, why in each.unavailable.items()} | unmonitored
+    applicable = {name: each for name, each in candidates.items() if name not in needs}
+    usable = [name for name in met if name in applicable]
     verdict = Verdict(
         objectives=list(objectives),
         standing=worst,
-        frontier=frontier(fed),
+        frontier=frontier(applicable),
         met=met,
         sentences=[_who_meets(objectives, met, len(found))],
         needs=needs,
@@ -83,17 +81,17 @@ def judge(objectives: Sequence[Objective], scenarios: Mapping[str, Evaluation], 
                     name=best,
                 )
             )
-    elif fed:
+    elif applicable:
         if met:
             verdict.sentences.append(_("But the stock's data cannot drive any of them."))
         verdict.sentences.append(
-            _("{name} comes nearest. Tune a rule, or ask for less.", name=nearest(fed, objectives))
+            _("{name} comes nearest. Tune a rule, or ask for less.", name=nearest(applicable, objectives))
         )
     verdict.sentences += own_advice(verdict)
-    for why in dict.fromkeys(unfed[name] for name in met if name in unfed):
-        names = [name for name in met if unfed.get(name) == why]
+    for why in dict.fromkeys(unmonitored[name] for name in met if name in unmonitored):
+        names = [name for name in met if unmonitored.get(name) == why]
         verdict.cautions.append(_("Not recommended for this stock: {names}. {why}", names=names, why=why))
-    if lacking := [name for name in met if name in needs and name not in unfed]:
+    if lacking := [name for name in met if name in needs and name not in unmonitored]:
         verdict.cautions.append(
             _("Today's data cannot give a TAC for {names}, so none of them is chosen.", names=lacking)
         )

@@ -130,9 +130,9 @@ def presence(terms: Sequence[Term], caught: Mask, weighting: Weighting) -> Prese
     year, rows, dropped = terms[0], np.ones(len(caught), dtype=bool), dict[int, int]()
     factors = [n for n, term in enumerate(terms) if n and term.values is None]
     for n in factors:
-        if (barren := terms[n].count(caught) == 0).any():
-            rows &= ~barren[terms[n].codes]
-            dropped[n] = int(barren.sum())
+        if (no_catch := terms[n].count(caught) == 0).any():
+            rows &= ~no_catch[terms[n].codes]
+            dropped[n] = int(no_catch.sum())
     mixed = year.count(rows & ~caught) > 0
     probability, covariance = np.ones(year.size), np.zeros((year.size, year.size))
     if not mixed.any():

@@ -32,7 +32,7 @@ class History:
     future_deviations: Array
     wanted_depletion: Array
     # For what is slow to work out and is soon needed again.
-    kept: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    cache: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @cached_property
     def sizes(self) -> biology.Sizes:

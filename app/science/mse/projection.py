@@ -199,9 +199,9 @@ def _fishing(future: Future, procedure: Procedure, controls: Controls) -> tuple[
         return usual * future.effort_factors, model.max_f
     if procedure.sets == "reference":
         return np.broadcast_to(history.references.fmsy, future.tac_factors.shape), model.max_f
-    return future.tac_factors, np.minimum(
-        model.max_f, controls.effort_cap * usual
-    ) if controls.effort_cap else model.max_f
+    if controls.effort_cap:
+        return future.tac_factors, np.minimum(model.max_f, controls.effort_cap * usual)
+    return future.tac_factors, model.max_f
 
 
 def _as_recorded(future: Future) -> tuple[Array, Array]:

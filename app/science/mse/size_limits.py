@@ -47,9 +47,9 @@ def regulate(history: History, controls: Controls) -> Regulated:
 
 def _limited(history: History, controls: Controls) -> Regulated:
     """The last answer is kept, since tuning and the grid of measures try one size limit many times running."""
-    last: tuple[Controls, Regulated] | None = history.kept.get("size limit")
+    last: tuple[Controls, Regulated] | None = history.cache.get("size limit")
     if not last or last[0] != controls:
-        last = history.kept["size limit"] = controls, _regulated(history, controls)
+        last = history.cache["size limit"] = controls, _regulated(history, controls)
     return last[1]
 
 

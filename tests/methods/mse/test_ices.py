@@ -14,7 +14,7 @@ from app.core.validation import parse
 from app.data.lengths import LengthSample
 from app.data.observations import Observations
 from app.intake import File, read
-from app.methods.mse import ices, tables
+from app.methods.mse import ices_table, tables
 from app.methods.mse.evaluation import evaluate
 from app.methods.mse.monitoring import bases_for
 from app.methods.mse.procedures import PROCEDURES
@@ -175,9 +175,9 @@ def test_the_table_is_in_ices_order_and_rounding():
         *("100 t", "3.6", "4.0", "0.90", "30.0 cm", "32.0 cm", "1.07", "0.94", "4.2", "1.40", "1.00", "0.95"),
         *("80 t", "No", "80 t", "25%", "60 t", "-19.8%"),
     ]
-    assert [ices.rounded(x) for x in (0.202, 1.168, 0.996, 584, 0)] == ["0.20", "1.17", "1.00", "580", "0.00"]
+    assert [ices_table.rounded(x) for x in (0.202, 1.168, 0.996, 584, 0)] == ["0.20", "1.17", "1.00", "580", "0.00"]
     with speaking("pt_BR"):
-        assert ices.rounded(1.168) == "1,17"
+        assert ices_table.rounded(1.168) == "1,17"
 
 
 def uploaded(header, labels=(10, 20, 30, 40), year=2020):
@@ -286,7 +286,7 @@ def test_the_lengths_and_the_rounding_of_cat3advice(peer):
     for key, shape in (("lref", {}), ("lref_general", {"m_over_k": 1.2, "target_f_over_m": 0.8})):
         found = run(lengths=lengths, linf=58.5, length_at_capture=26.4, **shape).frozen
         assert 10 * found.reference_length == pytest.approx(known[key]["value"], rel=1e-8)
-    assert [ices.rounded(each) for each in answers["rounding"]["value"]] == answers["rounding"]["text"]
+    assert [ices_table.rounded(each) for each in answers["rounding"]["value"]] == answers["rounding"]["text"]
 
 
 def watched(procedure, log):

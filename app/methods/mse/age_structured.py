@@ -23,7 +23,7 @@ def fleet(given: Fleet, ages: AgeDraws) -> Fleet:
     return given.model_copy(update={"lc50": float(np.median(ages.lc50)), "lc95": float(np.median(ages.lc95))})
 
 
-def completed(settings: MseSettings, assessment: Assessment | None) -> MseSettings:
+def with_life_history(settings: MseSettings, assessment: Assessment | None) -> MseSettings:
     """With the assessment's life history, if it has one and the settings have none."""
     if settings.life_history or not (assessment and assessment.ages):
         return settings
@@ -51,11 +51,11 @@ def note(settings: MseSettings, assessment: Assessment) -> Text:
             "The assessment's numbers at age are not used, since these settings ask for another stock: {names}.",
             names=names,
         )
-    seeded = _(
+    taken = _(
         "Each simulation is one draw of the age-structured assessment, with its numbers at age, growth, selectivity "
         "and recruitment. They take the place of the life history and of “fleet.lc50”."
     )
     if assessment.status_of_ages is None:
-        return seeded
+        return taken
     picked = _("The draws are picked to follow the stock's status, but none lies outside that model's own range.")
-    return _("{first} {second}", first=seeded, second=picked)
+    return _("{first} {second}", first=taken, second=picked)
