@@ -8,7 +8,7 @@ from app.core.i18n import _
 from app.core.tables import sureness
 from app.methods.biomass.charts import Assessed, axis_limit
 from app.methods.biomass.report import QUADRANTS, status_sentence
-from app.methods.charts import theme
+from app.methods.charts import labels, theme
 from app.methods.charts.theme import Chart, Trace
 from app.methods.results import Headline
 from app.science.results import Quadrant
@@ -31,13 +31,13 @@ def frame(traces: Sequence[Trace], shares: Mapping[Quadrant, float] | None = Non
     """The four quadrants around any traces, wide enough for every median and most of a cloud of draws."""
     right, top = (_extent(traces, key) for key in ("x", "y"))
     corners: dict[Quadrant, tuple[int, int]] = {"red": (0, 1), "orange": (1, 1), "yellow": (0, 0), "green": (1, 0)}
-    shapes, labels = [], []
+    shapes, names = [], []
     for quadrant, (east, north) in corners.items():
         box = {"x0": 1, "x1": right * east, "y0": 1, "y1": top * north}
         fill = theme.tint(theme.QUADRANTS[quadrant], 0.24 if quadrant == "yellow" else 0.17)
         shapes.append({"type": "rect", **box, "fillcolor": fill, "line": {"width": 0}, "layer": "below"})
         name = QUADRANTS[quadrant].translated() if quadrant != "red" else _("Overfished and<br>overfishing")
-        labels.append(
+        names.append(
             {
                 "text": f"{name}<br><b>{theme.plain(sureness(shares[quadrant]))}</b>" if shares else name,
                 "x": east,
@@ -52,7 +52,7 @@ def frame(traces: Sequence[Trace], shares: Mapping[Quadrant, float] | None = Non
         )
     x = theme.axis(_("Biomass, B/B_MSY"), range=[0, right], showgrid=False)
     y = theme.axis(_("Fishing pressure, F/F_MSY"), range=[0, top], showgrid=False)
-    return theme.figure(traces, x, y, shapes=shapes, annotations=labels, hovermode="closest", **layout)
+    return theme.figure(traces, x, y, shapes=shapes, annotations=names, hovermode="closest", **layout)
 
 
 def _extent(traces: Sequence[Trace], key: str) -> float:
@@ -137,19 +137,6 @@ def kobe_of_runs(results: Mapping[str, Assessed]) -> Chart:
     return Chart("kobe-runs", _("Kobe plot"), alt, frame([*clouds, *medians]), caption, "tall")
 
 
-def _sides(positions: Sequence[Position]) -> list[str]:
-    """Where each name goes: on the right, unless it would leave the plot or cover the name above it."""
-    points = [(each.headline.b_over_bmsy or 0, each.headline.f_over_fmsy or 0) for each in positions]
-    line = max([2.0, *(y for _x, y in points)]) / 16
-    sides = []
-    for x, y in points:
-        near = [other_y for other_x, other_y in points if abs(other_x - x) < 0.5 and 0 < abs(other_y - y) < line]
-        side = "right" if x < 1.2 else "center"
-        height = "bottom" if near and y < max(near) else "top" if near or x >= 1.2 else "middle"
-        sides.append(f"{height} {side}")
-    return sides
-
-
 def kobe_of_stocks(positions: Sequence[Position]) -> Chart:
     """Every stock that has a biomass assessment. A click opens the stock."""
     few = len(positions) <= _MOST_NAMES
@@ -158,7 +145,6 @@ def kobe_of_stocks(positions: Sequence[Position]) -> Chart:
         [each.headline.f_over_fmsy for each in positions],
         mode="markers+text" if few else "markers",
         text=[theme.plain(each.name) for each in positions],
-        textposition=_sides(positions) if few else "top center",
         textfont={"color": theme.INK, "size": 11},
         ids=[each.link for each in positions],
         meta="links",
@@ -166,6 +152,10 @@ def kobe_of_stocks(positions: Sequence[Position]) -> Chart:
         hovertemplate=_HOVER,
         cliponaxis=False,
     )
+    if few:
+        places = zip(positions, points["x"], points["y"], strict=True)
+        names = [labels.Label(each.name, x or 0, y or 0, "middle right") for each, x, y in places]
+        points["textposition"] = labels.sides(names, *([0, _extent([points], key)] for key in ("x", "y")))
     alt = _("Kobe plot of all assessed stocks. The table of stocks gives each one's status.")
     caption = _("Each stock's latest assessed year. Down and to the right is safer.")
     return Chart(

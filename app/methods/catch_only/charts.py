@@ -88,15 +88,7 @@ def rk_cloud(result: CatchOnlyResult) -> Chart:
 
     def points(x: Sequence[float], y: Sequence[float], name: str, **marker: object) -> Trace:
         hover = "r %{x:.3f}<br>k %{y:,.3r} t<extra></extra>"
-        return {
-            "type": "scatter",
-            "mode": "markers",
-            "x": x,
-            "y": y,
-            "name": name,
-            "marker": marker,
-            "hovertemplate": hover,
-        }
+        return theme.dots(x, y, name, **marker) | {"hovertemplate": hover}
 
     traces = [
         points(cloud.prior_r, cloud.prior_k, _("Prior"), size=5, color=theme.tint(_PRIOR, 0.4), symbol="circle-open"),
@@ -159,10 +151,9 @@ def sensitivity_of_msy(result: SensitivityResult) -> Chart:
 
 def index_fit(years: Sequence[int], fit: IndexFit) -> Chart:
     """The index against the model."""
-    observed = {"type": "scatter", "mode": "markers", "x": fit.year, "y": theme.rounded(fit.observed)}
     traces = [
         *theme.band(years, fit.fitted, _("Model"), digits=",.3r"),
-        observed | {"name": theme.plain(fit.name), "marker": {"color": theme.INK, "size": 6}},
+        theme.dots(fit.year, fit.observed, theme.plain(fit.name)),
     ]
     caption = _("The points are the index. The band is the model's median and 95% interval.")
     figure = theme.figure(traces, theme.year_axis(), theme.axis(_("Index"), rangemode="tozero"))

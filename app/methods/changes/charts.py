@@ -29,8 +29,7 @@ def waterfall(result: ChangesResult, name: str) -> Chart:
         "marker": {"color": ["#9db0b8", *(theme.colour(change < 0) for change in steps.values()), "#9db0b8"]},
     }
     margins = {"array": theme.rounded([result.noise[name]] * len(steps)), "thickness": 1.2, "color": theme.INK}
-    noise: theme.Trace = {"type": "scatter", "mode": "markers", "name": _("Level after the step"), "x": list(steps)}
-    noise |= {"y": theme.rounded(levels[1:]), "error_y": margins, "marker": {"size": 5, "color": theme.INK}}
+    noise = theme.dots(steps, levels[1:], _("Level after the step"), size=5) | {"error_y": margins}
     x, y = theme.axis(type="category", showgrid=False), theme.axis(look.heading, rangemode="tozero")
     figure = theme.figure([bars | hover, noise | {"hoverinfo": "skip", "showlegend": False}], x, y)
     alt = _("{quantity} before and after, and the step of each cause. The table has the numbers.", quantity=look.title)

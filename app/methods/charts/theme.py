@@ -107,6 +107,12 @@ def line(x: Sequence[float], y: Iterable[float | None], name: str, number: int =
     return {"type": "scatter", "mode": "lines", "x": list(x), "y": rounded(y), "name": name, "line": look, **options}
 
 
+def dots(x: Iterable[Any], y: Iterable[float | None], name: str, **marker: Any) -> Trace:
+    """Points that no line joins. By default they look like observations."""
+    look = {"color": INK, "size": 6, **marker}
+    return {"type": "scatter", "mode": "markers", "x": list(x), "y": rounded(y), "name": name, "marker": look}
+
+
 def ribbon(x: Sequence[float], lower: Sequence[float], upper: Sequence[float], fill: str, name: str = "") -> Trace:
     """The area between two lines. It is in the legend if it has a name."""
     return {

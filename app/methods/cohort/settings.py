@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from app.core.i18n import _
+from app.core.i18n import Text, _
 from app.core.validation import Strict, setting
 from app.data.grades import canonical
 from app.data.public import public
@@ -19,6 +19,14 @@ Rate = Annotated[float, Field(ge=0.001, le=10)]
 Grams = Annotated[float, Field(gt=0, le=1e7)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Tonnes = Annotated[float, Field(gt=0, le=1e9)]
+ClassUnit = Literal["oz", "g", "kg", "per_lb", "per_kg"]
+CLASS_UNITS: dict[ClassUnit, Text] = {
+    "oz": _("Ounces each"),
+    "g": _("Grams each"),
+    "kg": _("Kilograms each"),
+    "per_lb": _("Count per pound"),
+    "per_kg": _("Count per kilogram"),
+}
 
 
 class SizeClass(Strict):
@@ -102,17 +110,11 @@ class CohortSettings(Strict):
     )
 
     classes: list[SizeClass] = setting(LOBSTER_CLASSES, _("Size classes"), widget="json", min_length=1, max_length=100)
-    class_unit: Literal["oz", "g", "kg", "per_lb", "per_kg"] = setting(
+    class_unit: ClassUnit = setting(
         "oz",
         _("Unit of the classes"),
         _("Lobster is graded by the weight of a tail, and shrimp by the count in a pound or a kilogram."),
-        labels={
-            "oz": _("Ounces each"),
-            "g": _("Grams each"),
-            "kg": _("Kilograms each"),
-            "per_lb": _("Count per pound"),
-            "per_kg": _("Count per kilogram"),
-        },
+        labels=CLASS_UNITS,
     )
     tail_ratio: float = setting(
         0.3333, _("Tail weight over whole weight"), _("Converts shipments of whole animals to tails."), ge=0.01, le=1

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from app.core.i18n import _
-from app.methods.charts import theme
+from app.methods.charts import labels, theme
 from app.methods.charts.theme import Chart
 from app.methods.mse.procedures import OWN
 from app.methods.mse.results import Described, Measure, Measures, MseResult, Past, TacResult, Verdict
@@ -18,29 +18,6 @@ _FAINT = "#74858d"
 _PATTERNS = ("", "/", ".", "x", "\\", "+")
 
 
-def _label_places(
-    points: Mapping[str, tuple[float, float]], width: float, height: float, unbeaten: Sequence[str]
-) -> dict[str, str]:
-    """For each point, the side on which its label covers least. A beaten one with no free side gets no label."""
-    sides = {"middle left": (-1, 0), "top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0)}
-    sides |= {"top left": (-1, 1), "bottom left": (-1, -1), "top right": (1, 1), "bottom right": (1, -1)}
-    taken = [(x / width, y / height, 0.015) for x, y in points.values()]
-    places = {}
-    for name, (x, y) in sorted(points.items(), key=lambda pair: pair[0] not in unbeaten):
-        half = 0.013 * min(len(name), 16)
-        centres = {side: (x / width + dx * (half + 0.02), y / height + dy * 0.05) for side, (dx, dy) in sides.items()}
-        covered = {
-            side: sum(max(half + w - abs(cx - ox), 0) * max(0.045 - abs(cy - oy), 0) for ox, oy, w in taken)
-            for side, (cx, cy) in centres.items()
-        }
-        usual = "top right" if name in unbeaten else "middle left"
-        best = min((usual, *covered), key=covered.__getitem__)
-        if name in unbeaten or not covered[best]:
-            places[name] = best
-            taken.append((*centres[best], half))
-    return places
-
-
 def trade_off(verdict: Verdict, procedures: Mapping[str, Described]) -> Chart:
     """Each procedure's safety and yield. A line joins those that no other beats on both."""
     points = {name: (each.pnof, each.pmsy) for name, each in verdict.standing.items()}
@@ -48,7 +25,11 @@ def trade_off(verdict: Verdict, procedures: Mapping[str, Described]) -> Chart:
     floors = [each.at_least for each in verdict.objectives if each.metric == "pnof"]
     x_range, y_range = [min(*xs, *floors, 0.9) - 0.14, 1.16], [min(ys) - 0.07, max(ys) + 0.07]
     named = [*verdict.frontier, verdict.recommended or "", OWN]
-    places = _label_places(points, x_range[1] - x_range[0], y_range[1] - y_range[0], named)
+    wanted = [
+        labels.Label(name, x, y, "top right" if name in named else "middle left", required=name in named)
+        for name, (x, y) in points.items()
+    ]
+    places = {name: side for name, side in zip(points, labels.sides(wanted, x_range, y_range), strict=True) if side}
 
     def markers(names: Sequence[str], title: str, symbol: str, colour: str) -> theme.Trace:
         return {
@@ -137,8 +118,7 @@ def history(past: Past, scenario: str) -> Chart:
     if past.resized_catch:
         traces.append(theme.line(past.year, past.resized_catch.median, _("Simulated, resized"), 1))
     if past.real_catch:
-        real = theme.line(past.year, past.real_catch, _("Real"))
-        traces.append(real | {"mode": "markers", "marker": {"color": theme.INK, "size": 5}})
+        traces.append(theme.dots(past.year, past.real_catch, _("Real"), size=5))
     y = theme.axis(_("Catch (t)") if past.real_catch else _("Catch over unfished biomass"), rangemode="tozero")
     title = _("Simulated and real catches") if past.real_catch else _("Simulated catches")
     caption = _("The band holds 95% of simulations.")

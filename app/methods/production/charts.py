@@ -11,16 +11,11 @@ from app.science.production.hindcast import Hindcast
 from app.science.results import Band
 
 
-def _dots(x: Sequence[float], y: Sequence[float | None], name: str, shade: str = theme.INK) -> Trace:
-    marker = {"size": 6, "color": shade}
-    return {"type": "scatter", "mode": "markers", "x": list(x), "y": theme.rounded(y), "name": name, "marker": marker}
-
-
 def _with_bars(years: Sequence[int], values: Band, name: str) -> Trace:
     up = [upper - median for upper, median in zip(values.upper, values.median, strict=True)]
     down = [median - lower for lower, median in zip(values.lower, values.median, strict=True)]
     bars = {"array": theme.rounded(up), "arrayminus": theme.rounded(down), "thickness": 1, "width": 0}
-    return _dots(years, values.median, name) | {"error_y": bars | {"color": theme.tint(theme.INK, 0.35)}}
+    return theme.dots(years, values.median, name) | {"error_y": bars | {"color": theme.tint(theme.INK, 0.35)}}
 
 
 def fit(years: Sequence[int], index: IndexFit) -> Chart:
@@ -99,7 +94,7 @@ def catch_and_effort(result: ProductionResult | StudyFit) -> list[Chart]:
         caption = _("The level line is the effort of the whole fishery that gives MSY.")
         charts.append(Chart("effort", title, title, figure, caption))
         known = [(e, i, str(y)) for e, i, y in zip(index.effort, index.observed.median, index.years, strict=True) if e]
-        dots = _dots([e for e, _i, _y in known], [i for _e, i, _y in known], _("CPUE"), theme.ACCENT)
+        dots = theme.dots([e for e, _i, _y in known], [i for _e, i, _y in known], _("CPUE"), color=theme.ACCENT)
         dots["text"] = [year for _e, _i, year in known]
         title = _("{index} against effort", index=index.name)
         charts.append(
@@ -113,7 +108,7 @@ def hindcast(found: Hindcast) -> Chart:
     traces = [
         theme.line(found.years, found.forecast, _("Forecast"), mode="lines+markers"),
         theme.line(found.years, found.naive, _("Same as last time"), 1),
-        _dots(found.years, found.observed, _("Observed")),
+        theme.dots(found.years, found.observed, _("Observed")),
     ]
     figure = theme.figure(traces, theme.year_axis(dtick=1), theme.axis(_("Index")))
     title = _("Hindcast of {index}", index=found.name)
@@ -126,6 +121,6 @@ def fits_compared(title: str, years: Sequence[int], fits: Mapping[str, IndexFit]
     first = next(iter(fits.values()))
     band = theme.ribbon(years, first.fitted_99.lower, first.fitted_99.upper, theme.tint(theme.ACCENT, 0.12))
     lines = [theme.line(years, fit.fitted.median, label, number) for number, (label, fit) in enumerate(fits.items())]
-    traces = [band, *lines, _dots(first.years, first.observed.median, _("Observed"))]
+    traces = [band, *lines, theme.dots(first.years, first.observed.median, _("Observed"))]
     figure = theme.figure(traces, theme.year_axis(), theme.axis(_("Index"), rangemode="tozero"))
     return Chart("fits", title, title, figure, _("The band is the 99% interval of the first fit."))
