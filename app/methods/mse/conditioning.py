@@ -37,10 +37,8 @@ def condition(settings: MseSettings, assessment: Assessment | None, seed: int) -
     if ages:
         # What `resolve` assumed plays no part.
         biology = Biology.model_validate(model.biology).model_copy(update={"max_age": len(ages.eggs)})
-        model, notes = (
-            replace(model, biology=biology, max_age=len(ages.eggs), fleet=age_structured.fleet(fleet, ages)),
-            [],
-        )
+        model = replace(model, biology=biology, max_age=len(ages.eggs), fleet=age_structured.fleet(fleet, ages))
+        notes = []
     model = replace(model, monitoring=own_data.monitoring(settings, assessment))
     if assessment is None:
         return model, notes

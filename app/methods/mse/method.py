@@ -15,9 +15,8 @@ def _check(job: Job[MseSettings]) -> None:
     assessment = assessment_of(job.sources)
     condition(job.settings, assessment, job.seed)
     if assessment:
-        tac.gather(
-            tac.settings_for(age_structured.with_life_history(job.settings, assessment)), assessment.data, assessment
-        )
+        settings = age_structured.with_life_history(job.settings, assessment)
+        tac.gather(tac.settings_for(settings), assessment.data, assessment)
 
 
 def _run(job: Job[MseSettings]) -> Outcome[MseResult]:

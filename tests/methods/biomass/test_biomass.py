@@ -352,8 +352,8 @@ def test_crowded_charts_drop_their_bands_and_names():
 def test_the_names_of_neighbours_on_the_kobe_plot_go_to_different_sides():
     headline = biomass_report.headline(result_of(stock()))
     moved = (headline.model_copy(update={"b_over_bmsy": 0.5, "f_over_fmsy": f}) for f in (1.6, 1.55, 0.5))
-    (points,) = kobe.kobe_of_stocks([kobe.Position("a", "/a", each) for each in moved]).figure["data"]
-    assert points["textposition"] == ["top center", "bottom center", "middle right"]
+    (points,) = kobe.kobe_of_stocks([kobe.Position("Red snapper", "/a", each) for each in moved]).figure["data"]
+    assert points["textposition"] == ["middle right", "bottom center", "middle right"]
 
 
 def test_a_mixture_has_a_bounded_number_of_draws():
