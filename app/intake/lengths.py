@@ -63,7 +63,7 @@ def read(melter: Melter) -> dict[int, LengthSample]:
     if not counts:
         return one_by_one(melter)
     entries, factor = _counted(melter, counts), melter.context.table.column(field.column)
-    melter.context.respelled[field.column] = Spelled.of(Factor(list(map(_lower_end, factor.cells)), factor.codes))
+    melter.context.respelled[field.column] = _spelled_classes(factor, field.text)
     ends = melter.numbers(field.column, melter.rows.kept)
     lengths = np.where((ends.marks <= Mark.ESTIMATED) & (ends.values >= 0), ends.values, np.nan)[entries.row]
     unread = np.unique(entries.row[np.isnan(lengths) & (entries.value > 0)])
@@ -235,6 +235,16 @@ def _counted(melter: Melter, sources: list[Source]) -> Entries:
 
 def _lower_end(cell: Cell) -> Cell:
     return found[1] if isinstance(cell, str) and (found := CLASS.fullmatch(cell)) else cell
+
+
+def _spelled_classes(factor: Factor, header: str) -> Spelled:
+    """The lower ends, as numbers. 11.455 has decimals where no animal is that many thousands long."""
+    spelled = Spelled.of(Factor(list(map(_lower_end, factor.cells)), factor.codes))
+    longest = LONGEST_CM if "cm" in words(header).split() else 10 * LONGEST_CM
+    if (np.fmax(spelled.point, spelled.comma)[spelled.unclear()] > longest).any():
+        smaller = np.fmin(spelled.point, spelled.comma)
+        return replace(spelled, point=smaller, comma=smaller)
+    return spelled
 
 
 def _lower_ends(headers: list[str]) -> Floats:

@@ -21,6 +21,12 @@ def test_a_class_may_have_a_mark_for_thousands(data, text, options):
     assert sample(data(text, **options)).counts == {900: 3, 950: 5, 1000: 3, 1050: 7}
 
 
+@pytest.mark.parametrize(("unit", "first"), [("cm", 1), ("mm", 11)])
+def test_three_decimals_are_no_thousands_where_no_animal_is_that_long(data, unit, first):
+    found = data(f"Talla ({unit});2019;2020|{first}.125;3;4|{first}.375;5;6|{first}.625;3;4")
+    assert sample(found).counts == {first: 3, first + 0.25: 5, first + 0.5: 3}
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
