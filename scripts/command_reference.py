@@ -39,7 +39,7 @@ def command_page():
     found = {context.command_path: (each, context) for each, context in commands(root, top)}
     options = {name: parameters(*each) for name, each in found.items()}
     reading = [
-        row for row in options["cardume export"] if row in options["cardume read"] and row in options["cardume run"]
+        row for row in options["cardume export"] if row in options["cardume read"] and row in options["cardume batch"]
     ]
     parts = [
         "# Commands",

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, fields
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from app.cli._terminal import read_settings
-from app.core.errors import InputError
-from app.core.i18n import _
 
 if TYPE_CHECKING:
     from app.data.observations import Observations
@@ -37,29 +35,36 @@ class Flags:
     decimal: Annotated[list[str] | None, _option("--decimal", "point|comma", "The decimal mark.")] = None
     year: Annotated[list[int] | None, _option("--year", "YYYY", "The year of a sheet that states none.")] = None
 
+    def options(self) -> "ReadOptions":
+        """The flags as checked options."""
+        from app.intake import ReadOptions
+
+        return ReadOptions.gathered(
+            {each.name: values for each in fields(Flags) if (values := getattr(self, each.name))}
+        )
+
+
+@dataclass(frozen=True)
+class IndexFlags(Flags):
+    """The read options of a command that uses the indices, which may then come from a logbook's model."""
+
     standardise: Annotated[
         bool, typer.Option("--standardise", help="Take the trips' standardised CPUE as the index, not the raw one.")
     ] = False
     cpue_settings: Annotated[
-        str | None, _option("--cpue-settings", "JSON", "Like --standardise, with these settings of cpue.")
+        str | None, _option("--cpue-settings", "JSON|@FILE", "Like --standardise, with these settings of cpue.")
     ] = None
-
-    def options(self) -> "ReadOptions":
-        """The flags as checked options, for a command that only reads."""
-        from app.intake import ReadOptions
-
-        if self.standardise or self.cpue_settings:
-            raise InputError(_("This command cannot standardise. Leave out --standardise and --cpue-settings."))
-        return ReadOptions.gathered({name: values for name, values in asdict(self).items() if values})
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of `Flags` in the place of a command's keyword-only parameter `flags`."""
-    own, flags = inspect.signature(command), inspect.signature(Flags).parameters
+    """Show Typer the fields of a command's keyword-only parameter `flags` in its place."""
+    own = inspect.signature(command)
+    kind = own.parameters["flags"].annotation
+    flags = inspect.signature(kind).parameters
 
     @wraps(command)
     def gathering(**given: Any) -> None:
-        typed = Flags(**{name: given.pop(name) for name in flags})
+        typed = kind(**{name: given.pop(name) for name in flags})
         command(**given, flags=typed)
 
     parameters = list(own.parameters.values())
@@ -80,10 +85,9 @@ def read_paths(paths: Sequence[Path], flags: Flags) -> "Observations":
     """What the files hold, together."""
     from app.intake import read
 
-    options = replace(flags, standardise=False, cpue_settings=None).options()
-    data = read([open_file(path) for path in paths], options).data
-    if flags.standardise or flags.cpue_settings:
+    data = read([open_file(path) for path in paths], flags.options()).data
+    if isinstance(flags, IndexFlags) and (flags.standardise or flags.cpue_settings):
         from app.methods.cpue.index import standardised
 
-        return standardised(data, read_settings(flags.cpue_settings or "{}"))
+        return standardised(data, read_settings(flags.cpue_settings or "{}", "--cpue-settings"))
     return data

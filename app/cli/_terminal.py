@@ -75,16 +75,14 @@ class ProgressLine:
             typer.echo("\r\x1b[K", err=True, nl=False)
 
 
-def read_settings(option: str) -> dict[str, Any]:
-    """The value of `--settings`."""
+def read_settings(option: str, name: str = "--settings") -> dict[str, Any]:
+    """The value of `--settings`, or of another option that takes JSON or @FILE."""
     try:
         settings = json.loads(Path(option[1:]).read_bytes() if option.startswith("@") else option)
     except OSError as error:
-        raise InputError(
-            _("--settings: cannot read “{path}”: {cause}.", path=option[1:], cause=error.strerror)
-        ) from None
+        raise InputError(_("Cannot read “{path}”: {cause}.", path=option[1:], cause=error.strerror)) from None
     except ValueError as error:
-        raise InputError(_("--settings is not valid JSON: {cause}.", cause=error)) from None
+        raise InputError(_("“{name}” is not valid JSON: {cause}.", name=name, cause=error)) from None
     if not isinstance(settings, dict):
-        raise InputError(_("--settings must be a JSON object of names and values."))
+        raise InputError(_("“{name}” must be a JSON object of names and values.", name=name))
     return settings

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, get_args
 
 import typer
 
@@ -21,6 +21,7 @@ from app.cli._terminal import (
 from app.core.errors import AnalysisError, InputError
 from app.core.i18n import _
 from app.core.tables import Table
+from app.methods import BiomassMethod
 
 commands = typer.Typer()
 # The columns of the summary that fit on a terminal: stock, year, status, MSY, B/B_MSY and F/F_MSY.
@@ -31,8 +32,7 @@ _BRIEF = (0, 1, 2, 5, 8, 11)
 @reading.with_flags
 def batch(
     method: Annotated[
-        Literal["assessment", "catch-only", "integrated", "production"],
-        typer.Argument(metavar="METHOD", help="How to assess each stock."),
+        BiomassMethod, typer.Argument(metavar="METHOD", help=f"One of: {', '.join(get_args(BiomassMethod))}.")
     ],
     file: Annotated[Path, typer.Argument(help="A spreadsheet with a column of stocks or species.")],
     *,

@@ -23,7 +23,7 @@ def life_history(
     from app.methods.mortality import life_history_tables as tables
     from app.methods.mortality.life_history import LifeHistory
 
-    history = parse(LifeHistory, read_settings(f"@{file}"))
+    history = parse(LifeHistory, read_settings(f"@{file}", str(file)))
     summary = history.summary()
     if as_json:
         print_json(summary.model_dump(mode="json"))

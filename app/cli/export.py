@@ -21,7 +21,7 @@ def export(
     peer: Annotated[Literal["jabba", "cmsy", "openmse"], typer.Argument(metavar="jabba|cmsy|openmse")],
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Spreadsheets to read together.")],
     *,
-    flags: reading.Flags,
+    flags: reading.IndexFlags,
     catch_series: Annotated[str | None, typer.Option(help="The catch series, if there are several.")] = None,
     index: Annotated[str | None, typer.Option(help="Only this index; CMSY++ takes one.")] = None,
     max_age: Annotated[

@@ -19,7 +19,7 @@ commands = typer.Typer()
 def read(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Spreadsheets to read together.")],
     *,
-    flags: reading.Flags,
+    flags: reading.IndexFlags,
     mapping: Annotated[bool, typer.Option("--mapping", help="Show each column's role and unit instead.")] = False,
     as_json: AsJson = False,
 ) -> None:
@@ -46,10 +46,11 @@ def read(
 def _show_mapping(files: list[Path], flags: reading.Flags, *, as_json: bool) -> None:
     """The mapping is shown before any question, since it helps to answer it."""
     from app.intake import File, examine
+    from app.intake.mapping import listing
 
     found = examine([File.at(path) for path in files], flags.options())
     if as_json:
         print_json({"mapping": [each.model_dump(mode="json") for each in found.mapping]})
     else:
-        print_tables(each.listing() for each in found.mapping)
+        print_tables([listing(found.mapping_by_file)] if found.mapping else [])
     found.checked()

@@ -31,7 +31,7 @@ def run(
     name: Annotated[str, typer.Argument(metavar="METHOD", help=f"One of: {', '.join(methods.names())}.")],
     files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE...]", help="Spreadsheets to read.")] = None,
     *,
-    flags: reading.Flags,
+    flags: reading.IndexFlags,
     settings: SettingsOption = "{}",
     seed: Seed = 1,
     source: Annotated[

@@ -1,5 +1,7 @@
 """What was made of every column of a table, and why."""
 
+from collections.abc import Sequence
+
 from pydantic import BaseModel, Field
 
 from app.core.i18n import Text, _
@@ -46,15 +48,19 @@ class TableMapping(BaseModel):
             options = options.with_column(each.name, role=role)
         return options.with_column(name, role=role)
 
-    def listing(self) -> Listing:
-        """The mapping as a table for people."""
-        heads = [_("Column"), _("Header"), _("Role"), _("Unit"), _("Why")]
-        rows: list[list[Cell]] = [
-            [each.letter, each.header, ROLE_LABELS[each.role or "ignore"], each.unit, each.evidence]
-            for each in self.columns
+
+def listing(mappings: Sequence[tuple[str, TableMapping]]) -> Listing:
+    """The mappings of some files, as one table for people."""
+    heads = [_("Table"), _("Column"), _("Header"), _("Role"), _("Unit"), _("Why")]
+    rows: list[list[Cell]] = [
+        [
+            " ".join(filter(None, [shorten(file), table.sheet, table.area])),
+            *(each.letter, each.header, ROLE_LABELS[each.role or "ignore"], each.unit, each.evidence),
         ]
-        title = _("Columns of {area}", area=f"{self.sheet} {self.area}".strip())
-        return Listing("mapping", title, [Column(head, "text") for head in heads], rows)
+        for file, table in mappings
+        for each in table.columns
+    ]
+    return Listing("mapping", _("How each column was read"), [Column(head, "text") for head in heads], rows)
 
 
 def table_mapping(context: Context) -> TableMapping:

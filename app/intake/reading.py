@@ -74,7 +74,14 @@ class Reading:
     @property
     def mapping(self) -> list[TableMapping]:
         """Every column of the tables that were read, with its role, its unit and the evidence."""
-        return [table_mapping(each.context) for file in self.files for each in file.chosen or file.tried[:1]]
+        return [mapping for _name, mapping in self.mapping_by_file]
+
+    @property
+    def mapping_by_file(self) -> list[tuple[str, TableMapping]]:
+        """The same, each with its file's name."""
+        return [
+            (one.file.name, table_mapping(each.context)) for one in self.files for each in one.chosen or one.tried[:1]
+        ]
 
     def checked(self) -> "Reading":
         """The reading itself, or the refusal with every fault and question."""

@@ -7,13 +7,16 @@ from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from app.core.errors import InputError
 from app.core.i18n import _, speaking
 
 if TYPE_CHECKING:
     from app.methods.base import Method
+
+# The methods that assess data by themselves and give a `BiomassResult`. Forms and commands need them as a type.
+BiomassMethod = Literal["catch-only", "production", "assessment", "integrated"]
 
 
 def names() -> list[str]:

@@ -189,7 +189,11 @@ def save(source: Source, path: Path) -> None:
 def load(path: Path) -> Source:
     """Read what `save` wrote."""
     try:
-        draws = unpack_draws(path.read_bytes())
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(_("Cannot read “{path}”: {cause}.", path=path, cause=error.strerror)) from None
+    try:
+        draws = unpack_draws(content)
         run = json.loads(draws.pop("_run").tobytes())
     except (OSError, ValueError, KeyError, TypeError, EOFError, BadZipFile):
         raise InputError(_("“{path}” is not a run saved with --save.", path=path)) from None

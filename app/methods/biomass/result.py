@@ -1,9 +1,8 @@
 """The result that every biomass assessment shares, whichever model made it."""
 
-from typing import Literal
-
 from app.core.i18n import Text
 from app.data.public import public
+from app.methods import BiomassMethod as BiomassMethod
 from app.methods.biomass.advice import Advice
 from app.methods.results import Check
 from app.science.biomass.status import Estimates as Estimates
@@ -12,9 +11,6 @@ from app.science.biomass.status import Series as Series
 from app.science.biomass.status import Status as Status
 from app.science.projection import TacRow as TacRow
 from app.science.results import Result
-
-# The methods that assess data by themselves and give this result. A settings form needs them as a type.
-BiomassMethod = Literal["catch-only", "production", "assessment", "integrated"]
 
 
 @public("converged rhat_max ess_min divergences warnings")

@@ -153,4 +153,4 @@ def test_the_command_line_reads_with_the_standardised_index(cardume, tmp_path):
     data = cardume("read", path, "--cpue-settings", {"factors": ["vessel"]}, "--json").json
     ran = cardume("run", "cpue", path, "--settings", {"factors": ["vessel"]}, "--json").json
     assert data["index"] == {NAME: pytest.approx(ran["index"], rel=1e-5)}
-    assert "cannot standardise" in cardume("read", path, "--standardise", "--mapping").err
+    assert "No such option" in cardume("batch", "assessment", path, "--standardise").err
