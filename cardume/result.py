@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 from pydantic import BaseModel
@@ -10,8 +9,8 @@ from pydantic import BaseModel
 from app import methods
 from app.core.i18n import Text
 from app.core.tables import Table
-from cardume import _display
-from cardume.data import Data, as_data
+from cardume import _display, _frames
+from cardume.data import Data, as_data, path_of
 
 if TYPE_CHECKING:
     import plotly.graph_objects
@@ -69,12 +68,12 @@ class Result(Generic[R]):
         """The names that `figure` takes."""
         return list(self._charts())
 
-    def table(self, name: str) -> "polars.DataFrame":
-        """One table, with every digit."""
-        return _display.frame(_display.named(self._tables(), name))
+    def table(self, name: str | None = None) -> "polars.DataFrame":
+        """One table, with every digit; by default the first."""
+        return _frames.frame(_display.named(self._tables(), name))
 
-    def figure(self, name: str) -> "plotly.graph_objects.Figure":
-        """One chart, as the pages draw it."""
+    def figure(self, name: str | None = None) -> "plotly.graph_objects.Figure":
+        """One chart, as the pages draw it; by default the first."""
         from plotly.graph_objects import Figure
 
         from app.methods.charts.theme import plain, subscripts
@@ -93,7 +92,7 @@ class Result(Generic[R]):
         """Write the run with its data and draws, for `cardume.load` or the command line."""
         from app.methods import jobs
 
-        jobs.save(self._source, Path(path))
+        jobs.save(self._source, path_of(path))
 
     def _tables(self) -> dict[str, Table]:
         return {table.name: table for table in self._method.tables(self.values)}
@@ -123,12 +122,12 @@ class Result(Generic[R]):
         return "\n".join([f"<cardume.Result: {self.method}, seed {self.seed}>", *self.sentences])
 
     def _repr_html_(self) -> str:
-        shown = [table for table in self._tables().values() if not table.detail]
-        return _display.html(self._method.title, self.sentences, shown)
+        tables = sorted(self._tables().values(), key=lambda table: table.detail)
+        return _display.html(self._method.title, self.sentences, tables, self.figures)
 
 
 def load(path: str | PathLike[str]) -> Result[Any]:
     """A run that was written by `Result.save` or `cardume run --save`."""
     from app.methods import jobs
 
-    return Result(jobs.load(Path(path)))
+    return Result(jobs.load(path_of(path)))

@@ -2,13 +2,15 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from app import methods as registry
 from app.core.errors import InputError
 from app.core.i18n import _
-from app.data.observations import Observations
+from app.data.observations import NESTED, YEARLY, Observations
+from cardume._display import Schema
 from cardume.data import Data, Readable, as_data, read
 from cardume.result import Result, load
 
@@ -26,7 +28,8 @@ if TYPE_CHECKING:
 
 Given = Observations | Readable | Sequence[Readable]
 Settings = Mapping[str, Any] | None
-Sources = Mapping[str, Result[Any] | str | PathLike[str]] | None
+Earlier = Result[Any] | str | PathLike[str]
+Sources = Mapping[str, Earlier] | Earlier | None
 
 
 @overload
@@ -78,13 +81,14 @@ def run(  # type: ignore[misc]
 ) -> Result[Any]:
     """Run one method on data, or on whatever `read` takes.
 
-    `sources` are results to build on, by name, such as `{"assessment": result}` for `mse`; with no `data`, theirs are
-    used. `checks` also runs the slow checks. Refused input raises `InputError`, and a failed analysis `AnalysisError`.
+    `sources` are results to build on, by name; one alone is the `assessment`. With no `data`, theirs are used.
+    `checks` also runs the slow checks. Refused input raises `InputError`, and a failed analysis `AnalysisError`.
     """
     from app.methods import jobs
 
-    chosen = registry.get(method)
-    given = {name: (each if isinstance(each, Result) else load(each))._source for name, each in (sources or {}).items()}
+    chosen = registry.get(str(method)[:80])
+    named = sources or {} if isinstance(sources, Mapping | None) else {"assessment": sources}
+    given = {name: (each if isinstance(each, Result) else load(each))._source for name, each in named.items()}
     job = jobs.prepare(chosen, jobs.data_of(given) if data is None else _data(data), _plain(settings), seed, given)
     done, followed, faults = jobs.run_with_checks(chosen, job, checks=checks)
     for fault in faults:
@@ -113,20 +117,26 @@ def methods() -> dict[str, str]:
 
 
 def settings(method: str) -> dict[str, Any]:
-    """A method's settings, as JSON Schema."""
-    schema: dict[str, Any] = registry.get(method).settings.model_json_schema()
-    return schema
+    """A method's settings, as JSON Schema. A notebook shows them as a table."""
+    return Schema(registry.get(method).settings.model_json_schema())
 
 
 def track_record() -> "Record":
     """How often the usual assessment and the uncorrected models were right about real stocks."""
     from app.methods.assessment.record import record
+    from cardume._record import ShownRecord
 
-    return record()
+    return ShownRecord(**dict(record()))
 
 
 def _data(given: Given) -> Observations:
-    return given if isinstance(given, Observations) else read(given)
+    from app.intake.json_data import check_values
+
+    if not isinstance(given, Observations):
+        return read(given)
+    check_values(given)
+    # A result keeps the data that it was made from, whatever is done to these afterwards.
+    return given.model_copy(update={kind: deepcopy(given.of(kind)) for kind in (*YEARLY, *NESTED)})
 
 
 def _plain(given: object) -> object:

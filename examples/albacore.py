@@ -23,7 +23,7 @@ for curve in ("schaefer", "fox"):
 # %% Which rule for setting the catch keeps such a stock safe? The life history is a rough one, for illustration.
 life_history = {"m": 0.3, "linf": 147, "k": 0.126, "t0": -1.89, "l50": 90}
 settings = {"life_history": life_history, "simulations": 50, "procedures": ["AvC", "MCD"]}
-strategies = cardume.run("mse", settings=settings, sources={"assessment": result})
+strategies = cardume.run("mse", settings=settings, sources=result)
 print(strategies.sentences[0])
 
 # %% Keep the run. `cardume sheet albacore.npz -o advice.pdf` makes an advice sheet of it.

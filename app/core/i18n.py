@@ -37,6 +37,11 @@ def offered(tag: str) -> str | None:
     return next((code for code in LANGUAGES if code[:2] == re.split(r"[-_]", tag.strip().lower())[0]), None)
 
 
+def set_language(code: str) -> None:
+    """Use another language from now on, in this thread or task."""
+    _language.set(code)
+
+
 @contextmanager
 def speaking(code: str) -> Iterator[None]:
     """Use another language inside the block."""

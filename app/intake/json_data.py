@@ -9,7 +9,7 @@ from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.core.validation import parse
 from app.data.kinds import KINDS, SERIES
-from app.data.observations import NESTED, Observations
+from app.data.observations import NESTED, YEARLY, Observations
 from app.intake import limits
 from app.intake.dates import FIRST_YEAR, LAST_YEAR
 from app.intake.numbers import LARGEST
@@ -50,10 +50,25 @@ def read_json(file: File) -> Observations:
     return data
 
 
+def check_values(data: Observations) -> None:
+    """Refuse yearly values that a program has set, and that no file could have given."""
+    faults = [
+        _("{place}: {fault}", place=f"{kind}.{shorten(name)}.{year}", fault=fault)
+        for kind in YEARLY
+        for name, series in data.of(kind).items()
+        for year, value in series.items()
+        if (fault := value_fault(kind, year, value))
+    ]
+    if faults:
+        raise InputError(*faults[: limits.FAULTS_SHOWN])
+
+
 def value_fault(kind: str, year: int, value: float) -> Text | None:
     """What is wrong with one value, if anything."""
     if not FIRST_YEAR <= year <= LAST_YEAR:
         return _("{year} is not a year between {first} and {last}.", year=year, first=FIRST_YEAR, last=LAST_YEAR)
+    if value != value:
+        return _("the value is not a number. Leave it out if it is unknown.")
     if value < 0:
         return _("the value is negative ({value:g}). Correct it, or leave it out if it is unknown.", value=value)
     if value == 0 and kind == "effort":

@@ -164,14 +164,15 @@ class ReadOptions(Strict):
 
     def flags(self) -> str:
         """The choices as they are typed on the command line."""
-        given = self.given() | ({"skip_rows": _ranges(self.skip_rows)} if self.skip_rows else {})
+        given = self.given() | ({"skip_rows": self.skipped()} if self.skip_rows else {})
         pairs = [(n, str(v)) for n, each in given.items() for v in (each if isinstance(each, list) else [each])]
         return " ".join(f"--{n.replace('_', '-')} " + (v if v.isalnum() else f'"{v}"') for n, v in pairs)
 
-
-def _ranges(rows: list[int]) -> str:
-    runs = [[row for _n, row in run] for _gap, run in groupby(enumerate(sorted(rows)), lambda each: each[1] - each[0])]
-    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    def skipped(self) -> str:
+        """`skip_rows` as it is typed, such as 5,9-12."""
+        numbered = enumerate(sorted(self.skip_rows))
+        runs = [[row for _n, row in run] for _gap, run in groupby(numbered, lambda each: each[1] - each[0])]
+        return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 @dataclass(frozen=True)

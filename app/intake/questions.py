@@ -1,5 +1,6 @@
 """An ambiguity, as one plain question whose every answer is a set of read options."""
 
+from collections.abc import Callable
 from typing import Any
 
 from pydantic import BaseModel, Field
@@ -30,11 +31,11 @@ class Question(BaseModel):
     choices: list[Choice]
     file: int = Field(0, description="The position of the file that it is about, from 0.")
 
-    def lines(self) -> list[Text]:
-        """The question and its choices, for a terminal or an error."""
+    def lines(self, spell: Callable[[ReadOptions], str] = ReadOptions.flags) -> list[Text]:
+        """The question and its choices, for a terminal or an error. `spell` writes a choice as it is typed."""
         lines = [self.text]
         for each in self.choices[:LISTED]:
-            flags = each.options.flags()
+            flags = spell(each.options)
             plain = each.label in flags
             lines.append(Text.verbatim(f"  {flags}") if plain else _("  {flags}  ({it})", flags=flags, it=each.label))
         if len(self.choices) > LISTED:

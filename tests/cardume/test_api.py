@@ -1,3 +1,4 @@
+import contextvars
 import json
 import pickle
 import runpy
@@ -12,6 +13,8 @@ from plotly.graph_objects import Figure
 
 import cardume as api
 from app.core.resources import EXAMPLES
+from app.core.tables import Column, Table
+from cardume import _display, _frames
 from tests.support.clients import ALBACORE
 
 FOX = {"curve": "fox"}
@@ -49,6 +52,90 @@ def test_a_frames_decimals_are_never_taken_for_thousands():
     assert api.read(frame).table().get_columns()[1].to_list() == [1.234, 2.345, 3.456]
 
 
+def test_a_decimal_mark_applies_only_to_a_frames_text():
+    frame = pd.DataFrame({"year": [2000, 2001, 2002], "catch (t)": [123.456, "2.345", 350.5]})
+    assert api.read(frame, decimal="comma").table().get_columns()[1].to_list() == [123.456, 2345, 350.5]
+
+
+def test_thousands_that_pandas_took_for_decimals_are_a_question():
+    frame = pd.DataFrame({"year": range(2000, 2005), "catch (t)": [987, 850, 1.234, 700, 900]})
+    with pytest.raises(api.InputError, match='decimal="comma"'):
+        api.read(frame)
+    assert api.read(frame, decimal="comma").table().row(2) == (2002, 1234)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame({"catch (t)": [5, None, 7]}, index=[2000, 2001, 2002]),
+        pd.Series([5, pd.NA, 7], pd.period_range("2000", periods=3, freq="Y"), name="catch (t)"),
+        pd.DataFrame({"Unnamed: 0": [1, 2], "year": [2000, 2002], "catch (t)": [5, 7]}, index=[1950, 1990]),
+        pd.DataFrame([[5, 7]], pd.Index(["Catch (t)"], name="Year"), [2000, 2002]),
+        pd.DataFrame(
+            {("Catch (t)", "Trawl"): [2, 3], ("Catch (t)", "Gillnet"): [3, 4]}, pd.Index([2000, 2002], name="Year")
+        ),
+        pl.DataFrame({"year": [2000, 2001, 2002], "catch (t)": [5.0, np.nan, 7.0], "notes": [["a"], [], None]}),
+    ],
+)
+def test_frames_of_many_shapes(frame):
+    assert list(api.read(frame).catch.values()) == [{2000: 5, 2002: 7}]
+
+
+def test_each_answer_to_a_question_can_be_pasted_into_read():
+    frame = pl.DataFrame({"year": [2000, 2000, 2001, 2001], "species": ["Pargo", 'Cioba "G"'] * 2, "t": [5, 6, 7, 8]})
+    with pytest.raises(api.InputError) as asked:
+        api.read(frame)
+    answers = [line.strip().split("  ")[0] for line in str(asked.value).splitlines()[1:]]
+    found = [eval(f"api.read(frame, {answer})", {"api": api, "frame": frame}) for answer in answers]
+    assert {each.table().row(0)[1] for each in found} >= {5, 6}
+
+
+def test_the_mapping_accounts_for_every_column():
+    frame = pl.DataFrame({"year": [2000, 2001], "landings": [5123.4, 6], "value (USD)": [70, 80]})
+    data = api.read(frame, column_unit={"landings": "kg"}, skip_rows=range(3, 4))
+    assert data.table("mapping").select("Header", "Role", "Unit").rows() == [
+        ("year", "Year", ""),
+        ("landings", "Catch", "kg"),
+        ("value (USD)", "Not used", ""),
+    ]
+    assert data == api.Data(**dict(data))
+    assert ">5.1234<" in data._repr_html_()
+
+
+def test_changed_data_are_checked_and_leave_a_result_as_it_was(mean_catch):
+    data = api.read(mean_catch)
+    result, (series,) = api.run("mean-catch", data), data.catch.values()
+    series[min(series)] = np.nan
+    assert result.data == api.read(mean_catch)
+    with pytest.raises(api.InputError, match="not a number"):
+        api.run("mean-catch", data)
+
+
+def test_a_language_holds_from_then_on_or_for_a_block():
+    def choose():
+        api.language("pt")
+        with api.language("es"):
+            inside = api.read(ALBACORE).table().columns[0]
+        return inside, api.read(ALBACORE).table().columns[0]
+
+    assert contextvars.copy_context().run(choose) == ("Año", "Ano")
+
+
+def test_a_notebook_shows_settings_the_record_and_the_ends_of_a_long_table(monkeypatch):
+    assert "schaefer, fox, pella" in api.settings("production")._repr_html_()
+    assert f"{api.track_record().score('index').stocks} real stocks" in api.track_record()._repr_html_()
+    monkeypatch.setattr(_display, "ROWS_AT_EACH_END", 10)
+    monkeypatch.setattr(_display, "TABLES_OPEN", 1)
+    shown = api.read(ALBACORE)._repr_html_()
+    assert ("3 more rows" in shown, ">1989<" in shown, ">1978<" in shown) == (True, True, False)
+    assert (shown.count("<details"), shown.count(" open>")) == (2, 1)
+
+
+def test_words_for_no_value_leave_a_column_of_numbers():
+    table = Table("advice", "", [Column("Catch")], [[1.5], ["none does"]])
+    assert _frames.frame(table)["Catch"].to_list() == [1.5, None]
+
+
 def test_read_options_go_by_name():
     frame = pd.DataFrame({"year": [2000, 2000, 2001, 2001], "species": ["Pargo", "Cioba"] * 2, "x": [5, 6, 7, 8]})
     data = api.read(frame, where={"species": "Pargo"}, column={"catch": "x"}, unit="kt")
@@ -61,7 +148,11 @@ def test_read_options_go_by_name():
         (lambda: api.read("absent.csv"), "absent.csv"),
         (lambda: api.read(), "at least one"),
         (lambda: api.read({"year": [2000]}), "“dict”"),
-        (lambda: api.read(ALBACORE, unti="kg"), "unti"),
+        (lambda: api.read(ALBACORE, unit="stone"), "stone"),
+        (lambda: api.read(pd.DataFrame()), "no table"),
+        (lambda: api.load("absent.npz"), "No such file"),
+        (lambda: api.run(api.read(ALBACORE), "production"), "no method “<cardume.Data: catch, index>”"),
+        (lambda: api.assess(api.Data(catch={"a": {2000: 1, 2001: -3}})), "catch.a.2001: the value is negative"),
         (lambda: api.read(ALBACORE).table("lengths"), "The choices are: series"),
         (lambda: api.run("prodution", ALBACORE), "no method “prodution”"),
         (lambda: api.run("production"), "needs catches"),
@@ -90,6 +181,7 @@ def test_checks_sources_and_numpy_settings(mean_catch):
     assert first.mean == 60
     assert first.follow_ups["again"].sources == first.to_dict()["follow_ups"]["again"]["sources"] == {"assessment": 60}
     assert api.run("mean-catch", sources={"old": first}).sources == {"old": 60}
+    assert api.run("mean-catch", sources=first).sources == {"assessment": 60}
     with pytest.raises(api.AnalysisError, match="unlucky"):
         api.run("mean-catch", mean_catch, settings={"scale": 13})
 
