@@ -10,6 +10,7 @@ from app.science.mse.history import History
 from app.science.mse.length_samples import Sampler
 from app.science.mse.parts import ImplementationParameters, ObservationParameters, Span, ends, middle
 from app.science.mse.procedures import Observed, Procedure
+from app.science.mse.results import INDEX_BASE_YEARS
 from app.science.mse.size_limits import Regulated, regulate
 from app.science.results import Array
 
@@ -112,10 +113,11 @@ class Run:
         )
 
     def observed(self) -> Array:
-        """The catch as it is reported, and the index over its mean in the last 3 historical years."""
+        """The catch as it is reported, and the index over its mean in the last historical years."""
         future = self.future
         index = _index(future.history, self.record[:, BIOMASS], future.index_beta) * future.index_factors
-        return np.stack([self.record[:, CATCH] * future.catch_factors, index / future.seen.index[-3:].mean(axis=0)])
+        base = future.seen.index[-INDEX_BASE_YEARS:].mean(axis=0)
+        return np.stack([self.record[:, CATCH] * future.catch_factors, index / base])
 
     def totals(self) -> Array:
         """By simulation: the mean F, that of the last historical year, and the weights landed and released."""

@@ -10,6 +10,8 @@ Metric = Literal["pnof", "p100", "p50", "p10", "aavy", "pmsy"]
 SAFETY: tuple[Metric, ...] = ("pnof", "p100", "p50", "p10")
 # Two catches within this factor of each other count as alike.
 CLOSE = 1.25
+# The expected index is relative to its mean in so many of the last historical years.
+INDEX_BASE_YEARS = 3
 
 
 @public("pnof p100 p50 p10 aavy pmsy")

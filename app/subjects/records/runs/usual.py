@@ -16,6 +16,7 @@ from app.methods.biomass.advice import AdviceSettings
 from app.methods.biomass.result import BiomassResult
 from app.methods.suggestion import usual_method
 from app.platform.caller import Caller
+from app.platform.reading import read_once
 from app.subjects.records.datasets import versions
 from app.subjects.records.runs import outcomes, service
 from app.subjects.records.runs.models import UNFINISHED, Priority, Run
@@ -80,6 +81,7 @@ def renewed(session: Session, stock: Stock, method: str, settings: Mapping[str, 
     return {name: value for name, value in kept.items() if name not in dropped}
 
 
+@read_once
 def recorded(session: Session, stock: Stock, method: str) -> dict[str, Any]:
     """The settings that the stock's own records give to every run of a method, whatever its data."""
     hook = service.defaults_of(method)
