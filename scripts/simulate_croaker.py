@@ -214,16 +214,18 @@ def life_history() -> dict[str, object]:
 
 def cohort() -> dict[str, object]:
     """The same biology as settings of the cohort analysis, which takes grams and millimetres."""
-    grams, shown = 1000 * WEIGHT_A * (EDGES[:-1] + 1) ** WEIGHT_B, AGES[:PLUS_AGE]
+    grams = 1000 * WEIGHT_A * (EDGES[:-1] + 1) ** WEIGHT_B
     # The plus group's fish are on average a year older than its first age.
-    january = _length_at_age(shown + 1.0 * (shown == PLUS_AGE))
+    age = AGES[:PLUS_AGE] + 1.0 * (AGES[:PLUS_AGE] == PLUS_AGE)
+    # The analysis has one weight for each age. That of the fish caught makes its tonnes agree with the landings.
+    january, caught = _length_at_age(age), _length_at_age(age + 0.5) * _ogive(LC50, LC95)
     return {
         "natural_mortality": M,
         "first_fished_age": 1,
         "full_age": 4,
         "plus_age": PLUS_AGE,
         "young_f": "from_catch",
-        "weights": (january @ grams).round().tolist(),
+        "weights": (caught @ grams / caught.sum(axis=1)).round().tolist(),
         "maturity": (january @ (_ogive(L50, L95) * grams) / (january @ grams)).round(2).tolist(),
         "classes": [{"name": name, "lower": low, "upper": high} for name, (low, high) in GRADES.items()],
         "class_unit": "g",

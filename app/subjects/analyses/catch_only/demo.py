@@ -36,7 +36,9 @@ SNAPPER = examples.example(
 _OFFICIAL, _RIVAL = "Nominal (sim.)", "Rival (sim.)"
 _NAMES = {"catch/Simulated official catch": _OFFICIAL, "catch/Simulated rival catch": _RIVAL}
 # What a manager of the made-up fishery would know: it grew from nothing, and nothing has held it back.
-_KNOWN = {"catch_series": _OFFICIAL, "start_state": "unfished", "effort_reduced": False, "limit_enforced": False}
+_FACTS = {"start_state": "unfished", "effort_reduced": False, "limit_enforced": False}
+# "low" is the one class of resilience that holds the whole of the paper's range of r.
+_KNOWN = {"catch_series": _OFFICIAL, "resilience": "low", **_FACTS}
 _SETTINGS = {"catch_series": _OFFICIAL, "r": [0.1, 0.4], "start_level": "unfished"}
 
 
@@ -57,5 +59,7 @@ def load(session: Session) -> None:
     paper = runs.RunRequest(method="catch-only", settings=_SETTINGS)
     runs.start(session, SYSTEM, stock, paper, priority=Priority.BATCH_FOLLOW_UP)
     runs.start(session, SYSTEM, stock, runs.RunRequest(method="assessment", settings=_KNOWN), priority=Priority.BATCH)
-    compared = runs.RunRequest(method="scenarios", settings={"method": "catch-only"})
-    runs.start(session, SYSTEM, stock, compared, priority=Priority.BATCH_FOLLOW_UP)
+    # Likewise the tab shows the newest comparison, which should be no surer than the status.
+    for method in ("catch-only", "assessment"):
+        compared = runs.RunRequest(method="scenarios", settings={"method": method})
+        runs.start(session, SYSTEM, stock, compared, priority=Priority.BATCH_FOLLOW_UP)

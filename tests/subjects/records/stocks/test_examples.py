@@ -75,8 +75,10 @@ def test_what_the_examples_hold(site, monkeypatch):
     assert len(scenarios) == 4
     assert "Rival +30%" in stranger.get(f"{SNAPPER}/scenarios").text
     # The newest assessment is the status, and that must not be the paper's.
-    newest_first = [run["method"] for run in ok(stranger.get(f"/api/v1{SNAPPER}/runs"))["items"]]
-    assert newest_first == ["mse-study", "scenarios", "assessment", "catch-only"]
+    newest_first = ok(stranger.get(f"/api/v1{SNAPPER}/runs"))["items"]
+    assert [run["method"] for run in newest_first] == ["mse-study", *2 * ["scenarios"], "assessment", "catch-only"]
+    compared = [ok(site.manager.get(f"/api/v1/runs/{run['id']}"))["settings"]["method"] for run in newest_first[:3]]
+    assert compared == ["assessment", "assessment", "catch-only"]
 
     # Exporters' names are never shown.
     shown = [kind for kind in SERIES if not kind.startswith("export")]
