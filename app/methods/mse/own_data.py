@@ -22,9 +22,9 @@ _MOST_MEASURED = 200
 _MONTHLY_YEARS = 3
 
 
-def is_current(years: Iterable[int], assessment: Assessment) -> bool:
+def is_current(years: Iterable[int], last_catch_year: int) -> bool:
     """Whether a series with values in these years is still being collected."""
-    return max(years, default=0) >= assessment.years[-1] - CURRENT_YEARS
+    return max(years, default=0) >= last_catch_year - CURRENT_YEARS
 
 
 def followed_index(settings: MseSettings, assessment: Assessment) -> str | None:
@@ -35,7 +35,8 @@ def followed_index(settings: MseSettings, assessment: Assessment) -> str | None:
         if name == settings.index_series or not (settings.index_series or name in assessment.unused_indices)
         if len(years := [year for year in assessment.years if series.get(year)]) > 1
     }
-    return max(usable, key=lambda name: (is_current(usable[name], assessment), len(usable[name])), default=None)
+    last = assessment.years[-1]
+    return max(usable, key=lambda name: (is_current(usable[name], last), len(usable[name])), default=None)
 
 
 def has_index(settings: MseSettings, assessment: Assessment | None) -> bool:
@@ -43,20 +44,24 @@ def has_index(settings: MseSettings, assessment: Assessment | None) -> bool:
     if assessment is None:
         return settings.index_history != 0
     name = followed_index(settings, assessment)
-    return name is not None and is_current(assessment.data.index[name], assessment)
+    return name is not None and is_current(assessment.data.index[name], assessment.years[-1])
 
 
 def has_lengths(settings: MseSettings, assessment: Assessment | None) -> bool:
     """Whether lengths will go on being sampled."""
-    return is_current(_years(assessment.data, "lengths"), assessment) if assessment else settings.length_history != 0
+    return _still_has(assessment, "lengths") if assessment else settings.length_history != 0
 
 
 def follows_depletion(settings: MseSettings, assessment: Assessment | None) -> bool:
     """Whether any data beside the catches will show how the stock changes, and the assessment reads them."""
     if assessment and assessment.catches_alone:
         return False
-    sized = assessment is not None and is_current(_years(assessment.data, "export_classes", "catch_at_age"), assessment)
+    sized = assessment is not None and _still_has(assessment, "export_classes", "catch_at_age")
     return sized or has_index(settings, assessment) or has_lengths(settings, assessment)
+
+
+def _still_has(assessment: Assessment, *kinds: str) -> bool:
+    return is_current(_years(assessment.data, *kinds), assessment.years[-1])
 
 
 def _years(data: Observations, *kinds: str) -> set[int]:

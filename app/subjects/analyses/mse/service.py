@@ -16,6 +16,7 @@ from app.data import public
 from app.data.observations import named_survey
 from app.methods.mortality.life_history import Traits
 from app.methods.mse.assessment import read
+from app.methods.mse.own_data import is_current
 from app.methods.mse.parts import MAX_AGE, Observation
 from app.methods.mse.procedures import OWN, PAPER
 from app.methods.mse.results import Evaluation, Frozen, MseResult, Verdict
@@ -158,10 +159,11 @@ def _biology(traits: Traits) -> dict[str, Any]:
 
 
 def _survey(session: Session, stock: Stock) -> dict[str, str]:
-    """Of several indices, procedures follow the survey if there is just one."""
-    names = list(versions.outline(versions.latest(session, stock)).index)
-    surveys = list(filter(named_survey, names))
-    return {"index_series": surveys[0]} if len(names) > len(surveys) == 1 else {}
+    """Of several indices, procedures follow the survey if just one is still being made."""
+    data = versions.outline(versions.latest(session, stock)).complete()
+    last = max((year for series in data.catch.values() for year in series), default=0)
+    surveys = [name for name, series in data.index.items() if named_survey(name) and is_current(series, last)]
+    return {"index_series": surveys[0]} if len(data.index) > len(surveys) == 1 else {}
 
 
 def _completed(session: Session, stock: Stock, given: Any, source: int | None = None) -> Any:

@@ -102,13 +102,17 @@ def test_controls_are_saved_beside_a_tac_and_bad_ones_are_refused_with_their_cau
 
 
 def test_procedures_follow_the_only_survey_unless_another_index_is_chosen(site, manager):
-    def followed(*names):
+    def followed(*names, last_ends=2025):
         data = albacore()
-        put(site, "albacore", data.model_copy(update={"index": dict.fromkeys(names, data.index["CPUE"])}))
+        index = dict.fromkeys(names, data.index["CPUE"])
+        index[names[-1]] = {year: value for year, value in data.index["CPUE"].items() if year <= last_ends}
+        put(site, "albacore", data.model_copy(update={"index": index}))
         with site.database.session() as session:
             request = service.mse_defaults(session, stocks.find(session, "albacore"), RunRequest(method="mse"))
         return request.settings.get("index_series")
 
     assert [followed("CPUE", "Survey"), followed("Survey", "Acoustic survey")] == ["Survey", None]
+    # One that has stopped would leave the simulation with no index, though the CPUE goes on.
+    assert [followed("CPUE", "Survey", last_ends=year) for year in (2023, 2022)] == ["Survey", None]
     ok(manager.patch(f"{STOCK}/strategies/plan", json={"index_series": "CPUE"}))
     assert followed("CPUE", "Survey") == "CPUE"
