@@ -83,7 +83,7 @@ def adopt(
     """Adopt a year's official advice. It can never be changed, only superseded."""
     from app.core.validation import parse
     from app.methods.advice.quota import tonnes
-    from app.platform.caller import SYSTEM
+    from app.platform.caller import CONSOLE
     from app.subjects.decisions.advice import service
     from app.subjects.records.stocks import service as stocks
 
@@ -93,7 +93,7 @@ def adopt(
         service.Decision, given | {"procedure": procedure, "catch_series": catch_series, "interim_catch": interim_catch}
     )
     with transaction(data_dir) as session:
-        adopted = service.adopt(session, SYSTEM, stocks.get(session, SYSTEM, slug), decision)
+        adopted = service.adopt(session, CONSOLE, stocks.get(session, CONSOLE, slug), decision)
         basis, season = service.basis_of(adopted), adopted.season
     said = _("The adopted TAC for {year} is {tac} t", year=season, tac=tonnes(tac))
     typer.echo("\n".join(map(str, [said, *basis.sentences, *basis.cautions])))
@@ -108,13 +108,13 @@ def advice(
 ) -> None:
     """A stock's landings against its adopted TAC, and its past advice, TAC and catch."""
     from app.methods.advice import decisions, quota
-    from app.platform.caller import SYSTEM
+    from app.platform.caller import CONSOLE
     from app.subjects.decisions.advice import quotas, service
     from app.subjects.records.datasets import versions
     from app.subjects.records.stocks import service as stocks
 
     with transaction(data_dir) as session:
-        stock = stocks.get(session, SYSTEM, slug)
+        stock = stocks.get(session, CONSOLE, slug)
         history, data = service.history(session, stock), versions.observations(session, stock)
         used = quotas.track(service.for_year(stock, history, year), data)
     record = quotas.since_first_decision(quotas.record(history, data))
@@ -139,20 +139,20 @@ def rule(
 ) -> None:
     """Show, adopt or withdraw the rule that sets a stock's TAC each year."""
     from app.core.validation import parse
-    from app.platform.caller import SYSTEM
+    from app.platform.caller import CONSOLE
     from app.subjects.decisions.advice import applying, rules
     from app.subjects.records.stocks import service as stocks
 
     if any((adopt, run, by, interval)) and (withdraw or not all((adopt, run, by))):
         raise InputError(_("To adopt a rule, give --adopt, --run and --by, without --withdraw."))
     with transaction(data_dir) as session:
-        stock = stocks.get(session, SYSTEM, slug)
+        stock = stocks.get(session, CONSOLE, slug)
         if adopt:
             given = {"run_id": run, "procedure": adopt, "interval": interval, "decided_by": by, "note": note}
-            applying.adopt(session, SYSTEM, stock, parse(applying.RuleDecision, given))
+            applying.adopt(session, CONSOLE, stock, parse(applying.RuleDecision, given))
         standing = rules.standing(session, rules.get(session, stock))
         if withdraw:
-            applying.withdraw(session, SYSTEM, stock, parse(applying.Withdrawal, {"note": note}))
+            applying.withdraw(session, CONSOLE, stock, parse(applying.Withdrawal, {"note": note}))
     if as_json:
         print_json(standing.model_dump(mode="json"))
     elif withdraw:

@@ -1,5 +1,6 @@
 """Brings a database to this release's schema. Alembic is the only way that a schema is made or changed."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -17,6 +18,7 @@ from app.core.resources import MIGRATIONS
 from app.platform.database import Database
 from app.platform.settings import Settings
 
+log = logging.getLogger(__name__)
 _LOCK = 0x6361726475
 
 
@@ -24,7 +26,10 @@ def open_database(settings: Settings) -> Database:
     """Connect and migrate."""
     database = Database(settings)
     with connect(database) as connection:
+        found = revision(connection)
         migrate(connection)
+    if found not in (None, head()):
+        log.info("Migrated the database from schema %s to %s", found, head())
     return database
 
 

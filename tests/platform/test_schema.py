@@ -124,6 +124,15 @@ def test_a_migration_that_fails_changes_nothing(connection, next_release):
     assert (schema.revision(connection), counts(connection)) == before
 
 
+def test_the_log_says_once_that_a_database_was_migrated(settings, connection, caplog):
+    schema.migrate(connection, "0009")
+    with caplog.at_level("INFO", schema.log.name):
+        for _start in range(2):
+            schema.open_database(settings).engine.dispose()
+    said = [each.getMessage() for each in caplog.records if each.name == schema.log.name]
+    assert said == [f"Migrated the database from schema 0009 to {schema.head()}"]
+
+
 def test_a_database_from_a_newer_release_is_refused(settings, connection):
     schema.migrate(connection)
     connection.execute(text("UPDATE alembic_version SET version_num = '9999'"))

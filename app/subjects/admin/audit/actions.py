@@ -1,4 +1,4 @@
-"""Actions in words. One that is not listed is shown by its name."""
+"""Actions and their details in words. An action that is not listed is shown by its name."""
 
 from app.core.i18n import Text, _
 
@@ -40,4 +40,29 @@ TITLES: dict[str, Text] = {
     "user.sign_in_failed": _("Wrong password"),
     "token.created": _("Token made"),
     "token.revoked": _("Token revoked"),
+}
+
+# What the page shows of an entry, besides each field that changed. Downloads have every detail.
+DETAILS: dict[str, Text] = {
+    "run_id": _("Run"),
+    "method": _("Method"),
+    "version": _("Data version"),
+    "data_version": _("Data version"),
+    "is_status": _("Became the status"),
+    "filename": _("File"),
+    "name": _("Name"),
+    "species": _("Species"),
+    "group": _("Group"),
+    "public": _("Public"),
+    "public_names": _("Name for the public"),
+    "year": _("Year"),
+    "tac": _("TAC"),
+    "landed": _("Landed"),
+    "procedure": _("Procedure"),
+    "decided_by": _("Decided by"),
+    "note": _("Note"),
+    "user": _("Email address"),
+    "email": _("Email address"),
+    "role": _("Role"),
+    "stocks": _("Stocks"),
 }

@@ -2,11 +2,13 @@
 
 from fastapi import APIRouter, Request, Response
 
+from app import methods
 from app.core.validation import parse
+from app.platform.caller import ROLES
 from app.platform.events import Event
 from app.subjects.admin.accounts.forms import choices
 from app.subjects.admin.audit import reading
-from app.subjects.admin.audit.actions import TITLES
+from app.subjects.admin.audit.actions import DETAILS, TITLES
 from app.web.dependencies import Admin, Db
 from app.web.paging import Paging
 from app.web.rendering import render
@@ -20,6 +22,6 @@ def audit_page(request: Request, db: Db, caller: Admin, paging: Paging) -> Respo
     query = reading.trail(caller, parse(reading.Filter, asked))
     events, older = paging.fetch(db, query, Event.id, newest_first=True)
     titles = {action: str(TITLES.get(action, action)) for action in reading.actions(db)}
-    return render(
-        request, "audit/trail.html", events=events, older=older, asked=asked, titles=titles, **choices(db, caller)
-    )
+    values = {"method": {each.name: each.title for each in methods.every()}, "role": ROLES}
+    words = {"titles": titles, "details": DETAILS, "values": values} | choices(db, caller)
+    return render(request, "audit/trail.html", events=events, older=older, asked=asked, **words)

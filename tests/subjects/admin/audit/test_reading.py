@@ -69,6 +69,8 @@ def test_the_trail_is_filtered_alike_on_the_page_in_downloads_and_on_the_command
     add_stock(admin, "cod", name="<script>=1+1"), add_stock(site.manager, "hake")
     page = admin.get(f"/audit?stock=cod&action=&since={today}&until={today}").text
     assert (len(re.findall(r'scope="row">\s*Stock added', page)), "<script>=" in page) == (1, False)
+    said = " ".join(admin.get("/audit?action=user", headers={"Accept-Language": "pt"}).text.split())
+    assert ("Papel: Administrador" in said, "user_id" in said) == (True, False)
     assert "No entry matches" in admin.get("/audit?until=2001-01-01").text
     rows = admin.get("/api/v1/audit.csv?action=stock").text.splitlines()[1:]
     assert [row.split(",")[2:7] for row in rows] == [

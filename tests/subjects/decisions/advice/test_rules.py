@@ -185,6 +185,8 @@ def test_what_cannot_be_a_rule_is_refused_and_the_command_line_adopts_one(site, 
     for name in ("CC1", "CurC"):
         done = cardume("rule", "albacore", "--adopt", name, "--run", run, "--by", "Ana", "--interval", 10, *here)
     assert "for 2027–2036" in done.out
+    adoptions = ok(site.manager.get("/api/v1/changes?action=rule.adopted"))["items"]
+    assert {each["actor"] for each in adoptions} == {"Command line"}
     assert "will not be flagged" in done.out
     assert [each["withdrawn_at"] is None for each in ok(site.manager.get(f"{API}/rules"))["items"]] == [True, False]
     assert cardume("rule", "albacore", "--withdraw", *here).status == 0
