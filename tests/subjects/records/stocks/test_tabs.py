@@ -59,7 +59,7 @@ def test_a_pages_parts_share_what_they_read_and_a_writer_reads_afresh(site, page
     asked = []
     event.listen(site.database.engine, "before_cursor_execute", lambda *sent: asked.append(repr(sent[2:4])))
     site.manager.get(f"/stocks/hake{page}")
-    assert asked and not [statement for statement in asked if asked.count(statement) > 1]
+    assert len(asked) == len(set(asked)) > 3
     with site.database.session() as session:
         stock = stocks.find(session, "hake")
         keep_answers(session)
