@@ -27,6 +27,8 @@
     };
     Plotly.newPlot(plot, data, { ...layout, separators: document.body.dataset.separators }, config).then(() => {
       plot.dataset.drawn = "done";
+      // When a phone is turned, the legend has other rows, and Plotly leaves it lying over the data.
+      plot.on("plotly_relayout", (change) => change.autosize && Plotly.redraw(plot));
       // A trace whose meta is "links" carries the address of each point as its id.
       plot.on("plotly_click", ({ points: [point] }) => point.data.meta === "links" && location.assign(point.id));
     });

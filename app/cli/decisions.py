@@ -158,7 +158,6 @@ def rule(
     elif withdraw:
         typer.echo(str(_("Rule withdrawn")))
     else:
-        typer.echo(
-            "\n".join(map(str, [*standing.sentences, *(each.text for each in standing.flags), *standing.cautions]))
-        )
+        flags = [each.text for each in standing.flags]
+        typer.echo("\n".join(map(str, [*standing.sentences, *flags, *standing.warnings, *standing.cautions])))
         print_tables(standing.tables())

@@ -1,7 +1,8 @@
 """What an analysis says about a TAC that is to be decided, and past decisions beside the catches."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from pydantic import Field
@@ -17,7 +18,7 @@ from app.methods.advice.years import RuleTac, advice_for, advice_sentences, reac
 from app.methods.base import Outcome
 from app.methods.biomass import status
 from app.methods.biomass.result import BiomassResult
-from app.methods.mse.results import Described, Evaluation, MseResult, TacResult
+from app.methods.mse.results import Described, Evaluation, MseResult, TacResult, Verdict
 from app.methods.mse.study import StudyResult
 from app.science.results import Result
 from app.science.rounding import three_digits
@@ -136,24 +137,37 @@ def evaluations(result: MseResult | StudyResult) -> list[Evaluation]:
     return list(result.scenarios.values()) if isinstance(result, StudyResult) else [result]
 
 
-def procedure_cautions(result: TacResult | MseResult | StudyResult, name: str) -> list[Text]:
-    """What the run found against one of its procedures, or that it tested none."""
-    if isinstance(result, TacResult):
-        return [_("This is the value of a formula. This run did not test whether it keeps the stock safe.")]
-    others = result.verdict.standing.keys() - {name}
-
-    def is_about_others(caution: Text) -> bool:
+def verdict_cautions(verdict: Verdict, name: str | None) -> tuple[list[Text], list[Text]]:
+    """An evaluation's cautions about one procedure, and those about all. What concerns only others is left out."""
+    own, general = [], []
+    for caution in verdict.cautions:
         named = caution.values.get("names") or [caution.values.get("name")]
-        return isinstance(named, list) and others.issuperset(named)
+        if not (isinstance(named, list) and verdict.standing.keys() >= set(named)):
+            general.append(caution)
+        elif name in named:
+            own.append(caution)
+    return own, general
 
-    cautions = [each for each in result.verdict.cautions if not is_about_others(each)]
+
+def is_unsound(found: Iterable[Evaluation]) -> bool:
+    """Whether a check of the simulated stock failed."""
+    return any(check.verdict == "fail" for each in found for check in each.checks)
+
+
+def procedure_cautions(result: TacResult | MseResult | StudyResult, name: str) -> tuple[list[Text], list[Text]]:
+    """What the run found against one of its procedures, or that it tested none; and its cautions about all."""
+    if isinstance(result, TacResult):
+        return [_("This is the value of a formula. This run did not test whether it keeps the stock safe.")], []
+    own, general = verdict_cautions(result.verdict, name)
     if name not in result.verdict.met:
-        cautions.insert(0, _("{name} does not meet the objectives of this evaluation.", name=name))
-    return cautions
+        own.insert(0, _("{name} does not meet the objectives of this evaluation.", name=name))
+    if is_unsound(evaluations(result)):
+        own.insert(0, _("These results cannot be relied on, so no procedure is recommended."))
+    return own, general
 
 
 def _of_procedure(result: TacResult | MseResult | StudyResult, name: str, year: int) -> Basis:
-    cautions = procedure_cautions(result, name)
+    cautions = [*chain(*procedure_cautions(result, name))]
     if isinstance(result, TacResult):
         limits, years = (
             [result.tac[name].median],

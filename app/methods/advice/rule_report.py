@@ -27,20 +27,26 @@ class RuleStanding(Result):
     exceptional: bool = Field(description="Whether anything is flagged. Strangers are not told what.")
     flags: list[Flag]
     sentences: list[Text]
-    cautions: list[Text]
+    warnings: list[Text] = Field(description="Why this rule may not be safe, as that it failed its test.")
+    cautions: list[Text] = Field(description="About the simulations and the calculation.")
     periods: list[Period] = Field(description="Every TAC that the rule has set.")
     readings: list[Reading]
     kept: dict[str, float] = Field(description="What an ICES rule set when it was first applied.")
     calculation: TacResult | None = Field(description="That of the last period.")
 
     @classmethod
-    def of(cls, terms: Terms, state: State, due: int) -> Self:
-        """The rule when advice is due for `due`. A TAC that has run out is carried over, and flagged."""
+    def of(cls, terms: Terms, state: State, due: int, season_due: int | None = None) -> Self:
+        """The rule when advice is due for `due`. A TAC that has run out is carried over, and flagged.
+
+        A quota by season runs out later: `season_due` is the last season that needs a TAC by now.
+        """
         year = period = None
         flags = list(state.flags)
         if state.periods and state.data_year:
             year = max(rules.year_to_advise(state.data_year, due), state.periods[0].year)
             period = state.period_for(year)
+            if period and season_due and season_due <= period.last_year < year:
+                year = period.last_year
         if year and period and year > period.last_year:
             text = _(
                 "No data have set a TAC for {year}, so that of {last} is carried over.",
@@ -57,6 +63,7 @@ class RuleStanding(Result):
             exceptional=state.exceptional or bool(flags),
             flags=flags,
             sentences=_sentences(terms, state, period),
+            warnings=terms.warnings,
             cautions=[*state.notes, *terms.cautions],
             periods=state.periods,
             readings=state.readings,

@@ -17,6 +17,8 @@ from app.methods.mse.results import MseResult, TacResult
 from app.methods.mse.rules import chosen
 from app.methods.mse.study import StudyResult
 
+MAX_INTERVAL = 10
+
 
 def terms_of(
     run: Source,
@@ -65,28 +67,36 @@ def terms_of(
         kept["base_year"] = settings.base_year or result.year - 1
     elif real := [each.history.year[-1] for each in tried if each.history.real_catch]:
         kept["base_year"] = min(real)
+    tested = procedure.interval or (tried[0].interval if tried else None)
+    warnings, cautions = decisions.procedure_cautions(result, name)
     terms = Terms(
         name=name,
         title=offered[name].title,
-        interval=interval or procedure.interval or 1,
+        interval=interval or min(tested or 1, MAX_INTERVAL),
         sets_tac=procedure.sets == "tac",
-        cautions=decisions.procedure_cautions(result, name),
+        warnings=warnings,
+        cautions=cautions,
         needs_assessment=procedure.needs_assessment,
         follows_index=procedure.ices_rule is not None,
         settings=kept,
         seed=run.seed,
         ranges=Ranges.of(tried, name),
     )
-    terms.cautions += _departures(terms, procedure.interval or (tried[0].interval if tried else None), len(tried))
+    if tested and tested != terms.interval:
+        differs = _(
+            "Years between updates: {interval} as adopted, but {tested} as tested. "
+            "The test does not show that to be safe.",
+            tested=tested,
+            interval=terms.interval,
+        )
+        terms.warnings.append(differs)
+    terms.cautions += _departures(terms, len(tried))
     return terms
 
 
-def _departures(terms: Terms, tested: int | None, scenarios: int) -> list[Text]:
+def _departures(terms: Terms, scenarios: int) -> list[Text]:
     """Where the rule's use differs from its trial."""
     said = []
-    if tested and tested != terms.interval:
-        values = {"tested": tested, "interval": terms.interval}
-        said.append(_("Years between updates: {interval} as adopted, but {tested} as tested.", **values))
     if scenarios > 1:
         said.append(
             _("It was tested in {n} catch scenarios, and is applied to the catches of the status.", n=scenarios)

@@ -27,7 +27,7 @@ from app.science.results import Result
 from app.science.rounding import three_digits
 
 
-@public("name title interval sets_tac cautions")
+@public("name title interval sets_tac warnings cautions")
 class Terms(Result):
     """What was adopted. Nothing that is edited later changes it."""
 
@@ -35,6 +35,7 @@ class Terms(Result):
     title: Text
     interval: int = Field(description="The years for which a TAC stands.")
     sets_tac: bool = Field(description="False for a rule that limits only effort, sizes or months.")
+    warnings: list[Text] = []
     cautions: list[Text] = []
     needs_assessment: bool = False
     follows_index: bool = False
@@ -74,12 +75,13 @@ class Kept(Result):
         return median(ratios) if ratios else 1.0
 
 
-@public("data_year periods exceptional")
+@public("data_year season_start periods exceptional")
 class State(Result):
     """A rule after one version of the data."""
 
     # That of the last catch.
     data_year: int | None = None
+    season_start: int = 1
     periods: list[Period] = []
     exceptional: bool = False
     flags: list[Flag] = []
@@ -149,7 +151,10 @@ def next_year(periods: Sequence[Period], reach: Reach, interval: int, record: Re
 
 def apply(terms: Terms, state: State, data: Observations, record: Record) -> State:
     """The state after `data`. A rule that needs an assessment keeps its TAC until the record has one."""
-    data, new = for_analysis(data), state.model_copy(update={"flags": [], "readings": []})
+    data, new = (
+        for_analysis(data),
+        state.model_copy(update={"flags": [], "readings": [], "season_start": record.season_start}),
+    )
     if terms.sets_tac and terms.needs_assessment and record.assessment is None:
         new.flags = [each for each in state.flags if each.code == "not_applied"]
     try:

@@ -71,7 +71,8 @@ def _provisos(advice: AssessmentAdvice) -> list[Text]:
         said.append(_("The cut can be phased: {steps}. That raises the first year's risk to {p}.", steps=steps, p=risk))
     if advice.interim_years:
         between = _(
-            "This assumes {catch:,.12g} t a year in {years}. By {year}, B/B_MSY could be from {low:.2f} to {high:.2f}.",
+            "This assumes {catch:,.12g} t a year in {years}. By {year}, the stock could be {low:.2f} to {high:.2f} "
+            "times the size that gives the largest lasting catch.",
             catch=three_digits(advice.interim_catch),
             years=year_ranges(advice.interim_years),
             year=advice.first_tac_year,

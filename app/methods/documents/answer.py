@@ -20,6 +20,7 @@ from app.methods.charts.theme import Chart
 from app.methods.documents import pdf
 from app.methods.documents.dossier import Adopted, Analysis, Dossier, checklist
 from app.methods.documents.pdf import Block
+from app.methods.mse.verdict import own_advice
 from app.science.results import Estimate
 
 
@@ -50,6 +51,8 @@ def advice(dossier: Dossier) -> Iterator[Block]:
         yield pdf.answer(said[0], colour="red" if isinstance(analysis.result, BiomassResult) else None)
     if rule := dossier.rule:
         yield from _rule(rule)
+    elif (tested := dossier.tested) and not tested.stale and isinstance(analysis.result, AssessmentResult):
+        cautions += own_advice(tested.verdict)
     if failed := sum(check.verdict == "fail" for check in dossier.checks):
         words = ngettext(
             "Use with caution: {n} quality check fails.", "Use with caution: {n} quality checks fail.", failed
@@ -61,7 +64,9 @@ def advice(dossier: Dossier) -> Iterator[Block]:
 
 def _rule(rule: RuleStanding) -> Iterator[Block]:
     named = _("The rule in force is {name}: {title}.", name=rule.name, title=pdf.shortened(str(rule.title), 200))
-    yield pdf.text(named, *rule.sentences, *rule.cautions)
+    yield pdf.text(named, *rule.sentences)
+    if rule.warnings:
+        yield pdf.caution(*rule.warnings)
     if rule.exceptional:
         warned = _("Exceptional circumstances: review the rule before its TAC is used.")
         yield pdf.caution(warned, *(flag.text for flag in rule.flags))
@@ -135,7 +140,9 @@ def trust(dossier: Dossier) -> Iterator[Block]:
         columns = [(_("The evidence"), 3.0, True), (_("Years"), 1.2, True), (_("Finding"), 5.0, True)]
         rows = [
             [
-                f"{KINDS[each.kind]}: {pdf.shortened(str(each.title or each.name), 60)}",
+                KINDS[each.kind]
+                if each.name.casefold() == each.kind
+                else f"{KINDS[each.kind]}: {pdf.shortened(str(each.title or each.name), 60)}",
                 year_ranges(each.years),
                 each.finding,
             ]

@@ -20,7 +20,7 @@ from app.methods.biomass.result import BiomassResult
 from app.methods.charts.theme import Chart
 from app.methods.documents import pdf
 from app.methods.documents.pdf import Block, RichCell
-from app.methods.mse.results import Described, Verdict
+from app.methods.mse.results import Described, Measures, Verdict
 from app.methods.results import Check, Headline
 
 _MARKS = {"fail": ("red", "×"), "warning": ("yellow", "!"), "pass": ("green", "✓")}
@@ -87,7 +87,7 @@ class Tested:
     simulations: int
     stale: bool = False
     # Which minimum size and closed season would do what a cut does.
-    controls: Sequence[Text] = ()
+    controls: Measures | None = None
 
 
 @dataclass(frozen=True)

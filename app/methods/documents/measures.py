@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from app.core.i18n import Text, _, ngettext
 from app.core.tables import percent, show, sureness
+from app.data.seasons import MONTHS
 from app.methods.advice import decisions, options
 from app.methods.advice.quota import rounded_tonnes, tonnes
 from app.methods.assessment.results import AssessmentResult
@@ -12,7 +13,7 @@ from app.methods.documents import pdf
 from app.methods.documents.dossier import Dossier, Tested
 from app.methods.documents.pdf import Block, RichCell
 from app.methods.mse.procedures import OWN
-from app.methods.mse.results import Verdict
+from app.methods.mse.results import Measure, Measures, Verdict
 from app.methods.mse.verdict import own_advice
 
 MOST_MEASURES = 6
@@ -85,7 +86,43 @@ def tested(dossier: Dossier, *, brief: bool) -> Iterator[Block]:
         total=len(found.procedures),
     )
     yield pdf.grid(columns, rows, origin)
-    yield from [pdf.text(*found.controls)] if found.controls else []
+    if found.controls:
+        yield from _controls(found.controls)
+
+
+def _controls(found: Measures) -> Iterator[Block]:
+    """The cut, and the size limit and the closed season that match it, against going on as today."""
+
+    def row(name: Text, measure: Measure) -> list[RichCell]:
+        ratios = (measure.spawners, measure.first_landings, measure.later_landings)
+        return [name, *(_("{change:+z.0%}", change=ratio - 1) for ratio in ratios)]
+
+    rows, notes = [row(_("{cut:.0%} less effort", cut=found.assumed.cut), found.cut)], []
+    if found.size:
+        rows.append(row(_("Minimum size of {size:g} cm", size=found.size.min_size), found.size))
+    else:
+        notes.append(_("No minimum size does as much."))
+    if found.closure:
+        months = [MONTHS[month] for month in found.closure.closed_months]
+        rows.append(row(_("Also closed in {months}", months=months), found.closure))
+    else:
+        notes.append(_("No closed season does as much."))
+    titles = (_("Spawners, long run"), _("Landings, first years"), _("Landings, long run"))
+    question = _("What would do the same as a {cut:.0%} cut?", cut=found.assumed.cut)
+    columns = [(question, 4.2, True), *((title, 1.7, False) for title in titles)]
+    yield pdf.grid(columns, rows, pdf.joined([*notes, compliance(found), *found.notes]))
+
+
+def compliance(found: Measures) -> Text:
+    """How well the size limit and the closed season are taken to work."""
+    given = found.assumed
+    if not (given.discard_mortality or given.illegal_kept or given.displaced):
+        return _("This assumes that the measures are obeyed, that released animals live, and that no effort moves.")
+    return _(
+        "This assumes that {discard_mortality:.0%} of released animals die, {illegal_kept:.0%} of small ones are kept, "
+        "and {displaced:.0%} of the closed months' effort moves to open ones.",
+        **given.model_dump(),
+    )
 
 
 def _judged(name: str, verdict: Verdict) -> RichCell:
@@ -111,10 +148,12 @@ def _conclusion(found: Tested, *, brief: bool) -> Iterator[Text]:
         yield _("Of the measures that meet them and can be applied, {name} catches most.", name=verdict.recommended)
     else:
         yield _("No measure is recommended.")
+    own, general = decisions.verdict_cautions(verdict, verdict.recommended)
     yield from own_advice(verdict)
+    yield from own
     if not brief:
-        yield from verdict.cautions
-    elif count := len(verdict.cautions):
+        yield from general
+    elif count := len(general):
         yield ngettext(
             "The tests carry {n} caution, given in the technical report.",
             "The tests carry {n} cautions, given in the technical report.",

@@ -44,9 +44,10 @@ def _body(dossier: Dossier) -> Iterator[Block]:
         yield pdf.heading(_("Under a catch of {catch:,.12g} t a year", catch=advised.catch), 3)
         yield from pdf.charts(ahead)
     yield from measures.tested(dossier, brief=False)
-    if dossier.rule and (tables := dossier.rule.tables()):
+    if (rule := dossier.rule) and (rule.cautions or rule.tables()):
         yield pdf.heading(_("Adopted rule"))
-        yield from _tables(tables)
+        yield from [pdf.bullets(rule.cautions)] if rule.cautions else []
+        yield from _tables(rule.tables())
     yield from measures.record(dossier)
     yield from sheet.assumed(analysis)
     if dossier.checks:

@@ -130,3 +130,11 @@ def test_values_outside_their_range_are_flagged_for_three_years():
     ]
     assert flagged([1, 0, 1000, 1000], []) == [("catch_low", 2026)]
     assert flagged([1, 0, 1000, 1000, 1000], []) == []
+
+
+def test_a_seasons_tac_has_not_run_out_until_the_next_season_is_due():
+    rule = terms("Iratio", 1)
+    state = apply(rule, State(), stock(), on(2026, season_start=7))
+    running, late = (RuleStanding.of(rule, state, 2028, season) for season in (2027, 2028))
+    assert (state.season_start, running.year, running.flags) == (7, 2027, [])
+    assert (late.year, [each.code for each in late.flags]) == (2028, ["overdue"])

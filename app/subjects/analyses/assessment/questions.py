@@ -37,7 +37,7 @@ def questions(result: AssessmentResult, given: Mapping[str, Any]) -> tuple[list[
     for each in result.answer.assumptions:
         catches = [result.advice.own_limit, *(option.recommended_catch for option in each.options)]
         moves = _(
-            "{assumed} The answer could move the catch between {low:,.12g} and {high:,.12g} t.",
+            "Taken for now: {assumed} Your answer could move the catch between {low:,.12g} and {high:,.12g} t.",
             assumed=each.assumed,
             low=min(catches),
             high=max(catches),

@@ -8,11 +8,13 @@ from app.core.errors import NotFoundError
 from app.core.i18n import Text, _
 from app.core.tables import Table
 from app.data.seasons import MONTHS
+from app.methods.documents.measures import compliance
 from app.methods.mse import charts, tables
 from app.methods.mse.results import FIRST_YEARS, Measure, Measures, TacResult, Verdict
 from app.methods.mse.rules import METRIC_NAMES
 from app.methods.mse.study import StudyResult
 from app.methods.mse.verdict import standing
+from app.subjects.analyses.mse.answer import answer
 from app.subjects.analyses.mse.service import Evaluated, assessment
 from app.subjects.records.runs import due, outcomes
 from app.subjects.records.runs.models import Run
@@ -24,7 +26,7 @@ def results(
 ) -> Fragment:
     """The answer, the ranking and the charts. The tab gives `editors`, the forms that sit among them."""
     every, first = list(found.scenarios.values()), found.first
-    shown = verdict.recommended or next(iter(verdict.standing))
+    said = answer(found, verdict)
     outlooks = [outlook for each in every for outlook in each.outlooks()]
     status = assessment(session, found.run.stock)
     context = {
@@ -52,8 +54,8 @@ def results(
         "trade_off": charts.trade_off(verdict, first.procedures),
         "histories": [charts.history(each.history, name) for name, each in found.scenarios.items()],
         "anomalies": charts.anomalies(found.result) if isinstance(found.result, StudyResult) and len(every) > 1 else [],
-        "shown": shown,
-        "projections": projections(found, shown, "", resized=True),
+        "answer": said,
+        "projections": projections(found, said.shown, "", resized=True),
     }
     return Fragment("mse/results.html", context)
 
@@ -85,6 +87,7 @@ def _measures(found: Evaluated, editor: Fragment | None) -> Fragment | None:
     context = {
         "run": found.run,
         "measures": measures,
+        "compliance": compliance(measures),
         "first_years": min(FIRST_YEARS, len(found.first.years)),
         "closed": [MONTHS[month] for month in measures.closure.closed_months] if measures.closure else [],
         "scenario": scenario if others else "",

@@ -12,7 +12,7 @@ from app.core.validation import Strict
 from app.data.observations import Observations
 from app.methods import jobs
 from app.methods.advice.rule_report import RuleStanding
-from app.methods.advice.rule_terms import terms_of
+from app.methods.advice.rule_terms import MAX_INTERVAL, terms_of
 from app.methods.advice.rules import Kept, Record, State, Terms, apply, previous_advice, year_to_advise
 from app.platform import audit
 from app.platform.caller import SYSTEM, Caller
@@ -27,8 +27,6 @@ from app.subjects.records.runs.service import Label, Number
 from app.subjects.records.stocks import service as stocks
 from app.subjects.records.stocks.models import Stock
 
-MAX_INTERVAL = 10
-
 
 class RuleProposal(Strict):
     """A procedure of a run of `mse`, `mse-study` or `tac`."""
@@ -36,7 +34,7 @@ class RuleProposal(Strict):
     run_id: Number
     procedure: Label
     interval: int | None = Field(
-        default=None, ge=1, le=MAX_INTERVAL, description="Years for which a TAC stands. By default its own, or 1."
+        default=None, ge=1, le=MAX_INTERVAL, description="Years for which a TAC stands. By default, as tested."
     )
 
 
@@ -110,7 +108,7 @@ def _first_application(session: Session, stock: Stock, proposal: RuleProposal) -
     if terms.needs_assessment and status is None:
         raise InputError(_("{name} needs an assessment of biomass each year. Assess the stock first.", name=terms.name))
     if service.news(session, run).data_changed:
-        terms.cautions.append(_("There were newer data than run {id} used.", id=run.id))
+        terms.warnings.append(_("There were newer data than run {id} used.", id=run.id))
     kept, assessment = (
         _kept(session, stock, terms.settings.get("index_series")),
         status if terms.needs_assessment else None,

@@ -8,12 +8,13 @@ from sqlalchemy.orm import Session
 
 from app import methods
 from app.core.errors import InputError
-from app.core.i18n import _
+from app.core.i18n import Text, _
 from app.core.validation import parse
 from app.data.observations import Observations
-from app.data.seasons import MONTHS
+from app.data.seasons import MONTHS, season_name
 from app.methods.advice import decisions, quota
 from app.methods.advice import quota_charts as charts
+from app.methods.advice.years import recent_enough
 from app.methods.biomass.result import BiomassResult
 from app.subjects.analyses.mse.forms import read_share
 from app.subjects.decisions.advice import earlier, quotas, rule_pages, service
@@ -43,18 +44,20 @@ def _standing(db: Session, adoption: Adoption, data: Observations, *, monthly: b
     }
 
 
-def bar_panel(db: Session, stock: Stock, _status: Run | None) -> Fragment | None:
+def bar_panel(db: Session, stock: Stock, status: Run | None) -> Fragment | None:
     """The advice in force and any to come, set apart from the latest run below it."""
     history = service.history(db, stock)
     if not (current := service.current(history)):
         return None
     years, data = service.in_force(history), versions.observations(db, stock)
     shown = [each for year, each in years.items() if year >= current.year]
-    due = service.due_year(service.today())
+    start = years[max(years)].season_start
+    due = service.due_year(service.today(), start)
+    too_old = status and status.headline and not recent_enough(status.headline["year"], due)
     context = {
         "stock": stock,
         "standing": [_standing(db, each, data, monthly=not strangers.is_restricted(db)) for each in shown],
-        "due": None if due in years else due,
+        "due": None if due in years or too_old else season_name(due, start),
     }
     return Fragment("advice/bar.html", context | _WORDS)
 
@@ -87,10 +90,23 @@ def _proposal(values: Mapping[str, Any], *names: str) -> dict[str, Any]:
     return {name: values[name] for name in names if values.get(name) not in (None, "")}
 
 
+def _season_span(year: int, start: object) -> Text | None:
+    """The months of a quota year that is not the calendar's."""
+    first = next((month for month in MONTHS if str(month) == str(start)), 1)
+    if first == 1:
+        return None
+    span = {"first": MONTHS[first], "year": year, "last": MONTHS[first - 1], "next": year + 1}
+    return _("This quota year runs from {first} {year} to {last} {next}.", **span)
+
+
 def _form(db: Session, stock: Stock, run: Run, typed: Mapping[str, Any]) -> dict[str, Any]:
     """The form's values: what was typed, or else what the run advises."""
     offered = decisions.procedures(outcomes.result(run))
-    values = {"run_id": run.id, "year": service.usual_year(run), "procedure": next(iter(offered), None), **typed}
+    series, history = list(versions.observations(db, stock).catch), service.history(db, stock)
+    last = service.usual_season(history)
+    start = int(last["season_start"] if history else run.settings.get("season_start", 1))
+    year = service.usual_year(run, start, service.in_force(history))
+    values = {"run_id": run.id, "year": year, "procedure": next(iter(offered), None), **typed}
     try:
         asked = parse(service.Proposal, _proposal(values, *service.Proposal.model_fields))
         basis = service.proposal_basis(db, stock, asked)
@@ -98,9 +114,6 @@ def _form(db: Session, stock: Stock, run: Run, typed: Mapping[str, Any]) -> dict
         basis = None
     if "tac" not in typed and basis and basis.advised is not None:
         values["tac"] = f"{basis.advised:.12g}"
-    series, history = list(versions.observations(db, stock).catch), service.history(db, stock)
-    last = service.usual_season(history)
-    start = last["season_start"] if history else run.settings.get("season_start", 1)
     season = {"season_start": start, "closing_percent": f"{100 * last['closing_share']:.10g}"}
     return {
         "stock": stock,
@@ -109,6 +122,7 @@ def _form(db: Session, stock: Stock, run: Run, typed: Mapping[str, Any]) -> dict
         "months": MONTHS,
         "basis": basis,
         "asked": asked if basis else None,
+        "span": _season_span(asked.year, values.get("season_start", start)) if basis else None,
         "projects": isinstance(outcomes.result(run), BiomassResult),
         "standing": service.in_force(history).get(asked.year) if basis else None,
         "procedures": {name: _("{name}: {title}", name=name, title=each.title) for name, each in offered.items()},
@@ -187,7 +201,8 @@ def preview(request: Request, db: Db, stock: WritableStock) -> Response:
     except InputError as error:
         return render(request, "error_fragment.html", error=error)
     standing = service.in_force(service.history(db, stock)).get(asked.year)
-    return render(request, "advice/basis.html", asked=asked, basis=basis, standing=standing, **_WORDS)
+    span = _season_span(asked.year, request.query_params.get("season_start"))
+    return render(request, "advice/basis.html", asked=asked, basis=basis, standing=standing, span=span, **_WORDS)
 
 
 @router.post("")

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.core.errors import InputError
 from app.core.validation import parse
+from app.methods.advice.rule_terms import MAX_INTERVAL
 from app.subjects.analyses.mse import service as mse
 from app.subjects.decisions.advice import applying, rules
 from app.subjects.records.runs import due
@@ -51,7 +52,7 @@ def _form(request: Request, db: Session, stock: Stock, typed: Mapping[str, Any],
     except InputError as refusal:
         standing, error = None, error or refusal
     context: dict[str, Any] = {"stock": stock, "values": typed, "standing": standing, "old": rules.in_force(db, stock)}
-    return render(request, "advice/rule_form.html", **context, most_years=applying.MAX_INTERVAL, error=error)
+    return render(request, "advice/rule_form.html", **context, most_years=MAX_INTERVAL, error=error)
 
 
 @router.get("")

@@ -76,7 +76,8 @@ def state_of(session: Session, rule: AdoptedRule) -> State:
 def standing(session: Session, rule: AdoptedRule) -> RuleStanding:
     """A rule's TAC and flags: today's, or those of the day it was withdrawn."""
     day = rule.withdrawn_at.date() if rule.withdrawn_at else due.today()
-    return RuleStanding.of(terms_of(rule), state_of(session, rule), due.due_year(day))
+    state = state_of(session, rule)
+    return RuleStanding.of(terms_of(rule), state, due.due_year(day), due.due_year(day, state.season_start))
 
 
 def in_force(session: Session, stock: Stock) -> RuleStanding | None:

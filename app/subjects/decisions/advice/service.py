@@ -1,6 +1,6 @@
 """Adopting advice, and finding what is in force."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -18,7 +18,7 @@ from app.data.seasons import for_analysis, known_months, whole_seasons
 from app.methods import jobs
 from app.methods.advice import decisions, quota
 from app.methods.advice.decisions import Basis
-from app.methods.advice.years import RuleTac, year_to_advise
+from app.methods.advice.years import RuleTac, reaches, year_to_advise
 from app.methods.base import Outcome
 from app.methods.biomass.advice import Tonnes
 from app.methods.biomass.result import BiomassResult
@@ -197,10 +197,15 @@ def adoptable(session: Session, stock: Stock, run_id: int) -> Run:
     return run
 
 
-def usual_year(run: Run) -> int:
+def usual_year(run: Run, season_start: int = 1, decided: Container[int] = ()) -> int:
     """The year to offer: the one that is due, unless the run's data are too old or too new for it."""
     due, headline = due_year(today()), outcomes.headline(run)
     result = outcomes.result(run)
+    # A season can still lack its TAC when the next calendar year is already due.
+    if (season := due_year(today(), season_start)) not in decided and season < due:
+        due = season
+        if isinstance(result, BiomassResult) and result.advice.first_tac_year == due + 1 and reaches(result, due):
+            return due
     if isinstance(result, BiomassResult):
         return year_to_advise(result, due)
     first = decisions.first_year(result) or (headline.year + 1 if headline else due)

@@ -59,5 +59,5 @@ def tested(session: Session, run: Run, adoption: Adoption | None, *, is_status: 
         years=len(first.years),
         simulations=first.simulations,
         stale=stale,
-        controls=first.measures.sentences if first.measures else (),
+        controls=first.measures,
     )

@@ -142,7 +142,7 @@ def _summary(row: Row[Any], decided: Mapping[int, Row[Any]], used: QuotaUse | No
     tagging_only = bool(row.tagged) and year is None and not row.failed
     settled = row.number in (None, row.data_version) or tagging_only
     # No advice is due of a stock whose data are too old to give any.
-    due = advice.due_year(today)
+    due = advice.due_year(today, decided[max(decided)].season_start if decided else 1)
     needs: dict[Attention, bool] = {
         "red": colour == "red",
         "quota": used is not None and used.state in ("near", "reached"),

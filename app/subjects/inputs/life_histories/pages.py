@@ -5,7 +5,6 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from app import methods
 from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.core.validation import parse
@@ -38,7 +37,6 @@ def tab(request: Request, db: Db, stock: ReadableStock) -> Response:
         summary=summary,
         studies=tables.studies(history),
         formulas=summary.mortality and tables.formulas(summary.mortality),
-        sentences=methods.get("mortality").sentences(summary.mortality) if summary.mortality else [],
         chart=growth(history),
         measure=MEASURES.get(history.measure or ""),
     )

@@ -36,9 +36,9 @@ def today() -> date:
     return now().date()
 
 
-def due_year(day: date) -> int:
-    """The year that should have advice by now."""
-    return day.year + (day.month >= DUE_FROM_MONTH)
+def due_year(day: date, season_start: int = 1) -> int:
+    """The year that should have advice by now. A season that starts later than January falls due that much later."""
+    return day.year + 1 + (day.month - DUE_FROM_MONTH - (season_start - 1)) // 12
 
 
 def this_due_year() -> int:

@@ -151,7 +151,8 @@ def run_progress(request: Request, db: Db, run: ReadableRun) -> Response:
     if run.ended:
         return Response(headers={"HX-Refresh": "true"})
     steps, share = service.children(db, run), service.progress(db, run)
-    return render(request, "runs/progress.html", run=run, share=share, doing=outcomes.doing(run), steps=steps)
+    doing = outcomes.doing(run)
+    return render(request, "runs/progress.html", run=run, share=share, doing=doing, steps=steps, titles=_titles())
 
 
 @router.post("/runs/{run_id}/cancel")

@@ -81,12 +81,20 @@ def test_from_an_assessed_stock_to_a_recommended_procedure_and_its_tac(client, u
         expect(page.locator("progress")).to_have_count(0)
         verdict = ok(client.get("/api/v1/stocks/fish/strategies"))["verdict"]
         name, tac = verdict["recommended"], significant(verdict["tac"]["median"])
-        expect(page.locator(".answer h2")).to_have_text(f"Recommended: {name}, with a TAC of {tac} t for 1990")
+        expect(page.locator(".answer h2")).to_have_text(f"Recommended: {name}")
+        # That TAC is for 1990, and must not pass for advice.
+        expect(page.locator(".opening .stat").first).to_contain_text(
+            re.compile(rf"TAC on the data to 1989.*{tac}", re.DOTALL)
+        )
+        expect(page.locator(".answer")).to_contain_text("tested with a new TAC every 3 years")
         expect(page.locator("tr.recommended")).to_contain_text(tac)
 
     expect(page.locator(".ranking tbody tr")).to_have_count(15)
     expect_the_recommendation()
-    assert draw_charts(page) == ["trade-off", "landings", "history", "y_over_msy", "b_over_bmsy", "f_over_fmsy"]
+    assert draw_charts(page) == ["trade-off", "landings"]
+    for folded in ("#projections", "#model"):
+        page.click(f"{folded} > summary")
+    assert draw_charts(page)[2:] == ["y_over_msy", "b_over_bmsy", "f_over_fmsy", "history"]
     page.get_by_role("slider", name="Further closed months").fill("2")
     expect(page.locator("#measure")).to_contain_text("also closed in")
     page.locator("#projections [name=procedure]").select_option("AvC")

@@ -230,3 +230,15 @@ def test_a_manager_adopts_a_rule_uploads_a_year_and_sees_its_tac_and_a_flag(site
     page.get_by_role("link", name="See the rule").click()
     page.get_by_text("New data against the simulated range").click()
     assert not overflows(page)
+
+
+def test_a_rule_is_adopted_as_it_was_tested_and_what_speaks_against_it_is_shown_with_the_answer(site):
+    assessed_stock(site)
+    ok(site.manager.put(f"{API}/life-history", json=snapper().model_dump()))
+    ok(site.manager.patch(f"{API}/strategies/plan", json={"objectives": [{"metric": "pnof", "at_least": 1}]}))
+    run = site.run("albacore", "mse", SMALL | {"procedures": ["CurC"], "interval": 3})
+    failed = "CurC does not meet the objectives of this evaluation."
+    rule = adopt_rule(site, run, "CurC")
+    assert (rule["interval"], rule["warnings"]) == (3, [failed])
+    assert failed in site.manager.get("/stocks/albacore").text
+    assert "1 as adopted, but 3 as tested" in adopt_rule(site, run, "CurC", interval=1)["warnings"][1]

@@ -1,8 +1,10 @@
-from datetime import date
+import re
+from datetime import date, timedelta
 
 import pytest
 
 from app.data.observations import Observations
+from app.subjects.records.runs.due import due_year
 from tests.support.assessed import adopt, albacore, assess, assessed_stock, put, set_today
 from tests.support.clients import ok
 
@@ -78,3 +80,24 @@ def test_another_time_of_year_for_an_index_outdates_advice(site):
     adopt(site.manager, assessed_stock(site))
     put(site, "albacore", albacore().model_copy(update={"index_timing": {"CPUE": 0.5}}))
     assert ok(site.manager.get(f"{API}/advice/current"))["data_changed"]
+
+
+@pytest.mark.parametrize(("start", "month", "year"), [(1, 10, 2027), (2, 11, 2027), (4, 1, 2026), (7, 4, 2026)])
+def test_advice_falls_due_three_months_before_its_season(start, month, year):
+    first = date(2026, month, 1)
+    assert [due_year(day, start) for day in (first - timedelta(days=1), first)] == [year - 1, year]
+
+
+def test_a_stock_with_a_season_is_offered_and_reminded_of_the_season_that_is_due(site, monkeypatch):
+    def shown():
+        (listed,) = ok(site.manager.get("/api/v1/summary"))["items"]
+        form = site.manager.get("/stocks/albacore/advice/new").text
+        reminder = re.findall(r"Advice for (\S+) is due", site.manager.get("/stocks/albacore").text)
+        return "due" in listed["attention"], reminder, re.search(r"runs from (\w+ \d+)", form)[1]
+
+    set_today(monkeypatch, date(2026, 10, 10))
+    run = assessed_stock(site)
+    adopt(site.manager, run, year=2025, tac=9000, season_start=11)
+    assert shown() == (True, ["2026/27"], "November 2026")
+    adopt(site.manager, run, year=2026, tac=9000)
+    assert shown() == (False, [], "November 2027")

@@ -187,7 +187,7 @@ def test_the_documents_tell_of_the_measures_tested_and_of_every_other_method(sit
     result = tried["result"]
     monkeypatch.setattr(measures, "MOST_MEASURES", 2)
     first, second = pages(site.manager, f"{API}/sheet.pdf")
-    assert all(words in first for words in ("The evidence is", "real stocks", "CPUE: CPUE"))
+    assert all(words in first for words in ("The evidence is", "real stocks", "CPUE 2003–2025"))
     assert all(words in second for words in ("What was assumed", "make us surer", f"From run {tried['id']}"))
     assert len(re.findall(r"% . ?(?:Met|Not met)", second)) == 2
     best = result["verdict"]["recommended"] or next(iter(result["verdict"]["standing"]))
