@@ -51,7 +51,7 @@ def suggest(
         print_json(found.model_dump(mode="json"))
         return
     typer.echo(
-        _("Use “{method}”. {reason}", method=found.method, reason=found.reason) if found.method else found.reason
+        _("Use “{method}”. {reason}", method=found.method, reason=found.reason) if found.method else str(found.reason)
     )
     columns = [Column(_("Data"), "text"), Column(_("Why"), "text")]
     print_tables(

@@ -72,5 +72,5 @@ def rebuild(
         print_json(outcome.model_dump(mode="json"))
         return
     for sentence in outcome.sentences:
-        typer.echo(sentence)
+        typer.echo(str(sentence))
     print_tables(report.plan_tables(outcome))

@@ -70,7 +70,7 @@ def run(
     for each in (done, *(followed or {}).values()):
         own = methods.get(each.method)
         for sentence in own.sentences(each.outcome.result):
-            typer.echo(sentence)
+            typer.echo(str(sentence))
         print_tables(each for each in own.tables(each.outcome.result) if not each.detail)
 
 
@@ -95,7 +95,7 @@ def track_record(as_json: AsJson = False) -> None:
         print_json(record.record().model_dump(mode="json"))
         return
     for sentence in (track_record.sentence("index"), track_record.sentence("catch"), *track_record.LIMITS):
-        typer.echo(sentence.translated())
+        typer.echo(str(sentence))
     print_tables(map(track_record.table, track_record.ARMS))
 
 

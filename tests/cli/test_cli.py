@@ -62,3 +62,10 @@ def test_output_is_utf_8_whatever_the_pipe_claims(tmp_path):
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
     done = subprocess.run([sys.executable, "-m", "app", "read", path], capture_output=True, env=environment)
     assert "CPUE β" in done.stdout.decode()
+
+
+@pytest.mark.slow
+def test_a_sentence_that_was_made_at_import_is_translated_too(cardume):
+    printed = cardume("--language", "pt", "run", "assessment", ALBACORE).out
+    assert "As evidências são" in printed
+    assert "The evidence" not in printed
