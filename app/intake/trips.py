@@ -116,22 +116,24 @@ def _note_doubtful_effort(melter: Melter, has_effort: bool) -> None:
     for field in melter.fields:
         if field.role == "value" or "effort" not in (vocabulary.measure(field.text), role_of(field.text)):
             continue
-        cells = context.table.column(field.column).take(melter.rows.kept).folded().cells
-        labels = [text_of(cell) for cell in cells if not numbers.is_empty(cell)]
-        if has_effort and vocabulary.UNIT.search(words(field.text)) and len(labels) > 1:
-            text = _(
-                "The efforts are in several units ({units}), and were added as they stand. Convert them to one unit.",
-                units=[shorten(label) for label in labels[:5]],
-            )
-            context.note(text)
-        odd = [label for label in labels if label[0].isdigit() and numbers.parse(label)[2] == numbers.Mark.BAD]
-        if odd and not has_effort and field.role in LABELS:
-            text = _(
-                "“{name}” was not read as an effort, since “{cell}” is not a plain number.",
-                name=field.text,
-                cell=shorten(odd[0]),
-            )
-            context.note(text)
+        if has_effort and vocabulary.UNIT.search(words(field.text)):
+            cells = context.table.column(field.column).take(melter.rows.kept).folded().cells
+            if len(units := [shorten(text_of(cell)) for cell in cells if not numbers.is_empty(cell)]) > 1:
+                text = _(
+                    "The efforts are in several units ({units}), and were added as they stand. "
+                    "Convert them to one unit.",
+                    units=units[:5],
+                )
+                context.note(text)
+        elif not has_effort and field.role in LABELS:
+            labels = map(text_of, context.table.sample(field.column))
+            if odd := [each for each in labels if each[0].isdigit() and numbers.parse(each)[2] == numbers.Mark.BAD]:
+                text = _(
+                    "“{name}” was not read as an effort, since “{cell}” is not a plain number.",
+                    name=field.text,
+                    cell=shorten(odd[0]),
+                )
+                context.note(text)
 
 
 def keep_unweighed(melter: Melter, data: Observations) -> None:
