@@ -40,8 +40,8 @@ LIMIT_YEARS = 5
 QUANTITIES = ("depletion", "msy", "b_over_bmsy")
 
 
-def stock(number: int, arm: str, seed: int) -> tuple[SimulatedStock, Observations, dict[str, float]]:
-    """The truth, the data, and the life history as the literature would have it."""
+def operating_model(number: int, arm: str, seed: int) -> tuple[MseSettings, int]:
+    """The settings and the seed whose first simulation is the stock."""
     m, linf, k, l50 = SPECIES[number % len(SPECIES)]
     fleet = {"l5": [0.6 * l50, 0.8 * l50], "full_selection": [l50, 1.2 * l50], "max_f": 2}
     settings = {
@@ -55,14 +55,19 @@ def stock(number: int, arm: str, seed: int) -> tuple[SimulatedStock, Observation
         "length_history": 15,
         "simulations": 2,
     }
-    true = simulated_stocks(parse(MseSettings, settings), 1000 * seed + number)[0]
-    rng = np.random.default_rng([seed, number])
+    return parse(MseSettings, settings), 1000 * seed + number
+
+
+def stock(number: int, arm: str, seed: int) -> tuple[SimulatedStock, Observations, dict[str, float]]:
+    """The truth, the data, and the life history as the literature would have it."""
+    true, rng = simulated_stocks(*operating_model(number, arm, seed))[0], np.random.default_rng([seed, number])
     told = {name: true.traits[name] for name in ("m", "linf", "k", "t0", "l50", "l95", "weight_a", "weight_b")}
     told |= {name: told[name] * float(np.exp(rng.normal(0, least))) for name, (least, _most) in DOUBT.items()}
     # The operating model's animals are caught at the length of their whole age, and the fitted one's half a year on.
     told["t0"] += 0.5
     told["m"] *= WRONG_M if arm == "wrong_m" else 1
-    return true, _with_size_limit(true.data, 1.1 * l50) if arm == "size_limit" else true.data, told
+    limit = 1.1 * SPECIES[number % len(SPECIES)][-1]
+    return true, _with_size_limit(true.data, limit) if arm == "size_limit" else true.data, told
 
 
 def _with_size_limit(data: Observations, limit: float) -> Observations:
@@ -80,15 +85,20 @@ def _quantiles(posterior: Posterior) -> dict[str, list[float]]:
     return {name: np.quantile(x, (0.5, 0.025, 0.975)).tolist() for name, x in zip(QUANTITIES, last, strict=True)}
 
 
-def integrated(data: Observations, told: dict[str, float], *, quick: bool = False) -> dict[str, Any]:
-    """The method's own fit, without its projections and alternatives."""
+def fitted(data: Observations, told: dict[str, float], *, quick: bool) -> tuple[Posterior, bool, int]:
+    """The method's own fit, without its projections and alternatives; whether it converged; and its attempts."""
     setup = build(jobs.prepare(methods.get("integrated"), data, {"life_history": told, "start_state": "unfished"}, 1))
     begun = sampling.start(setup.model)
     fit = sampling.provisional(begun, 1)
     fit = fit if quick else sampling.converged(begun, fit.normals, 1)
     settled = fit.convergence.rhat_max < ROUGH_RHAT if quick else fit.convergence.converged
-    posterior = draws.posterior(begun.model, simulate(begun.model, fit.normals), setup.years[0])
-    return {"converged": settled, "attempts": fit.attempts, **_quantiles(posterior)}
+    return draws.posterior(begun.model, simulate(begun.model, fit.normals), setup.years[0]), settled, fit.attempts
+
+
+def integrated(data: Observations, told: dict[str, float], *, quick: bool = False) -> dict[str, Any]:
+    """Its last year's quantiles."""
+    posterior, settled, attempts = fitted(data, told, quick=quick)
+    return {"converged": settled, "attempts": attempts, **_quantiles(posterior)}
 
 
 def provisional(data: Observations, told: dict[str, float]) -> dict[str, Any]:
