@@ -37,14 +37,15 @@ data {
   vector[N] log_index;
   vector[N] index_variance;
   vector[N] index_timing;
+  vector[N] is_cpue;
 
   // Parameters, in the order of model.py, as functions of F standard normals. A fixed one is its offset.
   int<lower=1> F;
-  vector[14 + 3 * G + I] prior_mean;
-  matrix[14 + 3 * G + I, F] prior_spread;
-  vector[14 + 3 * G + I] prior_offset;
-  vector[14 + 3 * G + I] prior_span;
-  vector[14 + 3 * G + I] prior_open;
+  vector[16 + 3 * G + I] prior_mean;
+  matrix[16 + 3 * G + I, F] prior_spread;
+  vector[16 + 3 * G + I] prior_offset;
+  vector[16 + 3 * G + I] prior_span;
+  vector[16 + 3 * G + I] prior_open;
   int<lower=0, upper=1> eggs_follow_weight;
   int<lower=0, upper=A - 1> D0;  // ages of the first year that have a deviation; 0 if recruitment has none
 
@@ -93,8 +94,8 @@ transformed parameters {
   {
     vector[B] past_knot = knot_sharpness * (white[1] - knot);
     vector[P] z = centre + root * (white + curve * log1p_exp(past_knot) / knot_sharpness);
-    vector[14 + 3 * G + I] x = prior_mean + prior_spread * z[1:F];
-    vector[14 + 3 * G + I] theta = prior_offset + prior_span .* Phi(x) + prior_open .* exp(x);
+    vector[16 + 3 * G + I] x = prior_mean + prior_spread * z[1:F];
+    vector[16 + 3 * G + I] theta = prior_offset + prior_span .* Phi(x) + prior_open .* exp(x);
     real m = theta[2];
     real h = theta[3];
     real sigma = theta[4];
@@ -188,7 +189,9 @@ transformed parameters {
     // Each ln q has a flat prior, and is integrated out.
     if (N > 0) {
       vector[T] harvest = asked - missing;
-      vector[N] error = log_index - log(vulnerable[index_year] .* (1 - index_timing .* harvest[index_year]));
+      vector[N] log_stock = log(vulnerable[index_year] .* (1 - index_timing .* harvest[index_year]));
+      vector[N] of_cpue = (theta[15 + 3 * G + I] - 1) * log_stock + theta[16 + 3 * G + I] * to_vector(index_year);
+      vector[N] error = log_index - log_stock - is_cpue .* of_cpue;
       vector[I] extra = theta[(15 + 3 * G):(14 + 3 * G + I)];
       vector[N] precision = 1 ./ (index_variance + square(extra[index_series]));
       vector[I] total = index_member * precision;

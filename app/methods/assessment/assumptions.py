@@ -15,9 +15,11 @@ from app.methods.assessment.setup import Setup, with_stock
 from app.methods.assessment.size_cautions import with_dome
 from app.science.assessment import pooling
 from app.science.assessment.advice import AssessmentAdvice, Rule
+from app.science.biomass.cautions import starts_high
 from app.science.rounding import three_digits_down
 
 _CPUE = re.compile(r"[cl]pue", re.IGNORECASE)
+_OF_AGE_MODEL = ("start_state", "surveys", "gear_improved", "hyperstable")
 # A question's code, what was assumed, and each answer with its label.
 _Open = tuple[str, Text, list[tuple[Any, Text]]]
 
@@ -30,6 +32,9 @@ def assumptions(
     catch, most, found = advice.recommended_catch, advice.rule.most(advice.first_tac_year), []
     for code, assumed, answers in _open(setup, settings):
         options = []
+        if setup.sizes.fit and code in _OF_AGE_MODEL:
+            further = _("An answer also changes the age-structured model, which these figures leave out.")
+            assumed = _("{first} {second}", first=assumed, second=further)
         for value, label in answers:
             tonnes, p = _outcome(_with(setup, code, value))
             tonnes = three_digits_down(min(catch * (tonnes / own_catch) if own_catch else tonnes, most))
@@ -64,9 +69,10 @@ def _open(setup: Setup, settings: AssessmentSettings) -> Iterator[_Open]:
     yes_or_no = [(True, _("Yes")), (False, _("No"))]
     if settings.start_state is None:
         assumed = _("In {year} the stock could have been anywhere from overfished to unfished.", year=setup.years[0])
-        if setup.sizes.fit:
-            further = _("An answer also changes the age-structured model, which these figures leave out.")
-            assumed = _("{first} {second}", first=assumed, second=further)
+        if setup.sizes.fit and not starts_high(setup.stock.catch):
+            assumed = _(
+                "The first catches are small, so the stock was taken as unfished before {year}.", year=setup.years[0]
+            )
         yield "start_state", assumed, list(START_STATES.items())
     if settings.selectivity is None and setup.sizes.dome:
         yield "selectivity", _("Large animals were taken to be fully caught."), list(SELECTIVITIES.items())

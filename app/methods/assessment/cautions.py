@@ -24,6 +24,7 @@ SHORT_RECORD = 10
 _POOR = {
     "short_record",
     "conflicting_sizes",
+    "age_model_fit",
     "short_index",
     "old_index",
     "conflicting_indices",

@@ -18,11 +18,4 @@ def given(setup: Setup, settings: AssessmentSettings) -> Iterator[Text]:
         # The evidence says which indices were taken as surveys.
         if isinstance(value := getattr(settings, code), bool | str):
             yield _("{first} {second}", first=question, second=ANSWERS.get(code, yes_or_no)[value])
-    traits = settings.life_history.traits() if settings.life_history else None
-    if setup.sizes.fit and not settings.preset and traits and traits.linf and traits.k and traits.m:
-        yield _(
-            "The life history gives an L∞ of {linf:.3g} cm, a growth rate of {k:.2g} and a natural mortality of "
-            "{m:.2g} a year.",
-            **traits.model_dump(include={"linf", "k", "m"}),
-        )
     yield from setup.sizes.given

@@ -11,14 +11,15 @@ from app.data import logbooks
 from app.data.catches import stock_catches, year_ranges
 from app.data.observations import named_survey
 from app.methods.assessment import sizes
-from app.methods.assessment.results import Evidence
+from app.methods.assessment.results import Evidence, side
 from app.methods.assessment.settings import AssessmentSettings
 from app.methods.assessment.sizes import Sizes
 from app.methods.base import Job
 from app.methods.biomass import advice
+from app.methods.integrated.setup import check_index_names
 from app.science.assessment.draws import Stock
 from app.science.assessment.indices import agreeing, index_of
-from app.science.assessment.pooling import LARGER_SHARE, PRODUCTION_SHARE
+from app.science.assessment.pooling import LARGER_SHARE, PRODUCTION_SHARE, overfished
 
 MIN_YEARS = 5
 MIN_INDEX_VALUES = 2
@@ -47,15 +48,7 @@ def build(job: Job[AssessmentSettings]) -> Setup:
     history = stock_catches(data, settings, min_years=MIN_YEARS)
     years = history.years
     plan = advice.plan(settings, years[-1], history.tonnes.tolist(), job.seed)
-    for place, given in (("indices", settings.indices), ("surveys", settings.surveys)):
-        if unknown := [name for name in given or () if name not in data.index]:
-            message = _(
-                "Setting “{place}”: there is no index “{name}”. The choices are: {names}.",
-                place=place,
-                name=unknown[0],
-                names=list(data.index) or "–",
-            )
-            raise InputError(message)
+    check_index_names(data, indices=settings.indices, surveys=settings.surveys)
     names, indices, zeros, unused = [], [], [], []
     for name, values in data.index.items():
         survey, seen = named_survey(name) if settings.surveys is None else name in settings.surveys, sorted(values)
@@ -72,20 +65,31 @@ def build(job: Job[AssessmentSettings]) -> Setup:
     sized = sizes.find(job, years, history.tonnes)
     stock = Stock(years[0], history.tonnes, indices, plan.interim_catch, settings.facts(), sized.depletion)
     spans, of_logbooks = [sorted(data.index[name]) for name in names], logbooks.cautions(data, settings.catch_series)
-    found = Setup(stock, years, plan, names, spans, zeros, [*unused, *sized.unused], history.notes, sized, of_logbooks)
+    unused, notes = [*unused, *sized.unused], [*history.notes, *sized.notes]
+    found = Setup(stock, years, plan, names, spans, zeros, unused, notes, _judged(sized, stock, job.seed), of_logbooks)
     return with_stock(found, stock)
+
+
+def _judged(sized: Sizes, stock: Stock, seed: int) -> Sizes:
+    """Only a warning counts as a contradiction: an index that looks well may have missed the decline."""
+    if not (sized.fit and stock.indices):
+        return sized
+    p, q = overfished(stock, sized.fit, seed)
+    return replace(
+        sized,
+        fit=replace(sized.fit, contradicted=q > p and (sized.misses_index or (side(p), side(q)) == (False, True))),
+    )
 
 
 def with_stock(setup: Setup, stock: Stock) -> Setup:
     """With these facts and indices, and the share of the pool that they give to the production fit.
 
-    Only that fit allows for indices that conflict, hold zeros, outlast the catches or are known to mislead.
+    Only that fit allows for indices that conflict, hold zeros, outlast the catches or contradict the sizes.
     """
     later = any(index.times[-1] >= len(stock.catch) for index in stock.indices)
-    misleading = (stock.facts.hyperstable or stock.facts.gear_improved) and not all(i.survey for i in stock.indices)
     fit = setup.sizes.fit
     if fit:
-        more = later or misleading or any(setup.zeros) or len(agreeing(stock.indices)) > 1
+        more = later or fit.contradicted or any(setup.zeros) or len(agreeing(stock.indices)) > 1
         fit = replace(fit, production_share=LARGER_SHARE if more else PRODUCTION_SHARE)
     return replace(setup, stock=stock, sizes=replace(setup.sizes, fit=fit))
 

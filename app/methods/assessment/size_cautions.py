@@ -10,7 +10,7 @@ from app.core.i18n import Text, _
 from app.core.tables import percent, sureness
 from app.methods.assessment.results import Remark, side
 from app.methods.assessment.setup import Setup
-from app.science.assessment import draws, pooling
+from app.science.assessment import pooling
 from app.science.posterior import Posterior
 
 # Samples that end this many years before the catches say little of the stock now.
@@ -48,13 +48,13 @@ def cautions(setup: Setup) -> Iterator[Remark]:
     if setup.years[-1] - sizes.years[-1] >= OLD_SIZES:
         text = _("The sizes end in {year}, so they say little of the stock since.", year=sizes.years[-1])
         yield Remark(code="old_sizes", text=text)
-    yield from (Remark(code="size_fit", text=text) for text in sizes.warnings)
+    yield from (Remark(code="age_model_fit" if sizes.fit else "size_fit", text=text) for text in sizes.warnings)
 
 
 def dome(setup: Setup, posterior: Posterior) -> tuple[list[Remark], list[Text]]:
     """How far dome-shaped selectivity would move the answer: as a caution if that matters, or else as a note."""
     if not setup.sizes.dome:
-        return [], []
+        return [Remark(code="dome", text=setup.sizes.no_dome)] if setup.sizes.no_dome else [], []
     own, other = (pooling.posterior(setup.stock, each.sizes.fit, setup.plan.seed) for each in (setup, with_dome(setup)))
     now, plain, domed = (each.b_over_bmsy[:, -1] for each in (posterior, own, other))
     p, factor = float(np.mean(now < 1)), float(np.median(domed) / np.median(plain))
@@ -77,10 +77,7 @@ def dome(setup: Setup, posterior: Posterior) -> tuple[list[Remark], list[Text]]:
 
 def _conflict(setup: Setup) -> Iterator[Remark]:
     """The indices without the sizes, against the sizes."""
-    stock, fit, seed = setup.stock, setup.sizes.fit, setup.plan.seed
-    by_sizes = pooling.widened(fit, draws.DRAWS, seed) if fit else draws.posterior(replace(stock, indices=[]), seed)
-    by_indices = draws.posterior(replace(stock, depletion=None), seed)
-    p, q = (float(np.mean(each.b_over_bmsy[:, -1] < 1)) for each in (by_sizes, by_indices))
+    p, q = pooling.overfished(setup.stock, setup.sizes.fit, setup.plan.seed)
     if {side(p), side(q)} == {True, False}:
         text = _(
             "The sizes and the indices disagree. The sizes make an overfished stock {p} probable, and the indices {q}.",

@@ -19,6 +19,7 @@ from app.methods.assessment.settings import AssessmentSettings
 from app.methods.base import Job, Source, Step
 from app.methods.biomass.advice import AdviceSettings
 from app.methods.cohort.results import CohortResult
+from app.methods.integrated.biology import DOUBT
 from app.methods.integrated.results import Alternative, IntegratedResult
 from app.methods.lengths.results import LengthsResult
 from app.science.assessment.draws import Depletion
@@ -33,8 +34,11 @@ _LABELS: dict[type, str] = {IntegratedResult: INTEGRATED, CohortResult: COHORT, 
 # Lengths change slowly, so the samples of this many years are taken together.
 LENGTH_YEARS = 3
 # The age-structured model is told these too.
-_SHARED = {"life_history", "preset", "start_state", "indices", "selectivity"}
-_SHARED |= {*CatchChoice.model_fields, *AdviceSettings.model_fields}
+_ANSWERS = ("start_state", "selectivity", "indices", "surveys", "gear_improved", "hyperstable")
+_SHARED = {"life_history", "preset", *_ANSWERS, *CatchChoice.model_fields, *AdviceSettings.model_fields}
+# The strategies start from the age-structured draws, so an assessment keeps this many of them.
+KEPT_DRAWS = 600
+_COLUMN_LABELS = ("year", "age", "length")
 _OF_CLASSES = ("preset", "classes", "class_unit", "tail_ratio")
 
 
@@ -54,7 +58,11 @@ class Sizes:
     # Of the analysis that counts.
     warnings: Sequence[Text] = ()
     given: Sequence[Text] = ()
+    notes: Sequence[Text] = ()
+    misses_index: bool = False
+    # Where `selectivity` is unset: the answer under a dome, or what to say for lack of one.
     dome: Alternative | None = None
+    no_dome: Text | None = None
     draws: Draws | None = None
 
 
@@ -74,6 +82,9 @@ def _wanted(job: Job[AssessmentSettings]) -> dict[str, dict[str, Any]]:
     if data.lengths and (history or settings.lengths):
         wanted[LENGTHS] = history | (settings.lengths or {})
     own = {name: value for name, value in wanted.get(COHORT, {}).items() if name in _OF_CLASSES}
+    m = settings.natural_mortality
+    if m and not (settings.life_history and math.isclose(m, settings.life_history.traits().m or 0)):
+        own["m"] = {"lognormal": [m, DOUBT["m"][0]]}
     own |= {name: value for name, value in given.items() if name in _SHARED} | (settings.integrated or {})
     if settings.sizes == "integrated" and has_sizes(data) and (history or own.get("preset") or settings.integrated):
         wanted[INTEGRATED] = own
@@ -110,9 +121,10 @@ def find(job: Job[AssessmentSettings], years: list[int], catch: Array) -> Sizes:
     faults = {**_plan(job)[1], **job.failures}
     reasons = {name: _joined(faults[name]) for name in _LABELS.values() if name in faults and name not in sources}
     if (source := sources.get(INTEGRATED)) and source.outcome.result.diagnostics.converged:
-        return _of_integrated(source, years, catch)
+        return _of_integrated(source, job.settings, years, catch)
     if source:
-        reasons[INTEGRATED] = _("It did not converge.")
+        remedies = [each.action for each in source.outcome.result.checks if each.code == "convergence" and each.action]
+        reasons[INTEGRATED] = _joined([_("It did not converge."), *remedies])
     found = []
     for name, read in ((COHORT, _of_cohorts), (LENGTHS, _of_lengths)):
         if name in sources:
@@ -160,7 +172,7 @@ def _without_biology(data: Observations) -> Iterator[tuple[str, Text]]:
         yield COHORT, _("Classes and ages count once the stock has a life history, a preset or a cohort analysis.")
 
 
-def _of_integrated(source: Source, years: list[int], catch: Array) -> Sizes:
+def _of_integrated(source: Source, settings: AssessmentSettings, years: list[int], catch: Array) -> Sizes:
     result: IntegratedResult = source.outcome.result
     posterior = Posterior.from_draws(source.outcome.draws)
     if posterior.years != years or not np.allclose(result.series.catch, catch):
@@ -175,15 +187,31 @@ def _of_integrated(source: Source, years: list[int], catch: Array) -> Sizes:
     if not seen:
         reason = _("None of the samples could be fitted.")
         return Sizes(unused=[_unused(INTEGRATED, reason), *unused], setback=reason)
+    doubts = {each.code: each for each in result.checks if each.verdict != "pass"}
+    # The assessment judges the data and the settings for itself.
+    warnings = [doubts[code].finding for code in ("catches", "missed_index") if code in doubts]
+    if "sizes" in doubts:
+        warnings.append(_joined([_("The age-structured model follows the sizes badly."), doubts["sizes"].finding]))
+    stated = {name: value for name in _ANSWERS if (value := getattr(settings, name)) is not None}
+    if untold := [name for name, value in stated.items() if getattr(source.settings, name) != value]:
+        warnings.append(
+            _("The age-structured run was not given these answers, so they hardly count: {names}.", names=untold)
+        )
+    unknown = settings.selectivity is None and source.settings.selectivity == "logistic"
+    dome = next((each for each in result.alternatives if each.code == "dome"), None) if unknown else None
+    no_dome = doubts.get("selectivity") if unknown and not dome else None
     return Sizes(
         INTEGRATED,
         seen,
         fit=AgeFit(posterior),
+        misses_index="missed_index" in doubts,
         unused=unused,
-        warnings=[each.finding for each in result.checks if each.verdict == "fail"],
+        warnings=warnings,
         # The assessment says for itself what another selectivity would do.
         given=_given(INTEGRATED, result.model_copy(update={"alternatives": []})),
-        dome=next((each for each in result.alternatives if each.code == "dome"), None),
+        notes=result.assumed,
+        dome=dome,
+        no_dome=_joined([no_dome.meaning, no_dome.finding]) if no_dome else None,
         draws=source.outcome.draws,
     )
 
@@ -216,8 +244,12 @@ def _of_lengths(result: LengthsResult, years: list[int]) -> Sizes | Text:
 
 
 def kept_draws(sizes: Sizes) -> Draws:
-    """The age-structured fit's own draws as one array, so that none is taken for the assessment's."""
-    return {INTEGRATED: np.frombuffer(jobs.pack_draws(sizes.draws), np.uint8)} if sizes.draws else {}
+    """Some of the age-structured fit's own draws as one array, so that none is taken for the assessment's."""
+    if not sizes.draws:
+        return {}
+    step = math.ceil(len(sizes.draws["k"]) / KEPT_DRAWS)
+    kept = {name: each if name in _COLUMN_LABELS else each[::step] for name, each in sizes.draws.items()}
+    return {INTEGRATED: np.frombuffer(jobs.pack_draws(kept), np.uint8)}
 
 
 def integrated_draws(draws: Draws) -> Draws:

@@ -24,6 +24,7 @@ DOUBTS: dict[Doubt, Text] = {
     "start_state": _("the stock may have been depleted before the record starts"),
     "conflicting_indices": _("the indices contradict each other"),
     "zero_index": _("a recent index value is zero"),
+    "missed_index": _("it does not follow an index"),
 }
 OWN_CATCH = _("The assessment's own")
 VERDICTS = {"pass": _("Pass"), "warning": _("Warning"), "fail": _("Fail")}

@@ -40,7 +40,9 @@ def assess(job: Job[IntegratedSettings]) -> Outcome[IntegratedResult]:
         name: each for name, each in job.data.index.items() if settings.indices is None or name in settings.indices
     }
     of_data = cautions.data_checks(catches, indices, start_stated=settings.start_state is not None)
-    own = [*checks.fit_checks(model, population, setup.years), *of_data, *cautions.unit_checks(settings, catches)]
+    fit = details(setup, model, population, sampled.convergence.ess_min)
+    own = [*checks.fit_checks(model, population, setup.years), *checks.index_checks(fit["indices"]), *of_data]
+    own += cautions.unit_checks(settings, catches)
     warnings = [each.finding for each in own if each.verdict == "fail" or each in of_data]
     diagnostics = status.diagnose(sampled.convergence, remedy=_remedy(model), warnings=warnings)
     if quick:
@@ -48,11 +50,12 @@ def assess(job: Job[IntegratedSettings]) -> Outcome[IntegratedResult]:
     else:
         own.insert(0, status.convergence_check(sampled.convergence, remedy=_remedy(model)))
     result = IntegratedResult(
-        **status.summarise(posterior, catches, settings, job.seed, doubts=cautions.doubts(of_data)),
-        **details(setup, model, population, sampled.convergence.ess_min),
+        **status.summarise(posterior, catches, settings, job.seed, doubts=cautions.doubts(own)),
+        **fit,
         diagnostics=diagnostics,
         checks=[*own, *([checks.selectivity_check(others, posterior)] if sound else [])],
-        notes=[*setup.notes, *(each.words() for each in setup.unused), _EQUIVALENTS],
+        notes=[*setup.catch_notes, *setup.notes, *(each.words() for each in setup.unused), _EQUIVALENTS],
+        assumed=setup.notes,
         provisional=quick,
         attempts=sampled.attempts,
         alternatives=others,

@@ -9,9 +9,10 @@ import numpy as np
 from app.core.i18n import Text, _
 from app.core.tables import percent
 from app.data.catches import year_ranges
-from app.methods.integrated.results import Alternative
+from app.methods.integrated.results import Alternative, IndexFit
 from app.methods.results import Check
 from app.science import stan
+from app.science.biomass.cautions import conflict
 from app.science.integrated import coordinates, draws, sampling
 from app.science.integrated.model import Model, Prior
 from app.science.integrated.population import Population, simulate
@@ -84,6 +85,26 @@ def selectivity_check(found: Sequence[Alternative], own: Posterior) -> Check:
         if same
         else _("Run it with the other “selectivity”, and compare sizes from another gear or a survey."),
     )
+
+
+def index_checks(indices: Sequence[IndexFit]) -> list[Check]:
+    """An index's extra error is estimated, so the model can set aside one that contradicts the sizes, and converge."""
+
+    def missed(each: IndexFit) -> bool:
+        years = np.array(each.years, float)
+        return conflict((years, np.log(each.observed)), (years, np.log(each.expected.median)))
+
+    if not (names := [each.name for each in indices if missed(each)]):
+        return []
+    failed = Check(
+        code="missed_index",
+        title=_("The model follows the indices"),
+        verdict="fail",
+        finding=_("The age-structured model does not follow the trend of {names}.", names=names),
+        meaning=_("Where an index and the other data disagree, the model takes the index for noise."),
+        action=_("Check the index, and whether the gear or the sampling changed. Fit them in separate runs."),
+    )
+    return [failed]
 
 
 def fit_checks(model: Model, population: Population, years: Sequence[int]) -> list[Check]:

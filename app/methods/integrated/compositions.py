@@ -11,7 +11,7 @@ from app.core.errors import InputError
 from app.core.i18n import Text, _
 from app.data.catches import year_ranges
 from app.data.grades import WHOLE, canonical
-from app.data.observations import Observations
+from app.data.observations import Observations, named_survey
 from app.methods.cohort.settings import CohortSettings
 from app.methods.integrated.biology import Biology
 from app.methods.integrated.results import SizeKind, Use
@@ -44,6 +44,7 @@ class _Table:
     counts: Array
     # Whether the counts are of measured animals, and not raised to a catch.
     counted: bool
+    survey: bool = False
 
 
 @dataclass
@@ -74,6 +75,7 @@ def sizes(data: Observations, settings: IntegratedSettings, biology: Biology, ye
     aged = {year for table in by_age for year, row in zip(table.years, table.counts, strict=True) if row.any()}
     for table in [*_lengths(chosen, settings, found), *_classes(chosen, settings, biology, aged, found), *by_age]:
         _add(table, biology, years, found)
+    found.compositions = _counted_once(found, len(years))
     found.compositions = _with_catch_shares(found, data)
     return found
 
@@ -92,21 +94,29 @@ def _chosen(data: Observations, settings: IntegratedSettings) -> Observations:
 
 
 def _lengths(data: Observations, settings: IntegratedSettings, found: Sizes) -> list[_Table]:
-    """Series that share a year are fleets. Those that follow one another are one fleet's files."""
+    """Series that share a year are fleets. Those that follow one another are one fleet's files. Surveys stay apart."""
     if not data.lengths:
         return []
     measure = settings.life_history.measure if settings.life_history else None
-    pooled, years = [pool(data.lengths, measure=measure)], [year for each in data.lengths.values() for year in each]
-    if len(data.lengths) <= MAX_FLEETS and len(set(years)) < len(years):
-        held = [name for name, each in data.lengths.items() if any(sample.animals() for sample in each.values())]
-        pooled = [pool(data.lengths, series=[name]) for name in held]
+    # Refuses units and kinds of length that differ between the series.
+    pool(data.lengths, measure=measure)
+    held = [name for name, each in data.lengths.items() if any(sample.animals() for sample in each.values())]
+    for name in sorted(data.lengths.keys() - held):
+        found.leave_out("lengths", name, data.lengths[name], _("These years hold no animals."))
+    surveys = [name for name in held if (settings.is_survey(name) if name in data.index else named_survey(name))]
     tables = []
-    for each in pooled:
-        found.notes += each.notes
-        own = each.frequencies
-        # Shares say nothing of how many were measured.
-        counted = not np.allclose(own.counts.sum(axis=1), 1, atol=0.02)
-        tables.append(_Table("lengths", ", ".join(each.series), own.years, own.edges, own.counts, counted))
+    for names in filter(None, ([name for name in held if name not in surveys], surveys)):
+        years = [year for name in names for year in data.lengths[name]]
+        apart = len(held) <= MAX_FLEETS and len(set(years)) < len(years)
+        for series in [[name] for name in names] if apart else [names]:
+            each = pool(data.lengths, series=series)
+            found.notes += each.notes
+            own = each.frequencies
+            # Shares say nothing of how many were measured.
+            counted = not np.allclose(own.counts.sum(axis=1), 1, atol=0.02)
+            tables.append(
+                _Table("lengths", ", ".join(series), own.years, own.edges, own.counts, counted, series[0] in surveys)
+            )
     return tables
 
 
@@ -193,7 +203,7 @@ def _add(table: _Table, biology: Biology, years: Sequence[int], found: Sizes) ->
         few = _("There are fewer than {n} classes, which show no shape.", n=MIN_CELLS)
         found.leave_out(table.kind, table.name, seen[rows].tolist(), few)
         return
-    found.compositions.append(made)
+    found.compositions.append(replace(made, catch_share=0.0) if table.survey else made)
     found.fitted.append(
         Use(kind=table.kind, name=table.name, years=seen[rows].tolist(), used=True, finding=_("Fitted."))
     )
@@ -243,13 +253,37 @@ def _regrouped(made: Composition, biology: Biology) -> Composition:
     return replace(made, edges=onto, shares=made.shares @ overlap(made.edges, onto).T)
 
 
+def _counted_once(found: Sizes, years: int) -> list[Composition]:
+    """Lengths, classes and ages of one year's catch are the same animals. Together they count as the largest does."""
+    pairs = list(zip(found.fitted, found.compositions, strict=True))
+    worth = {use.kind: np.zeros(years) for use in found.fitted}
+    for use, each in pairs:
+        worth[use.kind][each.years] += each.effective if each.catch_share else 0
+    by_kind = np.array([np.zeros(years), *worth.values()])
+    twice = np.count_nonzero(by_kind, axis=0) > 1
+    if not twice.any():
+        return found.compositions
+    weights = np.divide(by_kind.max(axis=0), by_kind.sum(axis=0), out=np.ones(years), where=twice)
+    shared = {year for use, each in pairs for year, both in zip(use.years, twice[each.years], strict=True) if both}
+    found.notes.append(
+        _(
+            "The sizes and ages of {years} describe the same catch, so they count as one sample.",
+            years=year_ranges(shared),
+        )
+    )
+    return [replace(each, weights=weights[each.years]) if each.catch_share else each for each in found.compositions]
+
+
 def _with_catch_shares(found: Sizes, data: Observations) -> list[Composition]:
     """Fleets count by their catches where each has a series of the same name, and else equally. A survey takes none."""
     pairs = list(zip(found.fitted, found.compositions, strict=True))
     fleets = [use.name for use, each in pairs if each.by == "length"]
+    fishing = [use.name for use, each in pairs if each.by == "length" and each.catch_share]
+    if fleets and not fishing:
+        found.notes.append(_("The only lengths are a survey's, so the fishery was taken to select the same sizes."))
+        fishing = fleets
     if len(fleets) < 2:
-        return found.compositions
-    fishing = [name for name in fleets if name not in data.index] or fleets
+        return [replace(each, catch_share=1.0) for each in found.compositions]
     tonnes = {name: sum(data.catch.get(name, {}).values()) for name in fishing}
     weights = tonnes if all(tonnes.values()) else dict.fromkeys(fishing, 1.0)
     shares = {name: weights.get(name, 0.0) / sum(weights.values()) for name in fleets}
@@ -257,4 +291,4 @@ def _with_catch_shares(found: Sizes, data: Observations) -> list[Composition]:
     found.notes.append(
         _("Each series of sizes has its own selectivity. Their shares of the fishing: {shares}.", shares=said)
     )
-    return [replace(each, catch_share=shares.get(use.name, 1.0)) for use, each in pairs]
+    return [replace(each, catch_share=shares[use.name]) if each.by == "length" else each for use, each in pairs]

@@ -47,8 +47,10 @@ def details(setup: Setup, model: Model, population: Population, effective_draws:
 def _parameters(model: Model, population: Population) -> list[Parameter]:
     own = population.schedules
 
+    priors = {**model.biology, **dict(zip(("power", "creep"), model.power_and_creep, strict=True))}
+
     def row(name: str, label: Text, unit: str, draws: Array) -> Parameter:
-        prior = model.biology.get(name)
+        prior = priors.get(name)
         ends = prior and Estimate(median=prior.at(), lower=prior.at(-1.96), upper=prior.at(1.96))
         shown = unit if isinstance(unit, Text) else Text.verbatim(unit)
         return Parameter(name=name, label=label, unit=shown if unit else None, estimate=Estimate.of(draws), prior=ends)
@@ -61,6 +63,9 @@ def _parameters(model: Model, population: Population) -> list[Parameter]:
         found.append(row("selectivity_at_linf", _("Selectivity at L∞"), "", np.exp(-drop)))
     if model.biology["start_f"].sd:
         found.append(row("start_f", _("F/M before the first year"), "", own.named["start_f"]))
+    if any(each.cpue for each in model.indices):
+        found.append(row("power", _("Power of the stock in a CPUE"), "", own.power))
+        found.append(row("creep", _("Gain in fishing efficiency"), _("per year"), own.creep))
     return found + [row(name, label, unit, own.named[name]) for name, (label, unit, _least, _most) in TRAITS.items()]
 
 

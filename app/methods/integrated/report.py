@@ -35,7 +35,13 @@ def assumptions(result: IntegratedResult) -> list[Text]:
     given = _(
         "The catches are complete, and growth, natural mortality and selectivity have not changed over the years."
     )
-    return [given, *(each.text for each in result.alternatives if each.code != "no_deviations")]
+    prior = {each.name: each.prior.median for each in result.parameters if each.prior}
+    biology = _(
+        "The age-structured model starts from an L∞ of {linf:.3g} cm, a growth rate of {k:.2g} and a natural "
+        "mortality of {m:.2g} a year.",
+        **{name: prior[name] for name in ("linf", "k", "m")},
+    )
+    return [biology, given, *(each.text for each in result.alternatives if each.code != "no_deviations")]
 
 
 def pull_label(each: SeriesPull) -> Text:

@@ -128,3 +128,5 @@ class IntegratedResult(BiomassResult):
     sample_fits: list[CompositionFit] = []
     pulls: list[SeriesPull] = []
     used: list[Use] = []
+    # Those of the notes that an assessment built on this run repeats.
+    assumed: list[Text] = []

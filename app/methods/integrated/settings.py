@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, mode
 from app.core.i18n import Text, _
 from app.core.validation import Strict, setting
 from app.data.catches import CatchChoice
+from app.data.observations import named_survey
 from app.data.public import public
 from app.methods.biomass.advice import AdviceSettings
 from app.methods.cohort.settings import SizeClass
@@ -70,7 +71,7 @@ def _trait(name: str, description: str = "") -> Any:
     return setting(None, title, description, advanced=True, widget="prior", unit=unit)
 
 
-@public(index="indices")
+@public(index="indices surveys")
 class IntegratedSettings(CatchChoice, AdviceSettings):
     """A trait that is left out comes from the preset or else the life history, with the doubt that is usual for it."""
 
@@ -119,6 +120,19 @@ class IntegratedSettings(CatchChoice, AdviceSettings):
     indices: list[str] | None = setting(
         None, _("Indices to use"), _("By default, all of them."), advanced=True, max_length=100
     )
+    surveys: list[str] | None = setting(
+        None,
+        _("Which indices are scientific surveys?"),
+        _("By default, those whose names say so. Any other index is taken as a CPUE."),
+        advanced=True,
+        max_length=100,
+    )
+    gear_improved: bool | None = setting(
+        None, _("Have boats or gear become much better at catching it?"), advanced=True
+    )
+    hyperstable: bool | None = setting(
+        None, _("Can fishers keep their catch rates up while the stock falls?"), advanced=True
+    )
     sizes: list[str] | None = setting(
         None,
         _("Series of lengths, classes or ages to use"),
@@ -161,6 +175,10 @@ class IntegratedSettings(CatchChoice, AdviceSettings):
         _("From short chains. It is never the stock's status, and cannot be adopted."),
         advanced=True,
     )
+
+    def is_survey(self, index: str) -> bool:
+        """As stated, or else by its name."""
+        return named_survey(index) if self.surveys is None else index in self.surveys
 
     @model_validator(mode="after")
     def _within_bounds(self) -> Self:

@@ -1,5 +1,6 @@
 """A job's data and settings as the model, or the reasons why they make none."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -15,8 +16,9 @@ from app.methods.integrated.biology import biology
 from app.methods.integrated.compositions import sizes
 from app.methods.integrated.results import Use
 from app.methods.integrated.settings import IntegratedSettings
+from app.science.assessment.facts import Facts
 from app.science.biomass.cautions import starts_high
-from app.science.integrated.model import START_F, Index, Model
+from app.science.integrated.model import START_F, Index, Model, Prior
 
 MIN_YEARS, MAX_YEARS = 5, 300
 MIN_INDEX_VALUES = 2
@@ -31,6 +33,8 @@ class Setup:
     sizes: list[Use]
     indices: list[Use]
     unused: list[Use]
+    # What was done to the catches, and what the model assumed beyond that.
+    catch_notes: Sequence[Text]
     notes: list[Text]
 
 
@@ -54,7 +58,7 @@ def build(job: Job[IntegratedSettings]) -> Setup:
     if not found.compositions and not indices:
         first = _("No lengths, classes, ages or index can be fitted in the years of the catches.")
         raise InputError(first, *(each.words() for each in unused))
-    notes = [*history.notes, *known.notes, *found.notes]
+    notes = [*known.notes, *found.notes]
     start = settings.start_state or (None if starts_high(catch) else "unfished")
     if start and not settings.start_state:
         notes.append(_("The first catches are small, so the stock was taken as unfished before {year}.", year=years[0]))
@@ -68,19 +72,36 @@ def build(job: Job[IntegratedSettings]) -> Setup:
         known.max_age,
         dome=settings.selectivity == "dome",
         retention=known.retention,
+        power_and_creep=_power_and_creep(settings),
     )
-    return Setup(model, years, found.fitted, [each for each in uses if each.used], unused, notes)
+    return Setup(model, years, found.fitted, [each for each in uses if each.used], unused, history.notes, notes)
+
+
+def _power_and_creep(settings: IntegratedSettings) -> tuple[Prior, Prior]:
+    """The usual assessment's priors. That of the creep is held within 5 SDs."""
+    usual = Facts(gear_improved=settings.gear_improved, hyperstable=settings.hyperstable).priors()
+    power, (creep, sd) = usual.log_power, usual.creep
+    return (
+        Prior.lognormal(math.exp(power.mean), power.sd),
+        Prior.within(creep - 5 * sd, creep + 5 * sd, creep, sd) if sd else Prior.fixed(creep),
+    )
+
+
+def check_index_names(data: Observations, **settings: Sequence[str] | None) -> None:
+    """Refuse a setting that names an index which the data lack."""
+    for place, given in settings.items():
+        if unknown := [name for name in given or () if name not in data.index]:
+            message = _(
+                "Setting “{place}”: there is no index “{name}”. The choices are: {names}.",
+                place=place,
+                name=unknown[0],
+                names=list(data.index) or "–",
+            )
+            raise InputError(message)
 
 
 def _indices(data: Observations, settings: IntegratedSettings, years: Sequence[int]) -> tuple[list[Index], list[Use]]:
-    if unknown := [name for name in settings.indices or () if name not in data.index]:
-        message = _(
-            "Setting “{place}”: there is no index “{name}”. The choices are: {names}.",
-            place="indices",
-            name=unknown[0],
-            names=list(data.index) or "–",
-        )
-        raise InputError(message)
+    check_index_names(data, indices=settings.indices, surveys=settings.surveys)
     indices, uses = [], []
     for name, values in data.index.items():
         left = _left_out(name, values, settings, years)
@@ -90,7 +111,8 @@ def _indices(data: Observations, settings: IntegratedSettings, years: Sequence[i
         if seen := sorted(values.keys() - left.keys()):
             errors = np.array([data.index_se.get(name, {}).get(year, 0.0) for year in seen])
             logs = np.log([values[year] for year in seen])
-            indices.append(Index(np.array(seen) - years[0], logs, errors**2, data.index_timing.get(name, 0.0)))
+            timing, cpue = data.index_timing.get(name, 0.0), not settings.is_survey(name)
+            indices.append(Index(np.array(seen) - years[0], logs, errors**2, timing, cpue))
             uses.append(Use(kind="index", name=name, years=seen, used=True, finding=_("Fitted.")))
     return indices, uses
 

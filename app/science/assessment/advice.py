@@ -10,7 +10,7 @@ from app.data.public import public
 from app.science.assessment.draws import Depletion
 from app.science.assessment.indices import agreeing, linked_since
 from app.science.assessment.model import Index, largest_catches
-from app.science.assessment.pooling import AgeFit
+from app.science.assessment.pooling import TREND_YEARS, AgeFit
 from app.science.biomass import advice as shared
 from app.science.biomass.advice import Advice, Plan
 from app.science.posterior import Posterior
@@ -30,8 +30,6 @@ TERMS: dict[Support, tuple[float, float]] = {
 # An index is current if it has a value in this many years before the advice starts, and values in this many years.
 CURRENT_YEARS = 3
 LEAST_INDEX_YEARS = 5
-# Except with catches alone, the advice is lowered by the share that the stock has lost in this many years.
-TREND_YEARS = 5
 RECENT_YEARS = 3
 # With a current index, the advice is at most this many times the recent catch: on its way back to the largest catches
 # of the record, and beyond them.
@@ -112,7 +110,7 @@ class Rule(Result):
     largest_catches: float = 0.0
     # Of any index value. None without an index.
     last_index_year: int | None
-    # Whether the indices have values in enough years, and none conflict.
+    # Whether the indices have values in enough years, and conflict neither with each other nor with the sizes.
     usable_index: bool = False
     # The median of the last year's biomass over that of five years before.
     trend: float = 1.0
@@ -128,11 +126,12 @@ class Rule(Result):
         """From the draws, and the indices and sizes that they were fitted to."""
         catch, since = posterior.catch[0], linked_since(indices)
         years = np.unique(np.floor(np.concatenate([[], *(index.times for index in indices)])))
+        agree = len(agreeing(indices)) == 1 and not (isinstance(sizes, AgeFit) and sizes.contradicted)
         return cls(
             recent_catch=float(catch[-RECENT_YEARS:].mean()),
             largest_catches=float(largest_catches(catch)),
             last_index_year=posterior.years[0] + int(years[-1]) if indices else None,
-            usable_index=len(years) >= LEAST_INDEX_YEARS and len(agreeing(indices)) == 1,
+            usable_index=len(years) >= LEAST_INDEX_YEARS and agree,
             trend=float(np.median(trend_of(posterior.depletion))),
             sizes=sizes is not None,
             unseen_share=0.0 if isinstance(sizes, AgeFit) else float(share_before(catch, since)),

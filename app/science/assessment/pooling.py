@@ -4,7 +4,7 @@ Both fits have seen the catches and the indices, so multiplying them would count
 twice, is never surer than its parts, and keeps all its draws however far the two disagree.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,8 +24,10 @@ STATUS_BIAS, MSY_BIAS = 0.2, 0.1
 # The error lifts no draw above this share of the unfished stock.
 MOST_DEPLETION = 1.2
 # The production fit's share stands for sizes that mislead altogether. It is the larger where the indices hold
-# something that only that fit allows for.
+# something that only that fit allows for, or give a warning that the sizes overrule.
 PRODUCTION_SHARE, LARGER_SHARE = 0.2, 0.5
+# The advice reads the stock's trend over this many years.
+TREND_YEARS = 5
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class AgeFit:
 
     posterior: Posterior
     production_share: float = PRODUCTION_SHARE
+    # Whether the indices show a worse stock than this fit, and clearly disagree with it.
+    contradicted: bool = False
     # Multiply every draw, to show what another assumption in that fit would do.
     status_factor: float = 1
     msy_factor: float = 1
@@ -42,7 +46,8 @@ class AgeFit:
 def widened(fit: AgeFit, count: int, seed: int) -> Posterior:
     """Draws with the model's error, on the production curve that has each one's MSY and B_MSY/k.
 
-    So B/B_MSY F/F_MSY = Y/MSY, which does not hold by age. The error in the status grows with the catch taken so far.
+    So B/B_MSY F/F_MSY = Y/MSY, which does not hold by age. The error in the status grows with the catch taken so far,
+    and is whole over the years of the trend, or the advice would take its bias for a decline and cut for it twice.
     """
     rng, given = np.random.default_rng([seed, 7]), fit.posterior
     own = given.take(rng.permutation(resample(np.ones(len(given.k)), count)))
@@ -52,7 +57,9 @@ def widened(fit: AgeFit, count: int, seed: int) -> Posterior:
     room = np.maximum(np.log(MOST_DEPLETION / own.depletion[:, -1]), 0)
     error = np.minimum(STATUS_SD * status - STATUS_BIAS + np.log(fit.status_factor), room)
     catch = own.catch[0]
-    b = own.b_over_bmsy * np.exp(error[:, None] * np.cumsum(catch) / catch.sum())
+    taken = np.cumsum(catch)
+    whole = taken[-1 - TREND_YEARS :][0]
+    b = own.b_over_bmsy * np.exp(error[:, None] * (np.minimum(taken / whole, 1) if whole else 1))
     msy = (
         own.msy
         * fit.msy_factor
@@ -76,6 +83,14 @@ def widened(fit: AgeFit, count: int, seed: int) -> Posterior:
     return Posterior.of(
         own.years, r=fmsy * shape, k=msy / fmsy / peak, shape=shape, sigma=own.sigma, depletion=depletion, catch=catch
     )
+
+
+def overfished(stock: Stock, fit: AgeFit | None, seed: int) -> tuple[float, float]:
+    """The probability of an overfished stock by the sizes, and by the indices without the sizes."""
+    by_sizes = widened(fit, DRAWS, seed) if fit else draws.posterior(replace(stock, indices=[]), seed)
+    by_indices = draws.posterior(replace(stock, depletion=None), seed)
+    p, q = (float(np.mean(each.b_over_bmsy[:, -1] < 1)) for each in (by_sizes, by_indices))
+    return p, q
 
 
 def posterior(stock: Stock, fit: AgeFit | None, seed: int, fitter: Fitter = draws.by_filter) -> Posterior:

@@ -11,7 +11,7 @@ from app.science.posterior import Posterior
 from app.science.results import Array, Band, Estimate, Quadrant, Result
 
 # Why a model's probabilities may not be the stock's.
-Doubt = Literal["start_state", "conflicting_indices", "zero_index"]
+Doubt = Literal["start_state", "conflicting_indices", "zero_index", "missed_index"]
 # One side of a question is the answer from this probability on.
 LIKELY = 2 / 3
 _CLOUD = 400

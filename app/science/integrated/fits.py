@@ -70,9 +70,9 @@ def pull(series: Composition | Index, fit: Array, depletion: Array, first_year: 
 def halves(composition: Composition, expected: Array) -> list[tuple[Composition, Array]]:
     """Its earlier and its later years, each with its log likelihood by draw. A short series stays whole."""
     count, found = len(composition.years), []
+    by_year = {name: getattr(composition, name) for name in ("years", "shares", "animals")}
+    by_year["weights"] = composition.weights * np.ones(count)
     for rows in np.array_split(np.arange(count), 2 if count >= MIN_YEARS_TO_HALVE else 1):
-        part = replace(
-            composition, **{name: getattr(composition, name)[rows] for name in ("years", "shares", "animals")}
-        )
+        part = replace(composition, **{name: values[rows] for name, values in by_year.items()})
         found.append((part, likelihood.composition_fit(part, expected[:, rows])))
     return found

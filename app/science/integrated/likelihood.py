@@ -29,18 +29,20 @@ def expected_shares(model: Model, population: Population) -> list[Array]:
 
 def composition_fit(composition: Composition, expected: Array) -> Array:
     """Each draw's multinomial log likelihood, Σ n p ln(p̂ + 10⁻⁴), with the effective sample size as n."""
-    counts = composition.shares * composition.effective[:, None]
-    return np.asarray((counts * np.log(expected + LEAST_SHARE)).sum(axis=(1, 2)))
+    return np.asarray((composition.counts * np.log(expected + LEAST_SHARE)).sum(axis=(1, 2)))
 
 
 def index_fits(model: Model, population: Population) -> list[tuple[Array, Array]]:
     """For each index, its expected logs (draws by its years), and each draw's log likelihood.
 
-    ln I = ln q + ln V(1 - timing u) + error. Under a flat prior, ln q is normal about its weighted mean.
+    ln I = ln q + power ln V(1 - timing u) + creep t + error, where a survey has a power of 1 and no creep. Under a
+    flat prior, ln q is normal about its weighted mean.
     """
-    found = []
-    for each, extra in zip(model.indices, population.schedules.index_sd.T, strict=True):
+    own, found = population.schedules, []
+    for each, extra in zip(model.indices, own.index_sd.T, strict=True):
         biomass = np.log(population.vulnerable[:, each.years] * (1 - each.timing * population.harvest[:, each.years]))
+        if each.cpue:
+            biomass = own.power[:, None] * biomass + own.creep[:, None] * each.years
         precision = 1 / (each.variances + extra[:, None] ** 2)
         expected = biomass + np.average(each.logs - biomass, 1, precision, keepdims=True)
         deviance = (precision * (each.logs - expected) ** 2 - np.log(precision)).sum(axis=1)

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from app.science.results import Array
 
-# The parameters, in the Stan program's order. Each fleet's three and each index's extra SD follow them.
+# The parameters, in the Stan program's order. Each fleet's three, each index's extra SD, and a
+# CPUE's power and creep follow them.
 # `scale` is `YIELD_PER_DEATH` times M times the unfished biomass, which is roughly MSY.
 # `start_f` is F/M before the record.
 NAMES = (
@@ -91,6 +92,7 @@ START_F: dict[StartState | None, Prior] = {
     "heavily_fished": Prior.lognormal(1.5, 0.4),
     None: Prior.lognormal(0.5, 0.8),
 }
+PROPORTIONAL = (Prior.fixed(1.0), Prior.fixed(0.0))
 # Minus the log of a dome's selectivity at L∞: about half, and from a tenth to four fifths.
 _DOME = Prior.lognormal(0.7, 0.6)
 
@@ -110,11 +112,18 @@ class Composition:
     # Its fleet's share of the catch. Each series of lengths has a selectivity of its own; ages are of the whole catch.
     catch_share: float = 1.0
     most_effective: float = MAX_EFFECTIVE
+    # By year. It is under 1 where another kind of series describes the same catch.
+    weights: Array | float = 1.0
 
     @property
     def effective(self) -> Array:
         """1/(1/n + 1/most) for n animals, much as under a Dirichlet-multinomial."""
         return 1 / (1 / self.animals + 1 / self.most_effective)
+
+    @property
+    def counts(self) -> Array:
+        """Years by cells: the animals that the likelihood sees."""
+        return self.shares * (self.weights * self.effective)[:, None]
 
     @property
     def middles(self) -> Array:
@@ -134,6 +143,7 @@ class Index:
     logs: Array
     variances: Array
     timing: float = 0.0
+    cpue: bool = False
 
 
 def overlap(edges: Array, onto: Array) -> Array:
@@ -163,6 +173,8 @@ class Model:
     dome: bool = False
     # The lengths at 50% and 95% retained. Only a model with no composition needs them.
     retention: tuple[float, float] | None = None
+    # Every CPUE is q V^power e^(creep t), with t in years.
+    power_and_creep: tuple[Prior, Prior] = PROPORTIONAL
 
     def typical(self, name: str) -> float:
         """A prior's median."""
@@ -249,7 +261,8 @@ class Model:
                 found += [Prior.lognormal(low, 0.25), Prior.lognormal(0.2 * low, 0.6), drop]
             else:
                 found += [Prior.lognormal(low, 0.1), Prior.fixed(max(high - low - least, 0.0)), drop]
-        return found + [Prior.lognormal(0.12 if each.variances.all() else 0.25, 0.5) for each in self.indices]
+        found += [Prior.lognormal(0.12 if each.variances.all() else 0.25, 0.5) for each in self.indices]
+        return found + list(self.power_and_creep if any(each.cpue for each in self.indices) else PROPORTIONAL)
 
     @cached_property
     def free(self) -> list[int]:

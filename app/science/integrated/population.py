@@ -38,6 +38,9 @@ class Schedules:
     # Draws by fleets by (length at 50% selected, the further length to 95%, minus ln selectivity at L∞).
     fleets: Array
     index_sd: Array
+    # Of every CPUE.
+    power: Array
+    creep: Array
     # Draws by length classes by ages: P(l | a) at mid-year.
     key: Array
     # Draws by length classes by fleets.
@@ -128,7 +131,9 @@ def schedules(model: Model, normals: Array) -> Schedules:
     return Schedules(
         named=named,
         fleets=fleets,
-        index_sd=theta[:, len(NAMES) + 3 * count :],
+        index_sd=theta[:, len(NAMES) + 3 * count : -2],
+        power=theta[:, -2],
+        creep=theta[:, -1],
         key=key,
         by_fleet=by_fleet,
         mean_length=mean_length,

@@ -19,7 +19,7 @@ def model_data(model: Model) -> dict[str, Any]:
     owner = np.repeat(np.arange(len(series)), [each.shares.shape[1] for each in series]).astype(int)
     effective = np.zeros((len(owner), len(sampled)))
     for number, each in enumerate(series):
-        effective[np.ix_(owner == number, np.searchsorted(sampled, each.years))] = each.shares.T * each.effective
+        effective[np.ix_(owner == number, np.searchsorted(sampled, each.years))] = each.counts.T
     length_cells = np.vstack([np.empty((0, len(model.midpoints))), *map(model.cells, model.lengths)])
     age_cells = np.vstack([np.empty((0, len(model.ages))), *map(model.cells, by_age)])
     index_series = np.repeat(np.arange(len(indices)), [len(each.years) for each in indices]).astype(int)
@@ -57,6 +57,7 @@ def model_data(model: Model) -> dict[str, Any]:
         "log_index": np.array([value for each in indices for value in each.logs]),
         "index_variance": np.array([value for each in indices for value in each.variances]),
         "index_timing": np.array([each.timing for each in indices])[index_series],
+        "is_cpue": np.array([each.cpue for each in indices], dtype=float)[index_series],
         "F": len(model.free),
         "prior_mean": np.array([each.mean for each in priors]),
         "prior_spread": np.diag([each.sd for each in priors])[:, model.free],

@@ -9,14 +9,17 @@ import pytest
 import cardume
 from app import methods
 from app.core.errors import InputError
-from app.core.i18n import Text
+from app.core.i18n import Text, _
 from app.core.resources import EXAMPLES
 from app.methods import jobs, suggestion
 from app.methods.assessment import cautions, setup, size_cautions, sizes
 from app.methods.assessment.given import given
 from app.methods.assessment.method import METHOD
+from app.methods.assessment.results import side
 from app.methods.base import Outcome
+from app.methods.results import Check
 from app.science.assessment import pooling
+from app.science.assessment.advice import Rule
 from app.science.posterior import Posterior
 from tests.support.fits import sampling_once
 
@@ -68,8 +71,15 @@ def test_the_steps_follow_the_data_and_the_biology(data):
 
 def test_the_age_model_is_told_the_answers_and_the_catches(data):
     told = {"start_state": "unfished", "selectivity": "dome", "indices": [], "first_tac_year": 2027}
+    told |= {"hyperstable": True, "gear_improved": False, "surveys": []}
     step = METHOD.steps(jobs.prepare(METHOD, data, HISTORY | told | {"integrated": {"m": 0.25}}, 1))[-1]
     assert step.settings.items() >= (told | {"m": 0.25}).items()
+
+
+@pytest.mark.parametrize(("m", "told"), [(0.3, None), (0.45, {"lognormal": [0.45, 0.2]})])
+def test_a_natural_mortality_that_is_not_the_life_historys_reaches_the_age_model(data, m, told):
+    step = METHOD.steps(jobs.prepare(METHOD, data, HISTORY | {"natural_mortality": m}, 1))[-1]
+    assert step.settings.get("m") == told
 
 
 @pytest.mark.slow
@@ -89,7 +99,13 @@ def test_one_answer_from_catches_a_survey_and_lengths(ready):
     own = ready.sources["integrated"].outcome
     width, narrow = (np.log(r.estimates.depletion.upper / r.estimates.depletion.lower) for r in (result, own.result))
     assert width > 1.3 * narrow
-    assert (sizes.integrated_draws(outcome.draws)["numbers"] == own.draws["numbers"]).all()
+    kept = sizes.integrated_draws(outcome.draws)
+    assert (len(kept["k"]), len(own.draws["k"])) == (sizes.KEPT_DRAWS, 4 * sizes.KEPT_DRAWS)
+    assert (kept["numbers"] == own.draws["numbers"][::4]).all()
+    assert [kept[name].tolist() for name in ("year", "length")] == [own.draws[n].tolist() for n in ("year", "length")]
+    (start,) = (each for each in result.answer.assumptions if each.code == "start_state")
+    assert "taken as unfished before 1990" in start.assumed
+    assert "taken as unfished before 1990" in " ".join(result.notes)
 
 
 @pytest.mark.slow
@@ -117,18 +133,71 @@ def test_the_production_fit_counts_more_where_only_it_can_read_the_indices(ready
         return setup.build(job).sizes.fit.production_share
 
     index = next(iter(ready.data.index.values()))
-    assert share(index) == share(index, hyperstable=False) == 0.2
-    assert share(index, hyperstable=True) == share(index | {2026: 1}) == share(index | {2025: 0}) == 0.5
+    assert share(index) == share(index, hyperstable=True) == 0.2
+    assert share(index | {2026: 1}) == share(index | {2025: 0}) == 0.5
+
+
+def with_run(ready, *, checks=(), depletion=1, **changes):
+    """The job, as if its age-structured run had found otherwise."""
+    source = ready.sources["integrated"]
+    found = [
+        Check(code=code, title=_("Pass"), verdict=verdict, finding=_("Fail"), meaning=_("Warning"))
+        for code, verdict in checks
+    ]
+    result = source.outcome.result.model_copy(update={"checks": found, **changes})
+    draws = source.outcome.draws | {"depletion": depletion * source.outcome.draws["depletion"]}
+    return replace(ready, sources={"integrated": replace(source, outcome=Outcome(result, draws))})
+
+
+def told(job, **settings):
+    return replace(job, settings=job.settings.model_copy(update=settings))
+
+
+@pytest.mark.slow
+def test_sizes_that_look_well_do_not_overrule_an_index_that_does_not(ready):
+    def judged(job):
+        found = setup.build(job)
+        pooled = pooling.posterior(found.stock, found.sizes.fit, 1)
+        rule = Rule.of(pooled, found.stock.indices, found.sizes.fit)
+        return side(np.mean(pooled.b_over_bmsy[:, -1] < 1)), rule.most(2026) > rule.recent_catch
+
+    assert judged(with_run(ready, depletion=4)) == (None, False)
+    assert judged(with_run(ready, depletion=2))[1]
+    assert not judged(with_run(ready, depletion=2, checks=[("missed_index", "fail")]))[1]
+    assert not setup.build(with_run(ready, checks=[("missed_index", "fail")])).sizes.fit.contradicted
+
+
+@pytest.mark.slow
+def test_an_age_model_that_fits_badly_or_was_not_told_the_answers_is_poor_evidence(ready):
+    def trust(job):
+        found = setup.build(job)
+        return cautions.trust(found, list(size_cautions.cautions(found)))
+
+    assert trust(ready) == trust(with_run(ready, checks=[("zero_index", "fail")])) == "good"
+    for check in (("sizes", "warning"), ("catches", "fail"), ("missed_index", "fail")):
+        assert trust(with_run(ready, checks=[check])) == "poor"
+    assert codes(told(ready, hyperstable=True))["age_model_fit"].endswith("hardly count: hyperstable.")
+
+
+@pytest.mark.slow
+def test_a_dome_is_spoken_of_until_it_is_ruled_out_even_if_its_fit_failed(ready):
+    def said(job):
+        found = setup.build(job)
+        return size_cautions.dome(found, found.sizes.fit.posterior)
+
+    assert said(told(ready, selectivity="logistic")) == ([], [])
+    (caution,), _notes = said(with_run(ready, checks=[("selectivity", "warning")], alternatives=[]))
+    assert caution.code == "dome"
 
 
 @pytest.mark.slow
 def test_a_fit_that_did_not_converge_or_has_other_catches_never_counts(ready):
     source = ready.sources["integrated"]
     stuck = source.outcome.result.model_copy(deep=True)
-    stuck.diagnostics.converged = False
+    stuck.diagnostics.converged, stuck.checks[0].action = False, Text.verbatim("Fix M.")
     job = replace(ready, sources={**ready.sources, "integrated": replace(source, outcome=Outcome(stuck))})
     assert setup.build(job).sizes.name == "lengths"
-    assert "only through “Status from lengths”. It did not converge." in codes(job)["no_age_model"]
+    assert "only through “Status from lengths”. It did not converge. Fix M." in codes(job)["no_age_model"]
     more = {name: {year: 2 * t for year, t in series.items()} for name, series in ready.data.catch.items()}
     with pytest.raises(InputError, match="fitted to other catches"):
         setup.build(replace(ready, data=ready.data.model_copy(update={"catch": more})))

@@ -11,7 +11,7 @@ from app.core.errors import InputError
 from app.core.i18n import speaking
 from app.core.validation import parse
 from app.methods import jobs
-from app.methods.biomass import status
+from app.methods.biomass import cautions, status
 from app.methods.integrated import checks, report, setup
 from app.methods.mse.settings import MseSettings
 from app.methods.mse.simulated import simulated_stocks
@@ -79,6 +79,13 @@ def test_a_strained_fit_fails_its_checks(true):
     model = replace(own.model, compositions=[replace(own.model.compositions[0], most_effective=9)])
     found = checks.fit_checks(model, simulate(model, -np.eye(model.size)[:1]), own.years)
     assert [(each.verdict, bool(each.action)) for each in found] == [("warning", True), ("fail", True)]
+
+
+def test_an_index_that_the_fit_sets_aside_fails_a_check_and_puts_the_status_in_doubt(done):
+    (index,) = done.outcome.result.indices
+    falling = [value * 0.85 ** (year - index.years[0]) for year, value in zip(index.years, index.observed, strict=True)]
+    (found,) = checks.index_checks([index, index.model_copy(update={"name": "falling", "observed": falling})])
+    assert (found.finding.endswith("the trend of falling."), cautions.doubts([found])) == (True, ["missed_index"])
 
 
 def test_the_draws_replay_the_past_and_the_stored_ones_repeat_the_advice(done, true):

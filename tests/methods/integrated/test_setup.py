@@ -86,6 +86,7 @@ def test_maturity_may_come_from_its_age():
         (FISH | {"linf": 600, "l50": 300}, "hardly any animal reaches a length of"),
         (FISH | {"sizes": ["port"]}, "the data have no port, only market"),
         (FISH | {"indices": ["cpue"]}, "there is no index “cpue”"),
+        (FISH | {"surveys": ["cpue"]}, "“surveys”: there is no index “cpue”"),
         (FISH | {"sizes": []}, "Not used: Lengths “market”, 2009–2011. Left out by the setting “sizes”."),
         (FISH | {"first_tac_year": 2005}, "the catches end in 2011"),
     ],
@@ -135,8 +136,42 @@ def test_series_that_share_years_are_fleets_up_to_a_number():
     assert fleets(compositions.MAX_FLEETS).fleet_shares == approx([0.25] * 4)
     assert fleets(compositions.MAX_FLEETS + 1).fleet_shares == approx([1])
     assert fleets(2, catch=CATCH | {"f0": {2000: 3}, "f1": {2000: 1}}).fleet_shares == approx([0.75, 0.25])
-    assert fleets(2, index={"f0": {2001: 3, 2002: 2}}).fleet_shares == approx([0, 1])
     assert len(built(lengths={"old": lengths(years=[2003]), "new": lengths()}).model.compositions) == 1
+
+
+def test_only_a_survey_takes_no_share_of_the_fishing():
+    def shares(settings=None, **series):
+        found = built(FISH | (settings or {}), lengths=series, index={"trawl": {2001: 3, 2002: 2}})
+        return {use.name: share for use, share in zip(found.sizes, found.model.fleet_shares, strict=True)}
+
+    assert shares(trawl=lengths(), line=lengths()) == {"trawl": 0.5, "line": 0.5}
+    assert shares({"surveys": ["trawl"]}, trawl=lengths(), line=lengths()) == {"trawl": 0, "line": 1}
+    # Added up, a change of gear would pass for a change in the stock.
+    assert shares(survey=lengths(years=[2003]), line=lengths()) == {"survey": 0, "line": 1}
+    alone = built(lengths={"survey": lengths()})
+    assert (alone.model.fleet_shares, "only lengths are a survey's" in " ".join(alone.notes)) == (approx([1]), True)
+
+
+def test_the_lengths_and_ages_of_one_catch_count_as_one_sample():
+    ages = {"a": {year: {2: 0.5, 3: 0.3, 4: 0.2} for year in (2008, 2011)}}
+    found = built(lengths={"market": lengths(), "survey": lengths()}, catch_at_age=ages)
+    market, survey, by_age = (each.counts.sum(axis=1) for each in found.model.compositions)
+    alone = built().model.compositions[0].effective
+    assert (market[:2], survey, by_age[0]) == (approx(alone[:2]), approx(alone), approx(50))
+    assert market[2] + by_age[1] == approx(50)
+    assert any("of 2011 describe the same catch" in note for note in found.notes)
+
+
+def test_what_is_known_of_a_cpue_reaches_the_model():
+    def power_and_creep(name, **settings):
+        model = built(FISH | settings, index={name: {2001: 3, 2002: 2}}).model
+        return [value for prior in model.priors[-2:] for value in (prior.at(), prior.at(1))]
+
+    assert power_and_creep("cpue") == approx([0.87, 0.942, 0.006, 0.01], rel=0.02)
+    assert power_and_creep("cpue", hyperstable=True, gear_improved=True) == approx([0.6, 0.697, 0.025, 0.033], rel=0.02)
+    ruled_out = power_and_creep("cpue", hyperstable=False, gear_improved=False)
+    assert ruled_out == power_and_creep("survey", hyperstable=True) == power_and_creep("cpue", surveys=["cpue"])
+    assert ruled_out == [1, 1, 0, 0]
 
 
 def test_every_year_of_every_series_is_fitted_or_listed():

@@ -7,6 +7,7 @@ import pytest
 
 from app.science import curves
 from app.science.assessment import draws, pooling
+from app.science.assessment.advice import trend_of
 from app.science.assessment.draws import Depletion
 from app.science.assessment.pooling import AgeFit
 from app.science.posterior import Posterior
@@ -37,7 +38,7 @@ def test_the_pool_keeps_every_draw_and_the_identity_however_far_the_fits_are_apa
 def test_the_error_widens_the_last_years_and_moves_the_medians_by_the_bias_alone():
     fit = by_age(0.12)
     wide = pooling.widened(AgeFit(fit), 2000, 1)
-    lower = pooling.STATUS_BIAS * np.cumsum(STOCK.catch) / STOCK.catch.sum()
+    lower = pooling.STATUS_BIAS * np.minimum(np.cumsum(STOCK.catch) / STOCK.catch[:-5].sum(), 1)
     for name, bias in (("b_over_bmsy", lower), ("depletion", lower), ("msy", pooling.MSY_BIAS)):
         expected = np.median(getattr(fit, name), axis=0) * np.exp(-bias)
         assert np.median(getattr(wide, name), axis=0) == pytest.approx(expected, rel=0.03)
@@ -45,6 +46,15 @@ def test_the_error_widens_the_last_years_and_moves_the_medians_by_the_bias_alone
     assert spread[0] < 0.02
     assert spread[-1] > pooling.STATUS_SD
     assert np.log(wide.msy).std() > pooling.MSY_SD
+
+
+@pytest.mark.parametrize(("years", "closed"), [(30, 0), (10, 0), (5, 0), (10, 6)])
+def test_the_bias_is_not_taken_for_a_trend(years, closed):
+    whole = by_age(0.12)
+    fit = whole.take(np.arange(500), whole.years[-years:])
+    fit.catch[:, :closed] = 0
+    trends = (np.median(trend_of(each.depletion)) for each in (fit, pooling.widened(AgeFit(fit), 2000, 1)))
+    assert next(trends) == pytest.approx(next(trends), rel=1e-3)
 
 
 def test_agreeing_fits_do_not_make_each_other_surer():

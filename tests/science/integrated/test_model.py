@@ -41,9 +41,10 @@ MODELS = {
     "everything": Model(
         CATCH,
         BIOLOGY | DOUBT | {"start_f": START_F["lightly_fished"], "recruitment_sd": constants.RECRUITMENT_SD},
-        [AGES, LENGTHS, sample("length", [15, 27, 33, 44, 70], [3, 11], catch_share=0.5)],
-        [SURVEY, replace(SURVEY, variances=np.zeros(4), timing=0.0)],
+        [AGES, LENGTHS, sample("length", [15, 27, 33, 44, 70], [3, 11], catch_share=0.5, weights=np.array([1, 0.5]))],
+        [SURVEY, replace(SURVEY, variances=np.zeros(4), timing=0.0, cpue=True)],
         dome=True,
+        power_and_creep=(Prior.lognormal(0.6, 0.15), Prior.uniform(0, 0.05)),
     ),
     "ages alone": Model(CATCH, BIOLOGY, [AGES]),
     "an index alone, no deviations": Model(CATCH, BIOLOGY | {"recruitment_sd": Prior.fixed(0)}, [], [SURVEY]),
@@ -174,6 +175,13 @@ def test_samples_whose_means_miss_count_for_less(years, shift, most):
     shares = expected + np.outer(moved, np.eye(8)[-1] - np.eye(8)[0])
     model.compositions[0] = replace(own, shares=shares)
     assert likelihood.reweighted(model, found).compositions[0].most_effective == approx(most, rel=0.05)
+
+
+def test_a_cpue_follows_a_power_of_the_stock_and_creeps():
+    stated = Prior.fixed(0.6), Prior.fixed(0.02)
+    model = replace(PLAIN, indices=[SURVEY, replace(SURVEY, cpue=True)], power_and_creep=stated)
+    (survey, _), (cpue, _) = likelihood.index_fits(model, simulate(model, np.eye(model.size)[:1]))
+    assert np.diff(cpue) == approx(0.6 * np.diff(survey) + 0.02 * np.diff(SURVEY.years))
 
 
 def test_a_pull_is_the_effect_of_counting_data_twice():

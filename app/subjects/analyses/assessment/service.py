@@ -42,7 +42,10 @@ def defaults(session: Session, stock: Stock, request: runs.RunRequest) -> runs.R
     data = versions.observations(session, stock, request.data_version)
     known: dict[str, Any] = {
         "group": stock.group,
-        "natural_mortality": life_histories.get(session, stock).traits().m,
+        # It would replace the M of a life history that the request brings.
+        "natural_mortality": None
+        if "life_history" in request.settings
+        else life_histories.get(session, stock).traits().m,
         "first_tac_year": _first_tac_year(data, request.settings),
     }
     if sizes.has_sizes(data) and not request.sources:
