@@ -12,9 +12,8 @@ def evidence(result: AssessmentResult) -> Chart:
     """B/B_MSY with each index scaled onto it."""
     traces = theme.band(result.series.year, result.series.b_over_bmsy)
     for number, index in enumerate(result.indices):
-        dots: Trace = {"type": "scatter", "mode": "markers", "x": index.times, "y": theme.rounded(index.values)}
-        marker = {"size": 6, "color": theme.colour(number + 1), "symbol": _SYMBOLS[number % len(_SYMBOLS)]}
-        traces.append(dots | {"name": theme.plain(index.name), "marker": marker})
+        marker = {"color": theme.colour(number + 1), "symbol": _SYMBOLS[number % len(_SYMBOLS)]}
+        traces.append(theme.dots(index.times, index.values, theme.plain(index.name), **marker))
     y = theme.axis(_("B/B_MSY"), rangemode="tozero")
     title = _("The stock and its indices")
     caption = _("Each index is scaled onto the median. It shows how the stock changed, but not how high it stands.")

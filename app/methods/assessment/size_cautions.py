@@ -15,8 +15,8 @@ from app.science.posterior import Posterior
 
 # Samples that end this many years before the catches say little of the stock now.
 OLD_SIZES = 5
-# A dome matters if it moves the stock by more than this factor, or changes the verdict.
-DOME_FACTOR = 1.15
+# A dome matters if it moves the stock by more than this factor, or changes the verdict by at least this probability.
+DOME_FACTOR, DOME_PROBABILITY = 1.15, 0.05
 
 
 def with_dome(setup: Setup) -> Setup:
@@ -71,7 +71,7 @@ def dome(setup: Setup, posterior: Posterior) -> tuple[list[Remark], list[Text]]:
     )
     if (percent(depletion * factor), sureness(q)) == (percent(depletion), sureness(p)):
         text = _("A gear that misses the largest animals (dome-shaped selectivity) would hardly change the status.")
-    matters = max(factor, 1 / factor) > DOME_FACTOR or side(p) != side(q)
+    matters = max(factor, 1 / factor) > DOME_FACTOR or (side(p) != side(q) and abs(q - p) >= DOME_PROBABILITY)
     return ([Remark(code="dome", text=text)], []) if matters else ([], [text])
 
 

@@ -4,24 +4,12 @@ import numpy as np
 
 from app.core.i18n import Text, _
 from app.methods.charts import theme
-from app.methods.charts.theme import Chart, Trace
+from app.methods.charts.theme import Chart
 from app.methods.integrated.report import pull_label
 from app.methods.integrated.results import CompositionFit, IndexFit, IntegratedResult
 
 # A residual of this size or more gets the largest circle, which is this many pixels across.
 _LARGEST_RESIDUAL, _LARGEST_CIRCLE = 4.0, 15
-
-
-def _points(x: list[int], y: list[float], name: Text, **options: object) -> Trace:
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "x": x,
-        "y": y,
-        "name": name,
-        "marker": {"color": theme.INK, "size": 6},
-        **options,
-    }
 
 
 def stock_charts(result: IntegratedResult) -> list[Chart]:
@@ -91,7 +79,7 @@ def composition_charts(number: int, each: CompositionFit) -> list[Chart]:
         "width": 0,
     }
     traces = [*theme.band(fit.years, fit.expected_mean, _("Fitted"), digits=".1f")]
-    traces.append(_points(fit.years, fit.mean, _("Observed"), error_y=errors))
+    traces.append(theme.dots(fit.years, fit.mean, _("Observed")) | {"error_y": errors})
     title = _("{series}: mean by year", series=series)
     caption = _("Bars are 95% intervals at the effective sample size.")
     means = Chart(
@@ -112,7 +100,7 @@ def composition_charts(number: int, each: CompositionFit) -> list[Chart]:
             "customdata": [cell[2] for cell in own],
             "hovertemplate": "%{x}, %{y}: %{customdata:+.1f}<extra></extra>",
         }
-        traces.append(_points([cell[0] for cell in own], [cell[1] for cell in own], name, marker=marker, **hover))
+        traces.append(theme.dots([cell[0] for cell in own], [cell[1] for cell in own], name, **marker) | hover)
     figure = theme.figure(traces, theme.year_axis(), theme.axis(size))
     figure["layout"]["legend"]["itemsizing"] = "constant"
     title = _("{series}: residuals", series=series)
@@ -126,7 +114,7 @@ def index_chart(number: int, each: IndexFit) -> Chart:
     """An index against the vulnerable biomass."""
     traces = [
         *theme.band(each.years, each.expected, _("Fitted"), digits=".3r"),
-        _points(each.years, each.observed, _("Observed")),
+        theme.dots(each.years, each.observed, _("Observed")),
     ]
     title = _("{kind} “{name}”", kind=_("Index"), name=each.name)
     return Chart(

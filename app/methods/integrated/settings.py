@@ -10,7 +10,7 @@ from app.data.catches import CatchChoice
 from app.data.observations import named_survey
 from app.data.public import public
 from app.methods.biomass.advice import AdviceSettings
-from app.methods.cohort.settings import SizeClass
+from app.methods.cohort.settings import CLASS_UNITS, ClassUnit, SizeClass
 from app.methods.mortality.life_history import GivenLifeHistory, life_history_setting
 from app.science.integrated.model import StartState
 
@@ -149,18 +149,7 @@ class IntegratedSettings(CatchChoice, AdviceSettings):
         min_length=1,
         max_length=100,
     )
-    class_unit: Literal["oz", "g", "kg", "per_lb", "per_kg"] = setting(
-        "oz",
-        _("Unit of the classes"),
-        advanced=True,
-        labels={
-            "oz": _("Ounces each"),
-            "g": _("Grams each"),
-            "kg": _("Kilograms each"),
-            "per_lb": _("Count per pound"),
-            "per_kg": _("Count per kilogram"),
-        },
-    )
+    class_unit: ClassUnit = setting("oz", _("Unit of the classes"), advanced=True, labels=CLASS_UNITS)
     tail_ratio: float | None = setting(
         None,
         _("Tail weight over whole weight"),

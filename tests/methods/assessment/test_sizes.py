@@ -117,6 +117,18 @@ def test_a_dome_is_a_caution_only_if_it_moves_the_answer(ready, factor, counts):
     assert tuple(map(len, size_cautions.dome(found, pooling.posterior(found.stock, found.sizes.fit, 1)))) == counts
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("factor", "counts"), [(1.02, (0, 1)), (1.13, (1, 0))])
+def test_a_dome_that_only_just_tips_the_verdict_is_no_caution(ready, factor, counts):
+    found = setup.build(with_run(ready, depletion=2))
+    moved = factor * np.median(found.sizes.fit.posterior.b_over_bmsy[:, -1])
+    dome = ready.sources["integrated"].outcome.result.alternatives[0].model_copy(update={"b_over_bmsy": moved})
+    pooled = pooling.posterior(found.stock, found.sizes.fit, 1)
+    on_the_edge = replace(pooled, depletion=pooled.depletion / np.quantile(pooled.b_over_bmsy[:, -1], 0.668))
+    said = size_cautions.dome(replace(found, sizes=replace(found.sizes, dome=dome)), on_the_edge)
+    assert tuple(map(len, said)) == counts
+
+
 def test_it_lists_what_it_was_told(data, by_lengths):
     job = jobs.prepare(METHOD, data, {"start_state": "unfished", "hyperstable": False}, 1, {"lengths": by_lengths})
     said = list(given(setup.build(job), job.settings))

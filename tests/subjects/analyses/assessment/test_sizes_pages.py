@@ -55,10 +55,12 @@ def test_a_provisional_answer_is_shown_and_then_the_one_status(site):
 
 
 def test_a_run_with_its_own_life_history_does_not_get_the_stocks_mortality(site):
-    stored = ok(site.manager.get(f"/api/v1/runs/{queued(site)}"))
+    stored = queued(site)
     request = {"method": "assessment", "settings": {"life_history": HISTORY | {"mortality": [{"m": 0.4}]}}}
-    own = site.manager.post(f"{API}/runs", json=request).json()
-    assert [each["settings"]["natural_mortality"] for each in (stored, own)] == [0.3, None]
+    own = ok(site.manager.post(f"{API}/runs", json=request), 202)["id"]
+    with site.database.session() as session:
+        told = [session.get_one(Run, each).settings["natural_mortality"] for each in (stored, own)]
+    assert told == [HISTORY["mortality"][0]["m"], None]
 
 
 def test_a_run_that_nobody_watches_makes_no_provisional_answer(site):
