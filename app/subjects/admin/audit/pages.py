@@ -1,5 +1,7 @@
 """The audit trail's page."""
 
+from typing import Any
+
 from fastapi import APIRouter, Request, Response
 
 from app import methods
@@ -23,5 +25,5 @@ def audit_page(request: Request, db: Db, caller: Admin, paging: Paging) -> Respo
     events, older = paging.fetch(db, query, Event.id, newest_first=True)
     titles = {action: str(TITLES.get(action, action)) for action in reading.actions(db)}
     values = {"method": {each.name: each.title for each in methods.every()}, "role": ROLES}
-    words = {"titles": titles, "details": DETAILS, "values": values} | choices(db, caller)
+    words: dict[str, Any] = {"titles": titles, "details": DETAILS, "values": values} | choices(db, caller)
     return render(request, "audit/trail.html", events=events, older=older, asked=asked, **words)
