@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.core.i18n import Text, _
+from app.core.i18n import _
 from app.methods.charts import theme
 from app.methods.charts.theme import Chart
 from app.methods.integrated.report import pull_label
