@@ -50,23 +50,29 @@ def age_fit(path: Path, data: Observations, told: dict[str, float]) -> Posterior
     return Posterior.from_draws(kept) if kept else None
 
 
-def advised(data: Observations, told: dict[str, float], by_age: Posterior) -> dict[str, tuple[float, float]]:
-    """Each way's recommended catch, and its probability that the stock is overfished."""
+def advised(data: Observations, told: dict[str, float], by_age: Posterior) -> dict[str, list[float]]:
+    """Each way's recommended catch, its median catch at F_MSY, and its probability that the stock is overfished."""
     given = {"start_state": "unfished", "natural_mortality": told["m"]}
     setup, found = build(jobs.prepare(methods.get("assessment"), data, given, 1)), {}
     for name, fit in (("without sizes", None), ("with sizes", pooling.AgeFit(by_age))):
         posterior = pooling.posterior(setup.stock, fit, 1)
-        found[name] = Rule.of(posterior, setup.stock.indices, fit).catch(setup.plan.future(posterior)), posterior
-    found["integrated alone"] = advise(setup.plan.future(by_age), setup.plan).recommended_catch, by_age
-    return {name: (catch, float(np.mean(each.b_over_bmsy[:, -1] < 1))) for name, (catch, each) in found.items()}
+        future = setup.plan.future(posterior)
+        found[name] = Rule.of(posterior, setup.stock.indices, fit).catch(future), future
+    future = setup.plan.future(by_age)
+    found["integrated alone"] = advise(future, setup.plan).recommended_catch, future
+    return {
+        name: [catch, np.median(each.catch_at_fmsy), np.mean(each.posterior.b_over_bmsy[:, -1] < 1)]
+        for name, (catch, each) in found.items()
+    }
 
 
 def scores(rows: list[dict[str, Any]], way: str) -> list[str]:
-    """Counts of stocks, but for the median and the Brier score."""
+    """Counts of stocks, but for the medians and the Brier score."""
     b, f, limit, recent = np.array([[row[name] for name in ("b", "f", "limit", "recent")] for row in rows]).T
-    catch, p = np.array([row[way] for row in rows]).T
+    catch, estimate, p = np.array([row[way] for row in rows]).T
     limits, sound = catch / limit, (b >= 1) & (f <= 1)
     return [
+        f"{np.median(estimate / limit):.2f}",
         f"{np.median(limits):.2f}",
         f"{np.sum(limits > 1.5)}",
         f"{np.sum(limits < 1 / 3)}",
@@ -92,8 +98,8 @@ def main() -> None:
         for arm, data in zip(rows, (whole, whole.model_copy(update={"index": {}})), strict=True):
             if by_age := age_fit(asked.folder / f"{asked.seed}-{number}-{arm}.npz", data, told):
                 rows[arm].append(truth | advised(data, told, by_age))
-    titles = ("Median catch/limit", "Over 1.5", "Under a third", "The same, if B/B_MSY ≥ 0.5", "Sound stocks cut")
-    print("Data", "Stocks", "Advice", *titles, "Brier", sep=" | ")
+    titles = ("Catch/limit", "Over 1.5", "Under a third", "The same, if B/B_MSY ≥ 0.5", "Sound stocks cut", "Brier")
+    print("Data", "Stocks", "Advice", "Estimated/true limit", *titles, sep=" | ")
     for arm, own in rows.items():
         for way in ("without sizes", "with sizes", "integrated alone"):
             print(arm, len(own), way, *scores(own, way), sep=" | ")

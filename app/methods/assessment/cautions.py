@@ -56,7 +56,11 @@ def _indexed(setup: Setup) -> set[int]:
 def _of_indices(setup: Setup) -> Iterator[Remark]:
     seen = _indexed(setup)
     if not seen and setup.sizes.name:
-        yield Remark(code="sizes_only", text=_("There is no abundance index, so the status rests on the sizes."))
+        text = _(
+            "There is no abundance index, so the status rests on the sizes. The advice is then very cautious, even for "
+            "a sound stock."
+        )
+        yield Remark(code="sizes_only", text=text)
         return
     if not seen:
         text = _("There is no abundance index, and catches alone say almost nothing about a stock's status.")
