@@ -86,7 +86,7 @@ def _years(period: Period) -> str:
 
 def _sentences(terms: Terms, state: State, period: Period | None) -> list[Text]:
     if period is None:
-        return [_("The adopted rule is {name}.", name=terms.name), _("It limits effort, so it has no TAC.")]
+        return [_("{name} limits effort, sizes or months, so it has no TAC.", name=terms.name)]
     said = [
         _(
             "{name} sets a TAC of {tac} t for {years}, from the data to {last}.",

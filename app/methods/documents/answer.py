@@ -6,7 +6,7 @@ from app.core.i18n import Text, _, ngettext
 from app.core.tables import Style, show, significant
 from app.data.catches import year_ranges
 from app.methods.advice import decisions
-from app.methods.advice.quota import tonnes
+from app.methods.advice.quota import rounded_tonnes, tonnes
 from app.methods.advice.quota_charts import advice_record
 from app.methods.advice.rule_report import RuleStanding
 from app.methods.advice.years import advice_sentences, age_caution, old_status
@@ -18,7 +18,7 @@ from app.methods.biomass import kobe
 from app.methods.biomass.result import BiomassResult
 from app.methods.charts.theme import Chart
 from app.methods.documents import pdf
-from app.methods.documents.dossier import Adopted, Analysis, Dossier, checklist
+from app.methods.documents.dossier import Adopted, Analysis, Dossier, Tested, checklist
 from app.methods.documents.pdf import Block
 from app.methods.mse.verdict import own_advice
 from app.science.results import Estimate
@@ -51,8 +51,8 @@ def advice(dossier: Dossier) -> Iterator[Block]:
         yield pdf.answer(said[0], colour="red" if isinstance(analysis.result, BiomassResult) else None)
     if rule := dossier.rule:
         yield from _rule(rule)
-    elif (tested := dossier.tested) and not tested.stale and isinstance(analysis.result, AssessmentResult):
-        cautions += own_advice(tested.verdict)
+    elif isinstance(analysis.result, AssessmentResult) and _failed_its_test(dossier.tested):
+        cautions.append(_("In simulation, the recommended catch missed the objectives. See “The measures tested”."))
     if failed := sum(check.verdict == "fail" for check in dossier.checks):
         words = ngettext(
             "Use with caution: {n} quality check fails.", "Use with caution: {n} quality checks fail.", failed
@@ -60,6 +60,10 @@ def advice(dossier: Dossier) -> Iterator[Block]:
         cautions.insert(0, words)
     if cautions:
         yield pdf.caution(*cautions)
+
+
+def _failed_its_test(tested: Tested | None) -> bool:
+    return bool(tested and not tested.stale and own_advice(tested.verdict))
 
 
 def _rule(rule: RuleStanding) -> Iterator[Block]:
@@ -115,7 +119,7 @@ def figures(result: BiomassResult) -> Iterator[Block]:
             (_("Biomass, B/B_MSY"), show(b.median, "ratio"), interval(b, "ratio")),
             (_("Fishing, F/F_MSY"), show(f.median, "ratio"), interval(f, "ratio")),
             (_("MSY"), f"{significant(msy.median)} t", interval(msy, "number")),
-            (_("Catch in {year}", year=result.status.year), f"{significant(result.series.catch[-1])} t", against),
+            (_("Catch in {year}", year=result.status.year), f"{rounded_tonnes(result.series.catch[-1])} t", against),
         ]
     )
     key = _(

@@ -150,10 +150,10 @@ def _conclusion(found: Tested, *, brief: bool) -> Iterator[Text]:
         yield _("No measure is recommended.")
     own, general = decisions.verdict_cautions(verdict, verdict.recommended)
     yield from own_advice(verdict)
-    yield from own
-    if not brief:
-        yield from general
-    elif count := len(general):
+    # One that quotes a procedure's own TAC would put a second catch on the sheet.
+    shown = [each for each in own if "tac" not in each.values] if brief else [*own, *general]
+    yield from shown
+    if count := len(own) + len(general) - len(shown):
         yield ngettext(
             "The tests carry {n} caution, given in the technical report.",
             "The tests carry {n} cautions, given in the technical report.",

@@ -85,6 +85,8 @@ def measure_as_rule(plan: Plan, min_size: str, closed_months: str) -> Values:
     """The start of a rule from a size and months that were tried, under the same assumptions."""
     assumed = plan.measures or MeasureSettings()
     values: dict[str, Any] = {"base": "curE", "multiplier": 1, "tune_by": "min_size" if min_size else "closed_months"}
+    alone = _("Minimum size") if min_size else _("Closed season")
+    values["name"] = str(_("Size and season") if min_size and closed_months else alone)
     if min_size:
         values |= {"min_size": min_size, **assumed.model_dump(include={"illegal_kept", "discard_mortality"})}
     if closed_months:

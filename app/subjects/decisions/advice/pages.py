@@ -66,9 +66,18 @@ def actions_panel(db: Session, stock: Stock, status: Run | None) -> Fragment | N
     """What can be done with the answer above it."""
     if status is None:
         return None
-    adopted = bool(service.resting_on(status, service.history(db, stock)))
+    adopted = service.resting_on(status, service.history(db, stock))
     before = None if adopted else earlier.usual_before(db, status)
-    return Fragment("advice/actions.html", {"stock": stock, "status": status, "adopted": adopted, "before": before})
+    context = {"stock": stock, "status": status, "adopted": bool(adopted), "before": before}
+    return Fragment("advice/actions.html", context | {"next_year": adopted and _next_year(status, adopted[-1])})
+
+
+def _next_year(status: Run, last: Adoption) -> int | None:
+    """The year that has fallen due since a run was adopted. The overview advises on it, and so must its sheet."""
+    if service.due_year(service.today(), last.season_start) <= last.year:
+        return None
+    year = service.usual_year(status)
+    return year if year > last.year and isinstance(outcomes.result(status), BiomassResult) else None
 
 
 def run_bar_panel(db: Session, run: Run) -> Fragment:

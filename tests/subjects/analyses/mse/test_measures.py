@@ -6,7 +6,7 @@ from app.methods.mortality.life_history import snapper
 from app.subjects.analyses.mse import service
 from app.subjects.records.runs.service import RunRequest
 from app.subjects.records.stocks import service as stocks
-from tests.support.assessed import albacore, assessed_stock, put
+from tests.support.assessed import albacore, assessed_stock, pdf_pages, put
 from tests.support.clients import ok
 
 STOCK, TAB = "/api/v1/stocks/albacore", "/stocks/albacore/strategies"
@@ -48,6 +48,9 @@ def test_the_tab_shows_measures_needs_and_icess_table_and_a_tried_measure_become
     assert "cannot drive rfb" in ok(refused, 422)["detail"]
     trigger = f"{run['result']['frozen']['index_trigger']:.0f}"
     assert re.search(rf"rb, step by step.*?trigger.*?>{trigger}<", page, re.DOTALL | re.IGNORECASE)
+    sheet = pdf_pages(manager.get(f"{STOCK}/sheet.pdf").content)[1]
+    assert f"Also closed in September {measures['closure']['spawners'] - 1:+.0%}" in sheet
+    assert "10% of released animals die" in sheet
     public = site.client().get(TAB).text
     assert ("same as a 19% cut" in public, "step by step" in public, "Adopt rb" in public) == (
         True,

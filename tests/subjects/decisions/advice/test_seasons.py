@@ -101,3 +101,10 @@ def test_a_stock_with_a_season_is_offered_and_reminded_of_the_season_that_is_due
     assert shown() == (True, ["2026/27"], "November 2026")
     adopt(site.manager, run, year=2026, tac=9000)
     assert shown() == (False, [], "November 2027")
+
+
+@pytest.mark.parametrize(("start", "sheet"), [(1, "sheet.pdf?year=2027"), (7, "albacore/sheet.pdf")])
+def test_the_overviews_sheet_moves_on_when_the_next_year_falls_due(site, monkeypatch, start, sheet):
+    set_today(monkeypatch, date(2026, 10, 10))
+    adopt(site.manager, assessed_stock(site), year=2026, season_start=start)
+    assert f'{sheet}"' in site.manager.get("/stocks/albacore").text
