@@ -11,6 +11,7 @@ from app.methods.advice import circumstances, rules
 from app.methods.advice.circumstances import Flag, Reading
 from app.methods.advice.quota import tonnes, weight_style
 from app.methods.advice.rules import Period, State, Terms
+from app.methods.advice.titles import spelled_out
 from app.methods.mse.results import TacResult
 from app.methods.mse.tables import ices_tables
 from app.science.results import Result
@@ -56,7 +57,7 @@ class RuleStanding(Result):
             flags.append(Flag(code="overdue", year=year, text=text))
         return cls(
             name=terms.name,
-            title=terms.title,
+            title=spelled_out(terms.title),
             interval=terms.interval,
             year=year,
             tac=period.tac if period else None,

@@ -8,6 +8,7 @@ from app.core.tables import percent, show, sureness
 from app.data.seasons import MONTHS
 from app.methods.advice import decisions, options
 from app.methods.advice.quota import rounded_tonnes, tonnes
+from app.methods.advice.titles import spelled_out
 from app.methods.assessment.results import AssessmentResult
 from app.methods.documents import pdf
 from app.methods.documents.dossier import Dossier, Tested
@@ -64,7 +65,7 @@ def tested(dossier: Dossier, *, brief: bool) -> Iterator[Block]:
     rows: list[list[RichCell]] = []
     for name in names:
         figures = verdict.standing[name]
-        title = pdf.shortened(str(found.procedures[name].title), 140)
+        title = pdf.shortened(str(spelled_out(found.procedures[name].title)), 140)
         rows.append(
             [
                 {"text": title if name in title else f"{title} ({name})", "bold": name == verdict.recommended},

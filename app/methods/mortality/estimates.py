@@ -130,7 +130,7 @@ def estimate(given: MortalitySettings) -> MortalityResult:
     if given.l50 and given.age_at_maturity:
         notes.append(_("The age at maturity was given, so the length at maturity was not used."))
     elif given.l50 and values["maturity"] is None:
-        notes.append(_("The length at maturity was not used: turning it into an age needs L∞, k and t₀."))
+        notes.append(_("The length at maturity was not used: turning it into an age needs “linf”, “k” and “t0”."))
     return MortalityResult(
         m=m,
         mean=fmean(m.values()),

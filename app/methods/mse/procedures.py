@@ -31,8 +31,7 @@ _BASES = {
 def _with_ramps(name: str) -> dict[str, Procedure]:
     found = {name: _BASES[name]}
     for percent in (50, 40):
-        base = _BASES[name].title
-        title = _("{base}, cut back under {trigger}% of unfished and closed at 10%", base=base, trigger=percent)
+        title = _("{base}, cut back under {trigger}% of unfished and closed at 10%", base=name, trigger=percent)
         found[f"{name}{percent}10"] = ramped(_BASES[name], title, limit=0.1, trigger=percent / 100)
     return found
 

@@ -156,8 +156,7 @@ class Rule(Strict):
 
     def described(self) -> Text:
         """The rule in a line."""
-        base = PROCEDURES[self.base].title
-        parts = [base if self.multiplier == 1 else _("{base} × {multiplier:g}", base=base, multiplier=self.multiplier)]
+        parts = [_("{base} × {multiplier:g}", base=self.base, multiplier=self.multiplier)]
         if self.trigger is not None:
             parts.append(_("cut back under {a:.0%} of unfished and closed at {b:.0%}", a=self.trigger, b=self.limit))
         if self.max_change is not None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from app.core.i18n import Text, _, ngettext
 from app.methods.advice.decisions import is_unsound, verdict_cautions
+from app.methods.advice.titles import spelled_out
 from app.methods.mse.results import Verdict
 from app.methods.mse.verdict import own_advice
 from app.science.mse.objectives import nearest
@@ -43,7 +44,7 @@ def answer(found: Evaluated, verdict: Verdict) -> Answer:
     sentences = [_("None of those that this stock's data can drive gives {objectives}.", objectives=objectives)]
     shown = nearest(usable, verdict.objectives) if usable else next(iter(verdict.standing))
     if usable:
-        sentences.append(_("The nearest is {name}: {title}.", name=shown, title=procedures[shown].title))
+        sentences.append(_("The nearest is {name}: {title}.", name=shown, title=spelled_out(procedures[shown].title)))
     return Answer(sentences, own_advice(verdict), general, shown)
 
 

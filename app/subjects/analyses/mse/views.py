@@ -8,6 +8,7 @@ from app.core.errors import NotFoundError
 from app.core.i18n import Text, _
 from app.core.tables import Table
 from app.data.seasons import MONTHS
+from app.methods.advice.titles import spelled_out
 from app.methods.documents.measures import compliance
 from app.methods.mse import charts, tables
 from app.methods.mse.results import FIRST_YEARS, Measure, Measures, TacResult, Verdict
@@ -55,6 +56,7 @@ def results(
         "histories": [charts.history(each.history, name) for name, each in found.scenarios.items()],
         "anomalies": charts.anomalies(found.result) if isinstance(found.result, StudyResult) and len(every) > 1 else [],
         "answer": said,
+        "spelled_out": spelled_out,
         "projections": projections(found, said.shown, "", resized=True),
     }
     return Fragment("mse/results.html", context)

@@ -180,6 +180,8 @@ def test_from_a_logbook_alone_to_a_status_and_a_tac(site, url, page):
     fitted(site)
     page.get_by_role("link", name="See the catch rates").click()
     expect(page.locator(".answer")).to_contain_text("Better boats joined after 2015", timeout=120_000)
+    for folded in ("#cpue-steps", "#cpue-factors"):
+        page.click(f"{folded} > summary")
     assert draw_charts(page) == ["index", "models", "steps", "influence", *(f"influence-{n}" for n in (1, 2, 3, 4))]
     assert faults_of(page, "en") == []
 
