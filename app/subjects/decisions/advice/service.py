@@ -262,7 +262,9 @@ def news(session: Session, run: Run) -> News:
         return News(newer_data=False, data_changed=False)
     then, since = outcomes.data(session, run), for_analysis(versions.outline(latest))
     start = run.settings.get("season_start", 1)
-    changed = bool(differences(then, since)) or (start != 1 and _by_season(then, start) != _by_season(since, start))
+    # Months matter only through the whole seasons that they make.
+    yearly = (each.model_copy(update={"monthly_catch": {}}) for each in (then, since))
+    changed = bool(differences(*yearly)) or (start != 1 and _by_season(then, start) != _by_season(since, start))
     return News(newer_data=True, data_changed=changed)
 
 
