@@ -131,7 +131,7 @@ def rule(
     adopt: Annotated[str | None, typer.Option(metavar="PROCEDURE", help="Adopt this procedure of --run.")] = None,
     run: Annotated[int | None, typer.Option(metavar="ID", help="The run of mse, mse-study or tac.")] = None,
     by: Annotated[str | None, typer.Option(metavar="PERSON", help="Who decided.")] = None,
-    interval: Annotated[int | None, typer.Option(help="Years that a TAC stands. By default its own, or 1.")] = None,
+    interval: Annotated[int | None, typer.Option(help="Years that a TAC stands. By default, as tested.")] = None,
     withdraw: Annotated[bool, typer.Option("--withdraw", help="End the rule in force.")] = False,
     note: Annotated[str, typer.Option(help="Kept with the decision.")] = "",
     as_json: AsJson = False,
