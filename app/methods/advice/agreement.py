@@ -70,7 +70,7 @@ def compare(answers: Sequence[Answer], cautions: Sequence[Text] = ()) -> Agreeme
     """Where two or more answers disagree."""
     found = [*_status(answers), *_estimates(answers), *_tac(answers)]
     topics = {each.topic for each in found}
-    statuses, limits = (sum(getattr(each, key) is not None for each in answers) for key in ("headline", "tac"))
+    statuses, limits = sum(each.headline is not None for each in answers), max(map(len, _limits(answers)), default=0)
     unsure = any(each.headline and each.headline.colour == "uncertain" for each in answers)
     if max(statuses, limits) < 2:
         verdict = _("The methods answer different questions, so they cannot confirm each other")
@@ -124,13 +124,19 @@ def _apart(low: Estimate, high: Estimate) -> bool:
     return low.median < high.lower or high.median > low.upper
 
 
+def _limits(answers: Sequence[Answer]) -> list[list[tuple[float, str]]]:
+    """The catch limits with their methods' names, by year: only those of one year can be compared."""
+    years = dict.fromkeys(each.tac_year for each in answers if each.tac is not None)
+    return [[(each.tac, each.name) for each in answers if each.tac is not None and each.tac_year == y] for y in years]
+
+
 def _tac(answers: Sequence[Answer]) -> Iterator[Disagreement]:
-    limits = sorted((each.tac, each.name) for each in answers if each.tac is not None)
-    if limits and limits[-1][0] > TAC_RATIO * limits[0][0]:
-        (small, low), (large, high) = limits[0], limits[-1]
-        values = {"small": significant(small), "large": significant(large), "low": low, "high": high}
-        sentence = _("The catch limit is {small} t by {low} and {large} t by {high}.", **values)
-        yield Disagreement(topic="tac", sentence=sentence)
+    for limits in _limits(answers):
+        (small, low), (large, high) = min(limits), max(limits)
+        if large > TAC_RATIO * small:
+            values = {"small": significant(small), "large": significant(large), "low": low, "high": high}
+            sentence = _("The catch limit is {small} t by {low} and {large} t by {high}.", **values)
+            yield Disagreement(topic="tac", sentence=sentence)
 
 
 def _cautions(answers: Sequence[Answer]) -> Iterator[Text]:

@@ -8,11 +8,13 @@ from sqlalchemy.orm import Session
 
 from app.core.errors import InputError
 from app.core.validation import parse
+from app.methods.assessment.results import AssessmentResult
 from app.methods.mse.rules import Rule
+from app.methods.mse.verdict import own_advice
 from app.platform.caller import Caller
 from app.subjects.analyses.mse import forms, service, views
 from app.subjects.analyses.mse.service import Evaluated, Plan
-from app.subjects.records.runs import outcomes
+from app.subjects.records.runs import due, outcomes
 from app.subjects.records.runs.dependencies import ReadableRun
 from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks.dependencies import ReadableStock, WritableStock
@@ -29,6 +31,15 @@ router = APIRouter()
 def evaluation_view(db: Session, run: Run) -> Fragment:
     found = Evaluated.of(run)
     return views.results(db, found, found.result.verdict)
+
+
+def missed_panel(db: Session, stock: Stock, status: Run | None) -> Fragment | None:
+    """Warns under the recommended catch that following it failed the stock's own evaluation."""
+    result = status and due.result(db, status)
+    if not isinstance(result, AssessmentResult) or result.advice.adopted or not (found := service.latest(db, stock)):
+        return None
+    missed = own_advice(found.verdict(service.plan(db, stock))) and not service.is_stale(db, stock, found.run)
+    return Fragment("mse/missed.html", {"stock": stock}) if missed else None
 
 
 @router.get("/stocks/{slug}/strategies")

@@ -5,7 +5,7 @@ from pathlib import Path
 from app.core.i18n import _
 from app.subjects.analyses.mse import api, demo, pages, service, views
 from app.subjects.records.overview.publishing import Nameable
-from app.subjects.records.runs.hooks import ResultPage
+from app.subjects.records.runs.hooks import Panel, ResultPage
 from app.subjects.records.runs.service import RunDefaults
 from app.subjects.subject import Subject
 from app.web.slots import Tab
@@ -17,6 +17,7 @@ SUBJECT = Subject(
     tabs=[Tab("strategies", _("Strategies"), 30, needs=[["catch"]], methods=["mse", "mse-study", "tac"])],
     hooks=[
         Nameable("rule", _("Rules"), service.rule_names),
+        Panel(11, pages.missed_panel),
         ResultPage("mse", pages.evaluation_view),
         ResultPage("mse-study", pages.evaluation_view),
         ResultPage("tac", lambda _db, run: views.limits(run)),

@@ -2,6 +2,7 @@ import io
 
 import openpyxl
 import pytest
+from pypdf import PdfReader
 
 from app.methods.mortality.life_history import snapper
 from tests.support.clients import ALBACORE, add_stock, ok
@@ -20,6 +21,12 @@ def evaluate(site):
 
 def refusal(site, method, settings=None):
     return ok(site.manager.post(f"{STOCK}/runs", json={"method": method, "settings": settings or {}}), 422)["detail"]
+
+
+def warned(client):
+    """Whether the overview and the sheet say that our own advice failed its test."""
+    sheet = PdfReader(io.BytesIO(client.get(f"{STOCK}/sheet.pdf").content)).pages[0].extract_text()
+    return ["missed the objectives" in " ".join(text.split()) for text in (client.get("/stocks/fish").text, sheet)]
 
 
 def test_a_plan_is_checked_as_a_whole_and_changed_only_by_managers(any_site):
@@ -75,6 +82,9 @@ def test_an_assessed_stock_with_a_life_history_needs_no_further_input(site, prep
     )
     answer = ok(manager.get(f"{STOCK}/strategies"))
     assert (answer["run_id"], answer["stale"], answer["verdict"]["met"]) == (run["id"], False, [])
+    assert warned(manager) == [True, True]
+    ok(manager.patch(PLAN, json={"objectives": [{"metric": "pnof", "at_least": 0.01}]}))
+    assert warned(manager) == [False, False]
 
     rules = [{"name": "Tuned", "base": "AvC", "tune": True}]
     ok(

@@ -41,6 +41,10 @@ def test_answers_of_different_years_or_questions_say_so():
     assert "2023, 2025" in agreement.compare([said("a"), said("b", year=2023)]).cautions[0]
     alone = agreement.compare([said("a", b=None), Answer(name="mse", method="mse", tac=5)])
     assert "different questions" in alone.verdict
+    earlier = agreement.compare([said("a"), Answer(name="mse", method="mse", tac=5, tac_year=2022)])
+    assert not earlier.disagreements
+    assert "different questions" in earlier.verdict
+    assert "2022, 2026" in earlier.cautions[0]
 
 
 def test_each_methods_latest_run_is_set_beside_the_others(site):
