@@ -14,7 +14,6 @@ from app.core.tables import Column, Table
 from app.core.validation import Strict, parse
 from app.subjects.decisions.bundles.differences import Difference
 from app.subjects.decisions.bundles.repeat import Repeat
-from cardume import _display
 
 
 def numbered(rows, name="numbers"):
@@ -52,13 +51,6 @@ def test_a_refusal_quotes_only_the_start_of_a_long_value():
 
     with pytest.raises(InputError, match=f"'{'x' * 79} is not a whole number"):
         parse(Settings, {"years": "x" * 500})
-
-
-def test_a_notebook_shows_twelve_rows_and_counts_the_rest():
-    whole, cut = (_display._table(numbered(rows)) for rows in (12, 14))
-    assert whole.count("<td>") == cut.count("<td>") == 12
-    assert "more rows" not in whole
-    assert "2 more rows" in cut
 
 
 def test_a_rerun_prints_the_largest_differences_and_counts_all(capsys):

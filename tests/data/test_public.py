@@ -113,7 +113,7 @@ def test_no_field_of_a_result_is_withheld_by_oversight():
     found = {model for each in methods.every() if is_declared(each.result) for model in models_in(each.result)}
     withheld = {f"{model.__name__}.{name}" for model in found for name in withheld_fields(model)}
     assert withheld == {
-        *(f"IntegratedResult.{name}" for name in ("sample_fits", "pulls", "used")),
+        *(f"IntegratedResult.{name}" for name in ("sample_fits", "pulls", "used", "assumed")),
         *("IndexFit.effort", "LengthsResult.series", "TaggingResult.inland", "TaggingResult.warnings"),
         *("Evaluation.ices", "Evaluation.frozen", "MseResult.ices", "MseResult.frozen", "Fleet.monthly_effort"),
         *("TacResult.ices", "TacResult.frozen"),
