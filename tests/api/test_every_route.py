@@ -7,9 +7,12 @@ from contextlib import closing
 import pytest
 from sqlalchemy import select, update
 
+from app import methods
 from app.platform.database import Base
 from app.platform.settings import Settings
 from app.subjects.admin.accounts.settings import AccessSettings
+from app.subjects.records.runs import outcomes
+from app.subjects.records.runs.models import Run
 from app.subjects.records.stocks.models import Stock
 from tests.support.furnished import CONFIDENTIAL, NAME, furnished
 from tests.support.site import Site
@@ -113,6 +116,20 @@ def test_a_manager_is_kept_only_from_administration(site):
     )
     # The confidential words are there to be found, so their absence elsewhere means something.
     assert shows(replies["GET /api/v1/stocks/{slug}/data"], CONFIDENTIAL)
+
+
+def test_no_page_or_document_changes_a_result_that_later_requests_share(site):
+    with site.database.session() as session:
+        ids = session.scalars(select(Run.id).where(Run.status_rank.is_not(None))).all()
+    list(
+        walk(
+            site, site.manager, run_ids=ids, only=lambda name: name.startswith("GET") and re.search("slug|run_id", name)
+        )
+    )
+    with site.database.session() as session:
+        for run in (session.get_one(Run, each) for each in ids):
+            assert outcomes.result(run) == methods.get(run.method).result.model_validate(run.result)
+    assert len(ids) > 1
 
 
 def test_an_administrator_is_refused_nowhere(site):

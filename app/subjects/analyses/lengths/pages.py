@@ -14,7 +14,7 @@ from app.methods.lengths.settings import SizeLimit
 from app.subjects.analyses.lengths import service
 from app.subjects.analyses.method_tab import service as method_tab
 from app.subjects.inputs.life_histories import service as life_histories
-from app.subjects.records.datasets import versions
+from app.subjects.records.overview import tabs
 from app.subjects.records.runs import outcomes
 from app.subjects.records.runs import service as runs
 from app.subjects.records.runs.dependencies import ReadableRun
@@ -73,9 +73,9 @@ def status_panel(_db: Session, _stock: Stock, status: Run | None) -> Fragment | 
 
 def needs_panel(db: Session, stock: Stock, _status: Run | None) -> Fragment | None:
     """The way to the life history, while lengths wait for it."""
-    if strangers.is_restricted(db) or not _lacks_life_history(db, stock) or method_tab.shown(db, stock, METHOD.name):
+    if strangers.is_restricted(db) or "lengths" not in tabs.kinds(db, stock) or not _lacks_life_history(db, stock):
         return None
-    return Fragment("lengths/needs.html", {"stock": stock}) if versions.observations(db, stock).lengths else None
+    return None if method_tab.shown(db, stock, METHOD.name) else Fragment("lengths/needs.html", {"stock": stock})
 
 
 def _lacks_life_history(db: Session, stock: Stock) -> bool:

@@ -36,13 +36,13 @@ def offered(tabs: Sequence[Tab], stock: Stock, current: str | None = None) -> Of
     """Sort the tabs for a stock. The one at the path `current` is in the row whatever the data."""
     session = object_session(stock)
     assert session is not None
-    kinds, stranger = _kinds(session, stock), strangers.is_restricted(session)
+    held, stranger = kinds(session, stock), strangers.is_restricted(session)
     ran = _methods_run(session, stock)
     if stranger:
         ran = {name for name in ran if is_declared(methods.get(name).result)}
 
     def is_open(tab: Tab) -> bool:
-        fed = all(any(kind in kinds for kind in group) for group in tab.needs)
+        fed = all(any(kind in held for kind in group) for group in tab.needs)
         return not ran.isdisjoint(tab.methods) or (fed and not (stranger and tab.methods))
 
     row = [tab for tab in tabs if tab.path == current or (is_open(tab) and not tab.in_menu)]
@@ -55,7 +55,7 @@ def offered(tabs: Sequence[Tab], stock: Stock, current: str | None = None) -> Of
     )
 
 
-def _kinds(session: Session, stock: Stock) -> Collection[str]:
+def kinds(session: Session, stock: Stock) -> Collection[str]:
     """The kinds in the current data. A version never changes, so each is loaded once for each audience."""
     if (version := versions.latest(session, stock)) is None:
         return ()

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from app import methods
 from app.core.errors import ConflictError
 from app.core.i18n import Text, _, load_text
+from app.core.memo import Memo
 from app.data.observations import Observations
 from app.data.seasons import for_analysis
 from app.methods import jobs
@@ -20,6 +21,9 @@ from app.subjects.records.datasets import versions
 from app.subjects.records.runs.models import Run, RunDraws, RunSource
 from app.subjects.records.stocks import strangers, viewers
 from app.subjects.subject import Hook, hooks
+
+# Most requests ask for a stock's status, whose result is slow to read and never changes. Each is under 1 MB.
+_statuses = Memo[Any](64)
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,12 @@ class ViewerResult(Hook):
 
 def result(run: Run) -> Any:
     """The result, as its method's result type and as its reader may see it. It is shared, so copy it to change it."""
+    if run.status_rank is None or strangers.is_restricted(run) or "result" not in inspect(run).unloaded:
+        return _loaded(run)
+    return _statuses.get((run.id, run.ended_at, run.audience), lambda: _loaded(run))
+
+
+def _loaded(run: Run) -> Any:
     if run.result is None and run.state == "succeeded" and strangers.is_restricted(run):
         raise strangers.not_public()
     if run.result is None:
