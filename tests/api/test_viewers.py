@@ -9,6 +9,7 @@ from sqlalchemy import select, update
 
 from app.core.i18n import Text, dump_text
 from app.methods.cohort import totals
+from app.platform.database import now
 from app.platform.settings import Settings
 from app.subjects.records.runs.models import Run
 from tests.support import logbooks
@@ -77,7 +78,8 @@ def _place_in_stored_runs(site, failed):
     with site.database.session() as session:
         session.execute(update(Run).filter_by(id=failed).values(state="failed", error=[placed]))
         run = session.scalars(select(Run).filter_by(method="cohort", state="succeeded")).one()
-        run.result = run.result | {"warnings": [placed]}
+        # A process keeps a result under the time at which its run ended, and other tests have read this one.
+        run.result, run.ended_at = run.result | {"warnings": [placed]}, now()
 
 
 def test_how_a_logbook_was_read_is_for_managers(site):
