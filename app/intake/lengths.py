@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from app.core.i18n import _
+from app.data.catches import year_ranges
 from app.data.lengths import Label, LengthSample, LengthUnit, Measure
 from app.intake import numbers, vocabulary
 from app.intake.entries import Entries, Melter, groups, tidy
@@ -230,6 +231,14 @@ def _counted(melter: Melter, sources: list[Source]) -> Entries:
         melter.context.table.name(c) for c in labels_of(melter, entries, "part", "kind", "unknown", "measure")
     ]:
         melter.context.note(_("Rows that differ by {names} were added up.", names=names))
+    labels = labels_of(melter, entries, *LABELS, "record", "within", chosen=True).values()
+    alike = groups(entries.year, entries.month, entries.fine, entries.source, *labels)
+    if len(twice := entries.year[np.bincount(alike)[alike] > 1]):
+        text = _(
+            "In {years}, a class is listed more than once with nothing to tell the rows apart. They were added up.",
+            years=year_ranges(set(twice.tolist())),
+        )
+        melter.context.note(text)
     return entries
 
 

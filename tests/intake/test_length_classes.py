@@ -62,3 +62,10 @@ def test_single_lengths_may_carry_their_unit_and_the_unmeasured_are_counted(data
     found = data("Year,Length|2019,20 cm|2019,0|2019,NA|2019,23 cm|2019,23cm|2020,25 cm|2020,21 cm")
     assert (sample(found).unit, sample(found).counts) == ("cm", {19.5: 1, 22.5: 2})
     assert "Rows with no length, or a length of 0, were left out: 2." in found.notes
+
+
+@pytest.mark.parametrize(("port", "noted"), [("Natal", True), ("Recife", False)])
+def test_a_class_listed_twice_is_noted_unless_a_column_tells_the_rows_apart(data, port, noted):
+    found = data(f"Year,Port,Length (cm),Number|2019,Natal,20,5|2019,Natal,22,9|2019,{port},22,8|2019,Natal,24,4")
+    assert sample(found).counts[22] == 17
+    assert ("In 2019, a class is listed more than once" in " ".join(found.notes)) == noted
